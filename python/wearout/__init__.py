@@ -1,0 +1,31 @@
+"""From failure records and costs to the best maintenance policy, for one part or a fleet.
+
+The names in this module are the whole public interface.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ._core import __version__
+from ._errors import InputError, NoEstimateError, WearoutError, WearoutWarning
+from ._status import Status
+
+# Each layer loads on first use, which keeps SciPy, Polars and matplotlib out of `import wearout`.
+_LAYERS = {
+    "io": ["Records", "read_records"],
+}
+_HOMES = {name: layer for layer, names in _LAYERS.items() for name in names}
+
+if TYPE_CHECKING:
+    from .io import *
+else:
+    __all__ = ["InputError", "NoEstimateError", "Status", "WearoutError", "WearoutWarning", "__version__", *_HOMES]
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'wearout' has no attribute {name!r}")
+        globals()[name] = value = getattr(import_module(f".{_HOMES[name]}", __name__), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return sorted(__all__)
