@@ -1,0 +1,7 @@
+//! Numerical tools that know nothing of maintenance.
+
+pub mod chebyshev;
+pub mod quadrature;
+pub mod simd;
+pub mod solve;
+pub mod special;

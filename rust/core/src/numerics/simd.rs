@@ -1,0 +1,95 @@
+//! Elementary functions without branches or tables, so that a loop over them becomes SIMD code.
+//!
+//! They are written by hand because a call into the system's `exp` or `ln` keeps a loop scalar. Every multiply-add
+//! is fused on every processor, so a result does not depend on which version of a loop ran.
+
+use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E};
+
+/// Compiles a function for each SIMD instruction set, and picks the best one at run time.
+/// What it calls must be `#[inline(always)]` to share in that.
+#[macro_export]
+macro_rules! vectorised {
+    ($function:item) => {
+        #[multiversion::multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx2+fma", "x86_64+avx2+fma"))]
+        $function
+    };
+}
+
+const LN_2_HIGH: f64 = 0.693_147_180_369_123_8;
+const LN_2_LOW: f64 = 1.908_214_929_270_587_7e-10;
+/// Adding this leaves the nearest integer in the low bits of a float.
+const ROUNDER: f64 = 6_755_399_441_055_744.0;
+
+/// The polynomial with these coefficients, lowest power first. Even and odd powers form two chains that overlap.
+#[inline(always)]
+pub fn polynomial<const N: usize>(coefficients: &[f64; N], x: f64) -> f64 {
+    const { assert!(N.is_multiple_of(2)) };
+    let square = x * x;
+    let (mut even, mut odd) = (coefficients[N - 2], coefficients[N - 1]);
+    for pair in (0..N / 2 - 1).rev() {
+        even = even.mul_add(square, coefficients[2 * pair]);
+        odd = odd.mul_add(square, coefficients[2 * pair + 1]);
+    }
+    odd.mul_add(x, even)
+}
+
+/// eˣ within 2 units in the last place. `x` is clamped to ±708, and must not be NaN.
+#[inline(always)]
+pub fn exp(x: f64) -> f64 {
+    const TAYLOR: [f64; 14] = {
+        let (mut terms, mut n) = ([1.0; 14], 1);
+        while n < 14 {
+            terms[n] = terms[n - 1] / n as f64;
+            n += 1;
+        }
+        terms
+    };
+    let x = x.clamp(-708.0, 708.0);
+    let shifted = x.mul_add(LOG2_E, ROUNDER);
+    let power = shifted - ROUNDER;
+    let rest = power.mul_add(-LN_2_LOW, power.mul_add(-LN_2_HIGH, x));
+    f64::from_bits(polynomial(&TAYLOR, rest).to_bits().wrapping_add(shifted.to_bits() << 52))
+}
+
+/// ln x within 2 units in the last place, for positive, finite x that is not subnormal.
+#[inline(always)]
+pub fn ln(x: f64) -> f64 {
+    const ATANH: [f64; 10] = {
+        let (mut terms, mut n) = ([0.0; 10], 0);
+        while n < 10 {
+            terms[n] = 2.0 / (2 * n + 3) as f64;
+            n += 1;
+        }
+        terms
+    };
+    // Split x into 2^power times a mantissa between √½ and √2.
+    let bits = x.to_bits().wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
+    let power = f64::from_bits(ROUNDER.to_bits() | (bits >> 52)) - (ROUNDER + 1023.0);
+    let mantissa = f64::from_bits((bits & ((1 << 52) - 1)) + FRAC_1_SQRT_2.to_bits());
+    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
+    let square = ratio * ratio;
+    let small = (ratio * square).mul_add(polynomial(&ATANH, square), power * LN_2_LOW);
+    power.mul_add(LN_2_HIGH, ratio.mul_add(2.0, small))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 5000, rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn exp_matches_the_system(x in -708.0..708.0f64) {
+            prop_assert!((super::exp(x) / x.exp() - 1.0).abs() <= 2.0 * f64::EPSILON);
+        }
+
+        #[test]
+        fn ln_matches_the_system(power in -700.0..700.0f64, near_one in 0.5..2.0f64) {
+            for x in [power.exp(), near_one] {
+                prop_assert!((super::ln(x) - x.ln()).abs() <= 2.0 * f64::EPSILON * x.ln().abs());
+            }
+        }
+    }
+}
