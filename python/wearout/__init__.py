@@ -9,17 +9,32 @@ from typing import TYPE_CHECKING
 from ._core import __version__
 from ._errors import InputError, NoEstimateError, WearoutError, WearoutWarning
 from ._status import Status
+from ._threads import get_threads, set_threads
 
 # Each layer loads on first use, which keeps SciPy, Polars and matplotlib out of `import wearout`.
 _LAYERS = {
+    "laws": ["Discrete", "Exponential", "Gamma", "Gompertz", "Law", "LogLogistic", "Lognormal", "Normal", "Weibull"],
+    "fitting": ["Fit", "fit", "kaplan_meier", "life_table"],
     "io": ["Records", "read_records"],
 }
 _HOMES = {name: layer for layer, names in _LAYERS.items() for name in names}
 
 if TYPE_CHECKING:
+    from .fitting import *
     from .io import *
+    from .laws import *
 else:
-    __all__ = ["InputError", "NoEstimateError", "Status", "WearoutError", "WearoutWarning", "__version__", *_HOMES]
+    __all__ = [
+        "InputError",
+        "NoEstimateError",
+        "Status",
+        "WearoutError",
+        "WearoutWarning",
+        "__version__",
+        "get_threads",
+        "set_threads",
+        *_HOMES,
+    ]
 
     def __getattr__(name: str) -> object:
         if name not in _HOMES:

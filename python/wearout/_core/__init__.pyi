@@ -1,1 +1,6 @@
+__all__ = ["__version__", "get_threads", "set_threads"]
+
 __version__: str
+
+def set_threads(count: int) -> None: ...
+def get_threads() -> int: ...

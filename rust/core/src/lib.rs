@@ -1,1 +1,21 @@
-//! The numerics of wearout.
+//! The numerics of wearout, free of Python.
+//!
+//! Each module uses only those above it in this list:
+//! [`work`] (threads and interruption), [`numerics`], [`laws`], [`fleet`] (broadcast arguments), and then the models.
+
+pub mod fitting;
+pub mod fleet;
+pub mod laws;
+pub mod numerics;
+pub mod work;
+
+/// Why a whole call fails. A fault of one asset is a status, not an error.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("{0}")]
+    Input(String),
+    #[error("{0}")]
+    NoEstimate(String),
+}
+
+pub type Result<T> = std::result::Result<T, Error>;

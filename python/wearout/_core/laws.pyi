@@ -1,0 +1,16 @@
+from typing import final
+
+from wearout._native import Fleet
+from wearout._numbers import Array
+
+__all__ = ["NODES", "Table", "discrete", "evaluate", "panel_errors", "tabulated"]
+
+NODES: list[float]
+
+@final
+class Table: ...
+
+def discrete(pmf: Array, step: float) -> Table: ...
+def tabulated(start: float, end: float, edges: list[float], samples: Array) -> Table: ...
+def panel_errors(samples: Array) -> list[float]: ...
+def evaluate(name: str, arguments: Fleet) -> Array: ...

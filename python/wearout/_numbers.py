@@ -1,0 +1,145 @@
+"""Turns what users pass into floats or arrays of floats, and checks their range."""
+
+from collections.abc import Collection, Mapping
+from math import inf
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._errors import InputError, warn
+
+Array: TypeAlias = NDArray[np.float64]
+Numbers: TypeAlias = float | Array
+Shape: TypeAlias = tuple[int, ...]
+
+
+class Range(NamedTuple):
+    """The values that an argument may take, both ends included."""
+
+    low: float
+    high: float
+    description: str
+    whole: bool = False
+
+    def holds(self, values: Array) -> NDArray[np.bool_]:
+        inside = (values >= self.low) & (values <= self.high)
+        return inside & (values == np.floor(values)) if self.whole else inside
+
+
+_TINY, _HUGE = float(np.finfo(float).tiny), float(np.finfo(float).max)
+FINITE = Range(-_HUGE, _HUGE, "a finite number")
+POSITIVE = Range(_TINY, _HUGE, "a finite number above 0")
+NOT_NEGATIVE = Range(0, _HUGE, "a finite number, 0 or more")
+POSITIVE_OR_INFINITE = Range(_TINY, inf, "a number above 0, or inf")
+NOT_NEGATIVE_OR_INFINITE = Range(0, inf, "0 or more, or inf")
+PROBABILITY = Range(0, 1, "a number from 0 to 1")
+OPEN_PROBABILITY = Range(_TINY, 1 - 2**-53, "a number between 0 and 1, such as 0.95")
+COUNT = Range(1, 2**53, "a whole number, 1 or more", whole=True)
+
+
+def place(index: int, shape: Shape) -> str:
+    """A flat index as users write it: `[3]` or `[1, 2]`."""
+    return str([int(axis) for axis in np.unravel_index(index, shape)])
+
+
+def floats(name: str, value: Any, *, copy: bool = False) -> Array:
+    """A C-ordered array of floats. Missing values become NaN, and text, dates and complex numbers are refused."""
+    try:
+        if isinstance(value, np.ma.MaskedArray):
+            value = np.ma.filled(value.astype(float), np.nan)
+        array = np.asarray(value)
+        if value is None or array.dtype.kind not in "fiubO":
+            raise TypeError
+        if array.dtype.kind == "O":
+            if any(isinstance(item, str | bytes) for item in array.flat):
+                raise TypeError
+            missing = [type(item).__name__ == "NAType" for item in array.flat]
+            array = np.where(np.reshape(missing, array.shape), np.nan, array)
+        return np.array(array, dtype=np.float64, order="C", copy=copy or None)
+    except (TypeError, ValueError, OverflowError):
+        shown = text if len(text := repr(value)) <= 60 else f"{text[:57]}..."
+        raise InputError(f"{name} is {shown}. Give a number, or a list or array of numbers.") from None
+
+
+def _screened(name: str, value: Any, allowed: Range) -> tuple[Numbers, str]:
+    """A float, or a read-only copy of an array with NaN for each bad element, and what was wrong with the first."""
+    if type(value) in (float, int) and allowed.low <= value <= min(allowed.high, _HUGE) and not allowed.whole:
+        return float(value), ""
+    values, fault = floats(name, value, copy=True), ""
+    if values.ndim == 0:
+        if not allowed.holds(values):
+            raise InputError(f"{name} is {values:g}. It must be {allowed.description}.")
+        return float(values), ""
+    in_range = values.size == 0 or allowed.low <= values.min() <= values.max() <= allowed.high
+    if (allowed.whole or not in_range) and (bad := np.flatnonzero(~allowed.holds(values))).size:
+        others = f" (the first of {bad.size:,} bad values)" if bad.size > 1 else ""
+        found = f"{name}{place(bad[0], values.shape)} is {values.flat[bad[0]]:g}{others}"
+        fault = f"{found}. It must be {allowed.description}."
+        values.flat[bad] = np.nan
+    values.flags.writeable = False
+    return values, fault
+
+
+def per_asset(**arguments: tuple[Any, Range]) -> dict[str, Numbers]:
+    """Checks arguments that have a value for each asset.
+
+    A bad scalar raises. A bad element becomes NaN, so that it spoils only its own asset, with one warning for all.
+    """
+    screened = {name: _screened(name, value, allowed) for name, (value, allowed) in arguments.items()}
+    if faults := [fault for _, fault in screened.values() if fault]:
+        warn(f"{' '.join(faults)} Each asset with a bad value is INVALID, and its results are NaN.")
+    return {name: values for name, (values, _) in screened.items()}
+
+
+def checked(name: str, value: Any, allowed: Range) -> Numbers:
+    """Checks an argument that is one thing, such as a table, so that any bad element raises."""
+    values, fault = _screened(name, value, allowed)
+    if fault:
+        raise InputError(fault)
+    return values
+
+
+def scalar(name: str, value: Any, allowed: Range) -> float:
+    number = checked(name, value, allowed)
+    if not isinstance(number, float):
+        raise InputError(f"{name} is an array of shape {number.shape}. Give one number.")
+    return number
+
+
+def whole_number(name: str, value: Any, low: int, high: int) -> int:
+    return int(scalar(name, value, Range(low, high, f"a whole number from {low:,} to {high:,}", whole=True)))
+
+
+def choice(name: str, value: Any, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} is {value!r}. Choose one of {', '.join(map(repr, choices))}.")
+    return value
+
+
+def common_shape(shapes: Mapping[str, Shape]) -> Shape:
+    """The shape that the named arguments broadcast to."""
+    arrays = {name: shape for name, shape in shapes.items() if shape}
+    try:
+        return np.broadcast_shapes(*arrays.values()) if arrays else ()
+    except ValueError:
+        listed = ", ".join(f"{name} {shape}" for name, shape in arrays.items())
+        raise InputError(
+            f"These shapes do not broadcast: {listed}. Give one value for each asset, or put values to compare "
+            "on an axis of their own, as in values[:, None]."
+        ) from None
+
+
+def unwrapped(values: Array) -> Numbers:
+    """Scalars in give floats out."""
+    return float(values) if values.ndim == 0 else values
+
+
+def shown(value: object) -> str:
+    """A short form of an argument or a result, for a `repr`."""
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    if isinstance(value, np.ndarray):
+        text = np.array2string(value, threshold=6, edgeitems=2, separator=", ", formatter={"float_kind": shown})
+        return " ".join(text.split())
+    return repr(value)

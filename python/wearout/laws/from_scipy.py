@@ -1,0 +1,194 @@
+"""Tabulates SciPy's laws once, so that Rust never calls back into Python."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._core import laws as core
+from .._errors import InputError, warn
+from .._numbers import Array, place
+from .base import MOST_PERIODS, Law
+from .discrete import Discrete
+from .tables import TableLaw
+
+_TOLERANCE = 1e-12
+_WORST_ACCEPTED = 1e-8
+_MOST_PANELS = 20_000
+_MOST_LAWS = 10_000
+_EPSILON = float(np.finfo(float).eps)
+_TAILS = 10.0 ** -np.array([0.5, 1, 2, 3, 4, 6, 8, 10, 12, 14, 16, 24, 40, 70, 120, 200, 290])
+_NODES = (np.array(core.NODES) + 1) / 2
+
+
+class _Samples(NamedTuple):
+    start: float
+    end: float
+    edges: list[float]
+    ln_exposure: Array
+
+
+class _Source:
+    """One SciPy law, conditional on a positive life, as a function of the position on its Weibull plot."""
+
+    def __init__(self, law: Any) -> None:
+        classic = hasattr(law, "isf")
+        self.cdf: Callable[[Any], Array] = law.cdf
+        self.logsf: Callable[[Any], Array] = law.logsf if classic else law.logccdf
+        self.ppf: Callable[[Any], Array] = law.ppf if classic else law.icdf
+        self.isf: Callable[[Any], Array] = law.isf if classic else law.iccdf
+        low, self.end = map(float, law.support())
+        self.start = max(low, 0.0)
+        self.negative = float(self.cdf(0.0)) if low < 0 else 0.0
+
+    def position(self, age: Array) -> Array:
+        return np.asarray(np.log((age - self.start) / (self.end - age if self.end < np.inf else 1)))
+
+    def age(self, position: Array) -> Array:
+        if self.end < np.inf:
+            return self.start + (self.end - self.start) / (1 + np.exp(-position))
+        return self.start + np.exp(position)
+
+    def exposure(self, age: Array) -> Array:
+        failed = (self.cdf(age) - self.negative) / (1 - self.negative)
+        return np.where(failed < 0.5, -np.log1p(-failed), np.log1p(-self.negative) - self.logsf(age))
+
+    def resolves(self, age: Array) -> Any:
+        """Whether floats are dense enough at these ages to tell their distance from the ends."""
+        return (np.minimum(age - self.start, self.end - age) > 1e-9 * age) & (age > 1e-290) & (age < 1e290)
+
+    def first_edges(self) -> Array:
+        """Quantiles, as far into each tail as SciPy's functions agree with each other."""
+        kept = 1 - self.negative
+        early = self._agreeing(lambda q: self.ppf(self.negative + kept * q), -np.log1p(-_TAILS))
+        late = self._agreeing(lambda q: self.isf(kept * q), -np.log(_TAILS))
+        if len(late) == len(_TAILS) and self.end == np.inf:
+            # Minimal repair counts failures far beyond the last survivor.
+            farther = self.start + (late[-1] - self.start) * 2.0 ** np.arange(1, 40)
+            late.extend(farther[np.logical_and.accumulate(self.resolves(farther) & (self.exposure(farther) < 1e12))])
+        return np.unique(self.position(np.array([*early, *late])))
+
+    def _agreeing(self, quantile: Callable[[float], Array], exposures: Array) -> list[float]:
+        ages = []
+        for tail, expected in zip(_TAILS, exposures, strict=True):
+            try:
+                age = np.asarray(quantile(tail))
+            except (ArithmeticError, RuntimeError, ValueError):
+                break
+            if not (self.resolves(age) and abs(self.exposure(age) - expected) < 1e-3 * min(expected, 1)):
+                break
+            ages.append(float(age))
+        return ages
+
+
+def _sample(source: _Source) -> _Samples:
+    """Halves each panel until a polynomial follows ln H on it, or until only SciPy's rounding is left."""
+    edges = source.first_edges()
+    if len(edges) < 3:
+        raise InputError("SciPy gives no usable quantiles of this law at positive ages. Check its parameters.")
+    low, high, before = edges[:-1], edges[1:], np.full(len(edges) - 1, np.inf)
+    kept: list[tuple[Array, Array]] = []
+    while low.size:
+        ages = source.age(low[:, None] + (high - low)[:, None] * _NODES)
+        exposure = source.exposure(ages)
+        values = np.log(exposure)
+        error = np.array(core.panel_errors(values))
+        nearest_end = np.minimum(ages - source.start, source.end - ages)
+        rounding = _EPSILON * (ages / nearest_end).max(axis=1) * np.ptp(values, axis=1) / (high - low)
+        in_probability = error * (exposure * np.exp(-exposure)).max(axis=1)
+        stalled = (in_probability < 10 * _EPSILON) & (error > before / 8)
+        done = (error < _TOLERANCE * np.maximum(1, abs(values).max(axis=1) / 10) + rounding) | stalled
+        if 2 * low.size > _MOST_PANELS or len(kept) > 60:
+            if not (done | (in_probability < _WORST_ACCEPTED)).all():
+                raise InputError(
+                    f"This SciPy law cannot be tabulated to {_WORST_ACCEPTED:g}: its cdf is noisy or jumps. "
+                    "Give it as a life table, with wo.Discrete."
+                )
+            done[:] = True
+        kept.append((low[done], values[done]))
+        low, high, middle = low[~done], high[~done], (low + high)[~done] / 2
+        low, high, before = np.r_[low, middle], np.r_[middle, high], np.tile(error[~done], 2)
+    lows, samples = (np.concatenate(part) for part in zip(*kept, strict=True))
+    order = np.argsort(lows)
+    return _Samples(source.start, source.end, [*lows[order].tolist(), float(edges[-1])], samples[order])
+
+
+def _members(law: Any, shape: tuple[int, ...]) -> list[Any]:
+    """The scalar laws of one with array parameters."""
+    if not shape:
+        return [law]
+    if not hasattr(law, "dist") or np.prod(shape) > _MOST_LAWS:
+        raise InputError(
+            f"A SciPy law with array parameters must be frozen, as stats.gamma(a) is, and hold at most "
+            f"{_MOST_LAWS:,} assets, because each is tabulated. Use a wearout law, such as wo.Gamma, for a fleet."
+        )
+
+    def member(index: tuple[int, ...]) -> Any:
+        named = {name: np.broadcast_to(value, shape)[index] for name, value in law.kwds.items()}
+        return law.dist(*(np.broadcast_to(value, shape)[index] for value in law.args), **named)
+
+    return [member(index) for index in np.ndindex(shape)]
+
+
+class Tabulated(TableLaw):
+    """A continuous SciPy law, as a table."""
+
+    name = "tabulated"
+    source: Any
+    _samples: list[_Samples | None]
+
+    def __init__(self, name: str, law: Any) -> None:
+        shape = np.broadcast_shapes(*map(np.shape, law.support()))
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            # SciPy warns of the overflows that probing its far tails is meant to find.
+            warnings.simplefilter("ignore")
+            sources = [_Source(member) for member in _members(law, shape)]
+            samples = [_sample(source) if source.end > 0 else None for source in sources]
+        if None in samples:
+            fault = "has invalid parameters, or no positive lives"
+            if not shape:
+                raise InputError(f"{name} {fault}. Check the arguments of the SciPy law.")
+            warn(f"{name}{place(samples.index(None), shape)} {fault}. Each such asset is INVALID.")
+        elif (negative := max(source.negative for source in sources)) > 1e-3:
+            warn(f"{name} gives {negative:.2%} of the lives below 0. It is truncated at 0, as wo.Normal is.")
+        self._keep(source=law, _samples=samples, _shape=shape)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {"source": self.source}
+
+    def _build(self) -> list[core.Table | None]:
+        return [samples and core.tabulated(*samples) for samples in self._samples]
+
+    def __repr__(self) -> str:
+        if not hasattr(self.source, "dist"):
+            return repr(self.source)
+        named = (f"{name}={value}" for name, value in self.source.kwds.items())
+        return f"{self.source.dist.name}({', '.join([*map(str, self.source.args), *named])})"
+
+
+def _life_table(name: str, law: Any) -> Discrete:
+    first, oldest = np.min(law.support()[0]), np.max(law.isf(1e-15))
+    if not (first >= 1 and first == int(first) and oldest <= MOST_PERIODS):
+        raise InputError(
+            f"{name} is a discrete SciPy law from {first:g} to {oldest:g}. Its values must be periods from 1 to "
+            f"{MOST_PERIODS:,}: shift it with loc=, or use wo.Discrete."
+        )
+    periods = np.arange(1, oldest + 1).reshape(-1, *[1] * np.ndim(law.mean()))
+    return Discrete(np.moveaxis(law.pmf(periods), 0, -1))
+
+
+def as_law(name: str, value: Any) -> Law:
+    """The argument as a law of ours."""
+    if isinstance(value, Law):
+        return value
+    lacks_parameters = getattr(value, "numargs", None)
+    if lacks_parameters or not (hasattr(value, "cdf") and hasattr(value, "support")):
+        remedy = (
+            "Pass its .law." if hasattr(value, "law") else "Give one such as wo.Weibull(2, 1000) or a frozen SciPy law."
+        )
+        raise InputError(f"{name} is a {type(value).__name__}, not a life law. {remedy}")
+    if hasattr(value, "isf") and hasattr(getattr(value, "dist", value), "pmf"):
+        return _life_table(name, value)
+    return Tabulated(name, value)

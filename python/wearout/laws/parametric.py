@@ -1,0 +1,158 @@
+"""The laws that a few numbers describe."""
+
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._numbers import FINITE, NOT_NEGATIVE, POSITIVE, Numbers, Range, common_shape, per_asset, unwrapped
+from .base import Law
+
+
+class Parametric(Law):
+    _ranges: ClassVar[dict[str, Range]]
+
+    def __init__(self, *values: ArrayLike) -> None:
+        given = zip(self._ranges.items(), values, strict=True)
+        self._hold(per_asset(**{name: (value, allowed) for (name, allowed), value in given}))
+
+    def _hold(self, parameters: dict[str, Numbers]) -> None:
+        shapes = {name: value.shape for name, value in parameters.items() if isinstance(value, np.ndarray)}
+        self._keep(**parameters, _shape=common_shape(shapes))
+
+    @classmethod
+    def _trusted(cls, **parameters: ArrayLike) -> Self:
+        """A law from all of its parameters, unchecked. NaN marks an invalid asset without a warning."""
+        law = cls.__new__(cls)
+        arrays = {name: np.array(parameters[name], dtype=np.float64, order="C") for name in cls._ranges}
+        for array in arrays.values():
+            array.flags.writeable = False
+        law._hold({name: unwrapped(array) for name, array in arrays.items()})
+        return law
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {name: self.__dict__[name] for name in self._ranges}
+
+    def _native(self) -> object:
+        return self.name, [self.__dict__[name] for name in self._ranges], ()
+
+    def __getitem__(self, index: Any) -> Self:
+        """The law of one asset of a fleet, or of several."""
+        if not self._shape:
+            raise TypeError("This law describes one asset, so it has no index.")
+        picked = {
+            name: value if isinstance(value, float) else np.broadcast_to(value, self._shape)[index]
+            for name, value in self.parameters.items()
+        }
+        return self._trusted(**picked)
+
+
+class Weibull(Parametric):
+    """H(t) = ((t − location)/scale)^shape. A shape above 1 is wear-out, and `location` is a failure-free period.
+
+    >>> import wearout as wo
+    >>> wo.Weibull(shape=2, scale=1000).sf(500)
+    0.7788...
+    """
+
+    name = "weibull"
+    _ranges: ClassVar = {"shape": POSITIVE, "scale": POSITIVE, "location": NOT_NEGATIVE}
+    shape: Numbers
+    scale: Numbers
+    location: Numbers
+
+    def __init__(self, shape: ArrayLike, scale: ArrayLike, location: ArrayLike = 0.0) -> None:
+        super().__init__(shape, scale, location)
+
+    def __repr__(self) -> str:
+        return super().__repr__().replace(", location=0)", ")")
+
+
+class Exponential(Parametric):
+    """A constant failure rate: age does not matter.
+
+    >>> import wearout as wo
+    >>> wo.Exponential(rate=0.002).mean()
+    500.0
+    """
+
+    name = "exponential"
+    _ranges: ClassVar = {"rate": POSITIVE}
+    rate: Numbers
+
+    def __init__(self, rate: ArrayLike) -> None:
+        super().__init__(rate)
+
+
+class _ShapeAndScale(Parametric):
+    _ranges: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}
+    shape: Numbers
+    scale: Numbers
+
+    def __init__(self, shape: ArrayLike, scale: ArrayLike) -> None:
+        super().__init__(shape, scale)
+
+
+class Gamma(_ShapeAndScale):
+    """The time to the `shape`-th shock, when shocks come `scale` apart on average.
+
+    >>> import wearout as wo
+    >>> wo.Gamma(shape=4, scale=100).mean()
+    400.0
+    """
+
+    name = "gamma"
+
+
+class LogLogistic(_ShapeAndScale):
+    """R(t) = 1/(1 + (t/scale)^shape). For a shape above 1 the hazard rises, and then falls to 0.
+
+    >>> import wearout as wo
+    >>> wo.LogLogistic(shape=4, scale=300).sf(300)
+    0.5
+    """
+
+    name = "loglogistic"
+
+
+class Gompertz(_ShapeAndScale):
+    """H(t) = shape·(e^(t/scale) − 1): the hazard grows e-fold in each `scale`.
+
+    >>> import wearout as wo
+    >>> wo.Gompertz(shape=0.5, scale=10).hazard(0)
+    0.05
+    """
+
+    name = "gompertz"
+
+
+class _MuAndSigma(Parametric):
+    _ranges: ClassVar = {"mu": FINITE, "sigma": POSITIVE}
+    mu: Numbers
+    sigma: Numbers
+
+    def __init__(self, mu: ArrayLike, sigma: ArrayLike) -> None:
+        super().__init__(mu, sigma)
+
+
+class Lognormal(_MuAndSigma):
+    """The logarithm of the life is normal, with mean `mu` and deviation `sigma`.
+
+    >>> import wearout as wo
+    >>> round(wo.Lognormal(mu=5, sigma=0.4).median(), 1)
+    148.4
+    """
+
+    name = "lognormal"
+
+
+class Normal(_MuAndSigma):
+    """The normal law truncated at 0. `mu` and `sigma` are those of the law before truncation.
+
+    >>> import wearout as wo
+    >>> round(wo.Normal(mu=100, sigma=80).mean(), 1)
+    116.3
+    """
+
+    name = "normal"

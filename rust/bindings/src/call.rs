@@ -1,0 +1,40 @@
+//! The one way into the core: it releases the GIL, hears Ctrl-C and maps errors.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use numpy::{Element, PyArrayDyn, PyArrayMethods, PyReadwriteArrayDyn};
+use pyo3::prelude::*;
+use wearout_core::{Error, work};
+
+pyo3::import_exception!(wearout._errors, InputError);
+pyo3::import_exception!(wearout._errors, NoEstimateError);
+
+pub fn exception(error: Error) -> PyErr {
+    match error {
+        Error::Input(message) => InputError::new_err(message),
+        Error::NoEstimate(message) => NoEstimateError::new_err(message),
+    }
+}
+
+pub fn run<T: Send>(py: Python<'_>, job: impl FnOnce() -> wearout_core::Result<T> + Send) -> PyResult<T> {
+    py.detach(|| {
+        let signal = Rc::new(Cell::new(None));
+        let heard = signal.clone();
+        let poll = move || Python::attach(|py| py.check_signals()).map_err(|error| heard.set(Some(error))).is_err();
+        let result = work::watched(poll, job);
+        signal.take().map_or_else(|| result.map_err(exception), Err)
+    })
+}
+
+/// A new array for the core to fill. NumPy allocates it, so it gets huge pages, and too large a one is a
+/// `MemoryError` rather than an abort.
+pub fn output<'py, T: Element>(py: Python<'py>, shape: &[usize]) -> PyResult<PyReadwriteArrayDyn<'py, T>> {
+    let array = py.import("numpy")?.call_method1("empty", (shape, T::get_dtype(py)))?;
+    Ok(array.cast_into::<PyArrayDyn<T>>()?.readwrite())
+}
+
+/// Hands a filled array over to Python.
+pub fn finished<'py, T: Element>(array: PyReadwriteArrayDyn<'py, T>) -> Bound<'py, PyAny> {
+    array.as_any().clone()
+}

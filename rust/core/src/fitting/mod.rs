@@ -1,0 +1,1 @@
+//! The inner sums of fitting.

@@ -1,0 +1,204 @@
+//! A law known from a table of its Weibull plot, on which most laws are nearly straight.
+
+use super::{Life, Trend, integrate_over};
+use crate::numerics::chebyshev::{Panel, locate};
+use crate::numerics::quadrature::integrate;
+use crate::numerics::solve::root;
+
+/// How the law goes on beyond its table.
+#[derive(Clone, Copy)]
+enum Tail {
+    /// The survival falls as a power of the age, or of the distance to the end.
+    Power,
+    Exponential,
+    Weibull,
+}
+
+/// ln H as polynomials in the position x: ln(t − start), or ln[(t − start)/(end − t)] for a law with an end.
+pub struct Tabulated {
+    start: f64,
+    end: f64,
+    panels: Vec<Panel>,
+    slopes: Vec<Panel>,
+    /// (x, ln H, its slope) at the two ends of the table.
+    first: (f64, f64, f64),
+    last: (f64, f64, f64),
+    tail: Tail,
+    /// ∫R up to the start of each panel.
+    served: Vec<f64>,
+    mean: f64,
+    trend: Trend,
+}
+
+impl Tabulated {
+    /// `panels` are adjacent and ascending, and there is at least one.
+    pub fn new(start: f64, end: f64, panels: Vec<Panel>) -> Self {
+        let slopes: Vec<Panel> = panels.iter().map(Panel::derivative).collect();
+        let edge = |index: usize, x: f64| (x, panels[index].at(x), slopes[index].at(x).max(1e-6));
+        let (first, last) = (edge(0, panels[0].low), edge(panels.len() - 1, panels[panels.len() - 1].high));
+        let (served, mean, tail, trend) = (Vec::new(), f64::NAN, Tail::Power, Trend::Unknown);
+        let mut law = Self { start, end, panels, slopes, first, last, tail, served, mean, trend };
+        law.tail = law.likeliest_tail();
+        law.trend = law.observed_trend();
+        let (mut age, mut served) = (0.0, 0.0);
+        for index in 0..law.panels.len() {
+            let next = law.age(law.panels[index].low);
+            served += integrate_over(&law, age, next, |age| law.sf(age));
+            law.served.push(served);
+            age = next;
+        }
+        law.mean = law.mean_residual_life(0.0);
+        law
+    }
+
+    fn position(&self, t: f64) -> f64 {
+        if self.end.is_finite() { ((t - self.start) / (self.end - t)).ln() } else { (t - self.start).ln() }
+    }
+
+    fn age(&self, x: f64) -> f64 {
+        self.start + if self.end.is_finite() { (self.end - self.start) / (1.0 + (-x).exp()) } else { x.exp() }
+    }
+
+    /// H and dH/dx, continued from the end of the table.
+    fn continued(&self, tail: Tail, x: f64) -> (f64, f64) {
+        let (beyond, exposure, slope) = (x - self.last.0, self.last.1.exp(), self.last.2);
+        let (growth, rate) = match tail {
+            Tail::Power => (1.0 + slope * beyond, 1.0),
+            Tail::Exponential => (1.0 + slope * beyond.exp_m1(), beyond.exp()),
+            Tail::Weibull => ((slope * beyond).exp(), (slope * beyond).exp()),
+        };
+        (exposure * growth, exposure * slope * rate)
+    }
+
+    /// H and dH/dx.
+    fn exposure(&self, x: f64) -> (f64, f64) {
+        if x > self.last.0 {
+            return self.continued(self.tail, x);
+        }
+        let (ln_exposure, slope) = if x < self.first.0 {
+            (self.first.1 + self.first.2 * (x - self.first.0), self.first.2)
+        } else {
+            let index = locate(&self.panels, x);
+            (self.panels[index].at(x), self.slopes[index].at(x).max(0.0))
+        };
+        let exposure = ln_exposure.exp();
+        (exposure, exposure * slope)
+    }
+
+    /// The tail which, run backwards, best follows the table.
+    fn likeliest_tail(&self) -> Tail {
+        let x = self.last.0 - 0.5 / self.last.2.max(1.0);
+        let misfit = |tail: Tail| (self.continued(tail, x).1 / self.exposure(x).1).ln().abs();
+        // A tie goes to the simpler tail, or rounding would decide whether a level hazard ends at 0 or at ∞.
+        let simpler = |best: Tail, next: Tail| if misfit(next) + 1e-7 < misfit(best) { next } else { best };
+        [Tail::Exponential, Tail::Weibull].into_iter().fold(Tail::Power, simpler)
+    }
+
+    fn observed_trend(&self) -> Trend {
+        let ages = self.panels.iter().flat_map(|panel| Panel::nodes(panel.low, panel.high)).map(|x| self.age(x));
+        let (mut rises, mut falls, mut level) = (false, false, self.hazard(self.age(self.first.0)));
+        for hazard in ages.map(|age| self.hazard(age)) {
+            if (hazard - level).abs() > 1e-6 * level {
+                (rises, falls, level) = (rises || hazard > level, falls || hazard < level, hazard);
+            }
+        }
+        match (rises, falls) {
+            (false, _) if self.end.is_infinite() => Trend::Falling,
+            (true, false) => Trend::Rising,
+            _ => Trend::Unknown,
+        }
+    }
+}
+
+impl Life for Tabulated {
+    fn cumulative_hazard(&self, t: f64) -> f64 {
+        if t <= self.start {
+            0.0
+        } else if t >= self.end {
+            f64::INFINITY
+        } else {
+            self.exposure(self.position(t)).0
+        }
+    }
+
+    fn hazard(&self, t: f64) -> f64 {
+        let (first_distance, last_distance) = (self.age(self.first.0) - self.start, self.last.0.exp());
+        if t < self.start {
+            0.0
+        } else if t == self.start {
+            let power = if (self.first.2 - 1.0).abs() < 1e-5 { 0.0 } else { self.first.2 - 1.0 };
+            0f64.powf(power) * self.exposure(self.first.0).1 / first_distance
+        } else if t < self.end {
+            self.exposure(self.position(t)).1 * (1.0 / (t - self.start) + 1.0 / (self.end - t))
+        } else {
+            match self.tail {
+                _ if self.end.is_finite() => f64::INFINITY,
+                Tail::Exponential => self.exposure(self.last.0).1 / last_distance,
+                Tail::Weibull if self.last.2 > 1.0 => f64::INFINITY,
+                _ => 0.0,
+            }
+        }
+    }
+
+    fn age_at(&self, cumulative_hazard: f64) -> f64 {
+        let level = cumulative_hazard.ln();
+        if level <= self.first.1 {
+            return self.age(self.first.0 + (level - self.first.1) / self.first.2);
+        }
+        if level >= self.last.1 {
+            let linear = (level - self.last.1).exp_m1() / self.last.2;
+            let beyond = match self.tail {
+                Tail::Power => linear,
+                Tail::Exponential => linear.ln_1p(),
+                Tail::Weibull => (level - self.last.1) / self.last.2,
+            };
+            return self.age(self.last.0 + beyond);
+        }
+        let before = self.panels.partition_point(|panel| panel.at(panel.high) < level);
+        let panel = &self.panels[before.min(self.panels.len() - 1)];
+        let gap = |x: f64| panel.at(x) - level;
+        self.age(root(gap, (panel.low, gap(panel.low).min(0.0)), (panel.high, gap(panel.high).max(0.0))))
+    }
+
+    fn trend(&self) -> Trend {
+        self.trend
+    }
+
+    fn start(&self) -> f64 {
+        self.start
+    }
+
+    fn end(&self) -> f64 {
+        self.end
+    }
+
+    /// The table closes in on a corner of the law with ever narrower panels. The narrowest marks it.
+    fn kinks(&self) -> Vec<f64> {
+        let width = |panel: &Panel| panel.high - panel.low;
+        let sharp = |three: &&[Panel]| {
+            let middle = &three[1];
+            let rise = middle.at(middle.high) - middle.at(middle.low);
+            width(middle) < 1e-3
+                && rise < 1e-3
+                && width(middle) < 0.75 * width(&three[0])
+                && width(middle) < 1.5 * width(&three[2])
+        };
+        self.panels.windows(3).filter(sharp).map(|three| self.age(three[1].high)).collect()
+    }
+
+    fn restricted_mean(&self, t: f64) -> f64 {
+        if t >= self.end {
+            return self.mean;
+        }
+        if t <= self.age(self.first.0) {
+            return integrate_over(self, 0.0, t, |age| self.sf(age));
+        }
+        let index = locate(&self.panels, self.position(t));
+        let from = self.age(self.panels[index].low).min(t);
+        self.served[index] + integrate(|age| self.sf(age), &[from, t])
+    }
+
+    fn mean(&self) -> f64 {
+        self.mean
+    }
+}
