@@ -1,0 +1,55 @@
+"""The pieces that messages about a user's file are made of."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_AS_FLAGS = ContextVar("options are spelled as flags", default=False)
+# Control and direction-changing characters, which could rewrite a terminal's screen.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+@contextmanager
+def options_as_flags() -> Iterator[None]:
+    """Within this block, `option` spells remedies for the command line."""
+    token = _AS_FLAGS.set(True)
+    try:
+        yield
+    finally:
+        _AS_FLAGS.reset(token)
+
+
+def option(name: str, value: str | bool | None = None) -> str:
+    """An option as its user types it: `--date-order dmy` to the command, `date_order="dmy"` in Python."""
+    if not _AS_FLAGS.get():
+        return f'{name}="{value}"' if isinstance(value, str) else f"{name}={'' if value is None else value}"
+    flag = name.replace("_", "-")
+    if isinstance(value, str):
+        return f'--{flag} "{value}"' if " " in value else f"--{flag} {value}"
+    return f"--no-{flag}" if value is False else f"--{flag}"
+
+
+def printable(text: str) -> str:
+    """The text with its control characters written out as escapes."""
+    return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def quoted(value: object) -> str:
+    """A user's value in quotes, cut to a length that fits a message."""
+    text = str(value)
+    return f'"{printable(text if len(text) <= 60 else text[:57] + "...")}"'
+
+
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    """A number with its noun: "1 row", "1,250 rows"."""
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def listed(items: Iterable[object], limit: int = 8, total: int | None = None) -> str:
+    """The items as "a, b and c", or the first `limit` of them and the number of the others."""
+    words = [str(item) for item in items]
+    total = len(words) if total is None else total
+    if total > limit:
+        return f"{', '.join(words[:limit])} and {total - limit:,} more"
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -1,0 +1,178 @@
+"""Opens any file or frame as a `Table`."""
+
+import io
+import os
+import sys
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from .._errors import InputError
+from .delimited import read_delimited
+from .encoding import to_utf8
+from .header import column_names, filled, is_units_row
+from .ledger import Ledger
+from .limits import MAX_FILE_BYTES, check_limit, check_shape
+from .messages import counted, printable
+from .table import Format, Table
+
+_TOTAL = r"(?i)^\s*(?:grand |sub)?(?:totals?|totale|totali|totaux|sum|summe|gesamt|somma|suma|average|mean)\s*:?\s*$"
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as xlsx or CSV, without a password",
+    b"\x1f\x8b": "compressed. Unpack it first",
+    b"%PDF": "a PDF. Export the table as CSV or xlsx",
+}
+
+
+def read_table(source: object, form: Format | None = None, expected: Collection[str] = ()) -> Table:
+    """Read a path ("-" is standard input), an open file, a pandas or Polars frame, or a mapping of columns.
+
+    The format is told by content, not by extension. `expected` are column names that help to find the header.
+    """
+    form = form or Format()
+    if not isinstance(source, str | os.PathLike) and not hasattr(type(source), "read"):
+        return _table(_from_frame(source), "the table", 0, form, [])
+
+    name, data = _load(source)
+    notes: list[str] = []
+    if data.startswith(b"PAR1"):
+        return _table(_from_parquet(data, name), name, 0, form, notes)
+    if data.startswith(b"PK\x03\x04"):
+        from .workbook import read_workbook
+
+        cells, names, top = read_workbook(data, name, form.sheet, expected, notes)
+        return _table(cells.rename(dict(zip(cells.columns, names, strict=False))), name, top, form, notes)
+    for signature, description in _OTHER_FORMATS.items():
+        if data.startswith(signature):
+            raise InputError(f"{name} is {description}.")
+
+    data = to_utf8(data, name, form.encoding, notes)
+    if not data or data.isspace():
+        raise InputError(f"{name} is empty.")
+    grid = read_delimited(data, name, expected, notes)
+    cells, overflow = grid.cells.drop("overflow"), grid.cells["overflow"]
+    header = [None] * cells.width if grid.header is None else cells.row(grid.header)
+    names, top = column_names(header), 0 if grid.header is None else grid.header + 1
+    if above := sum(bool(filled(row)) for row in cells.head(grid.header or 0).rows()):
+        notes.append(f"The header is row {top}, below {counted(above, 'row')} of title.")
+    if 0 < top < cells.height and is_units_row(units := cells.row(top)):
+        names = column_names([f"{a} ({b.strip('()[] ')})" if b else a for a, b in zip(names, units, strict=True)])
+        top += 1
+    cells = cells.slice(top).rename(dict(zip(cells.columns, names, strict=True)))
+    return _table(cells, name, top, form, notes, grid.separator, overflow.slice(top))
+
+
+def _table(
+    frame: pl.DataFrame,
+    name: str,
+    rows_above: int,
+    form: Format,
+    notes: list[str],
+    separator: str = "",
+    overflow: pl.Series | None = None,
+) -> Table:
+    """Number the rows, drop the empty ones, and set aside totals and repeated headers."""
+    rows = pl.int_range(rows_above + 1, rows_above + 1 + frame.height, dtype=pl.UInt32, eager=True).alias("row")
+    blank = rows if overflow is None else rows.filter(overflow.is_null())
+    blank = blank - (rows_above + 1)
+    for column in frame.iter_columns():
+        cells = column if len(blank) == frame.height else column.gather(blank)
+        blank = blank.filter(
+            cells.str.strip_chars().fill_null("") == "" if cells.dtype == pl.String else cells.is_null()
+        )
+    if len(blank) == frame.height:
+        raise InputError(f"{name} has no rows of data.")
+    if len(blank):
+        used = pl.repeat(True, frame.height, eager=True).scatter(blank, False)
+        frame, rows, overflow = (
+            frame.filter(used),
+            rows.filter(used),
+            None if overflow is None else overflow.filter(used),
+        )
+
+    ledger = Ledger(name, rows)
+    texts = [column for column in frame.iter_columns() if column.dtype == pl.String]
+    if rows_above and len(texts) > 1:
+        ledger.leave_out((texts[0] == texts[0].name) & (texts[1] == texts[1].name), "the header is repeated")
+    if rows_above and _ends_with_totals(texts):
+        ledger.leave_out(rows == rows[-1], "the totals are given")
+    if overflow is not None:
+        remedy = "Put quotes around a cell that holds the separator."
+        ledger.reject(overflow.is_not_null(), "there are more cells than the header has", overflow, remedy)
+    if not ledger.kept.all():
+        # Rows that are not data must not count as evidence of how the file is written.
+        frame = frame.select(pl.when(ledger.kept).then(pl.nth(place)).alias(c) for place, c in enumerate(frame.columns))
+    return Table(frame, ledger, form, notes, separator)
+
+
+def _ends_with_totals(texts: list[pl.Series]) -> bool:
+    label = pl.Series(filled([column[-1] for column in texts])[:1], dtype=pl.String)
+    # "Total" is a name like any other if the rows above have it too.
+    return label.str.contains(_TOTAL).any() and sum(cells.tail(1000).str.contains(_TOTAL).sum() for cells in texts) == 1
+
+
+def _load(source: Any) -> tuple[str, bytes]:
+    if source == "-":
+        source = sys.stdin.buffer
+    is_open = hasattr(source, "read")
+    name = "the input" if is_open else printable(Path(source).name or str(source))
+    try:
+        if is_open:
+            data = source.read(MAX_FILE_BYTES + 1)
+        else:
+            path = Path(source).expanduser()
+            check_limit(name, path.stat().st_size, MAX_FILE_BYTES, "bytes")
+            with path.open("rb") as file:
+                # A pipe or a device has no size to check beforehand.
+                data = file.read(-1 if path.is_file() else MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"Cannot read {name if is_open else printable(str(source))}: {cause}.") from None
+    check_limit(name, len(data), MAX_FILE_BYTES, "bytes or more")
+    return name, data.encode() if isinstance(data, str) else data
+
+
+def _from_parquet(data: bytes, name: str) -> pl.DataFrame:
+    try:
+        scan = pl.scan_parquet(io.BytesIO(data))
+        check_shape(name, scan.select(pl.len()).collect().item(), len(scan.collect_schema()))
+        return scan.collect()
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
+        cause = str(error).partition("\n")[0]
+        raise InputError(f"{name} cannot be read as Parquet ({cause}). Export it again.") from None
+
+
+def _from_frame(source: Any) -> pl.DataFrame:
+    if isinstance(source, pl.LazyFrame | pl.DataFrame):
+        return source.lazy().collect()
+    if not isinstance(source, Mapping) and not hasattr(source, "iloc"):
+        raise InputError(f"Expected a path, or a pandas or Polars frame, but got {type(source).__name__}.")
+    if hasattr(source, "iloc"):
+        source = source.to_frame() if source.ndim == 1 else source
+        source = source.reset_index(allow_duplicates=True) if any(source.index.names) else source
+    items = list(source.items())
+    columns = [_from_column(values) for _, values in items]
+    if len({len(column) for column in columns}) > 1:
+        raise InputError(f"The columns differ in length: {', '.join(str(len(column)) for column in columns)}.")
+    return pl.DataFrame(dict(zip(column_names([str(name) for name, _ in items]), columns, strict=True)))
+
+
+def _from_column(values: Any) -> pl.Series:
+    """Convert one column, without the pyarrow that Polars would need for a pandas frame."""
+    if not hasattr(values, "iloc"):
+        return pl.Series(values, strict=False)
+    if getattr(values.dtype, "tz", None):
+        values = values.dt.tz_localize(None)
+    kind = values.dtype.kind
+    if kind in "mM":
+        return pl.Series(values.to_numpy().astype(f"{kind}8[us]"))
+    if kind in "iufb" and isinstance(values.dtype, np.dtype):
+        return pl.Series(values.to_numpy(), nan_to_null=True)
+    if kind == "f":
+        return pl.Series(values.to_numpy(float, na_value=np.nan), nan_to_null=True)
+    return pl.Series(values.astype("string").to_numpy(object, na_value=None).tolist(), dtype=pl.String)

@@ -1,0 +1,261 @@
+"""A user's table, whose columns are found by name and read as text, numbers or dates."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import polars as pl
+
+from .._errors import InputError
+from .dates import DATE_ORDERS, date_order, days_of, parse_dates
+from .ledger import Ledger
+from .messages import listed, option, quoted
+from .numbers import TWO_READINGS, decimal_mark, parse_numbers
+from .vocabulary import MISSING, UNITS, Role, key_of, unit_in
+
+NO_COLUMN = "none"
+"""Given for a column's name, this turns off the search for that column."""
+BLANK_LABEL = "(blank)"
+_SAMPLE = 2_000
+
+
+@dataclass(frozen=True)
+class Format:
+    """What a user may have to say about a file, where its content does not."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in (("decimal", ("point", "comma")), ("date_order", DATE_ORDERS)):
+            if (value := getattr(self, name)) not in (None, *choices):
+                raise InputError(f"{quoted(value)} is not valid: use {' or '.join(option(name, c) for c in choices)}.")
+
+
+class Table:
+    """The rows below a header, with an account of what was read.
+
+    Typed readers return a value for every row, null where there is none, and charge unreadable cells to `ledger`.
+    Call `ledger.settle` when all are read, then keep the rows where `ledger.kept` holds.
+    """
+
+    def __init__(self, frame: pl.DataFrame, ledger: Ledger, form: Format, notes: list[str], separator: str = ""):
+        self.frame = frame
+        self.ledger = ledger
+        self.name = ledger.name
+        self.form = form
+        self.notes = notes
+        """What was assumed or decided, in sentences for the user."""
+        self.used: dict[str, str] = {}
+        """The column that plays each role."""
+        self._separator = separator
+        self._units: dict[str, str] = {}
+
+    def lookup(self, name: str) -> str | None:
+        """The column of this name, whatever its case, accents and punctuation."""
+        if name in self.frame.columns:
+            return name
+        matches = [column for column in self.frame.columns if key_of(column) == key_of(name) != ""]
+        return matches[0] if len(matches) == 1 else None
+
+    def column(self, name: str, flag: str) -> str:
+        """The column that the user named with the option `flag`."""
+        if (found := self.lookup(name)) is None:
+            raise InputError(f"{self.name} has no column {quoted(name)} for {option(flag)}. {self.describe_columns()}")
+        return found
+
+    def candidates(self, role: Role) -> list[str]:
+        """The free columns whose headers fit a role, the best first."""
+        ranks = {column: role.rank(column) for column in self.free_columns()}
+        return sorted((column for column, rank in ranks.items() if rank is not None), key=lambda c: ranks[c] or 0)
+
+    def find(self, role: Role, named: str | None = None, fits: Callable[[str], bool] | None = None) -> str | None:
+        """Claim the column for a role: the one named, or else the one whose header fits best and that `fits`."""
+        if named is not None:
+            if named == NO_COLUMN and self.lookup(named) is None:
+                return None
+            self.used[role.name] = self.column(named, role.name)
+        elif role.name not in self.used:
+            found = [column for column in self.candidates(role) if fits is None or fits(column)]
+            best = [column for column in found if role.rank(column) == role.rank(found[0])]
+            if len(best) > 1:
+                raise InputError(
+                    f"In {self.name}, {listed(map(quoted, best))} could each be the {role.name} column. "
+                    f"Choose one, as in {option(role.name, best[0])}."
+                )
+            if best:
+                self.used[role.name] = best[0]
+        return self.used.get(role.name)
+
+    def require(self, role: Role, named: str | None = None) -> str:
+        """As `find`, for a column that must be there."""
+        if (found := self.find(role, named)) is None:
+            raise self.missing(role)
+        return found
+
+    def missing(self, role: Role) -> InputError:
+        """The error for a column that was not found."""
+        return InputError(
+            f"No {role.name} column was found in {self.name}. Name it with {option(role.name)}. "
+            + self.describe_columns()
+        )
+
+    def free_columns(self) -> list[str]:
+        """The columns that have no role yet."""
+        return [column for column in self.frame.columns if column not in self.used.values()]
+
+    def describe_columns(self) -> str:
+        """A sentence that lists the columns."""
+        return f"Its columns are {listed(map(quoted, self.frame.columns), 20)}."
+
+    def unit(self, column: str) -> str | None:
+        """The unit of a column that has been read, from its cells or its header."""
+        return self._units.get(column) or unit_in(column)
+
+    def text(self, column: str, *, sample: bool = False) -> pl.Series:
+        """Trimmed text, null where a cell is blank or says so (NA, n/a, -). `sample` takes the first cells only."""
+        cells = self.frame[column].drop_nulls().head(_SAMPLE) if sample else self.frame[column]
+        cells = _as_text(cells, self.name)
+        short = cells.filter(cells.str.len_bytes() <= 4).unique()
+        blanks = short.filter(short.str.to_lowercase().is_in(MISSING))
+        return cells if blanks.is_empty() else cells.set(cells.is_in(blanks.implode()).fill_null(False), None)
+
+    def labels(self, column: str) -> pl.Series:
+        """Names of things. Spellings that differ only in case, spacing or a final point take the commonest one."""
+        cells = _as_text(self.frame[column], self.name).fill_null("").alias("cell")
+        plain = pl.col("cell").str.normalize("NFC").replace("", BLANK_LABEL)
+        spellings = (
+            cells.value_counts(name="uses")
+            .sort(["uses", "cell"], descending=[True, False])
+            .with_columns(label=plain.first().over(label_key(pl.col("cell"))))
+        )
+        changed = spellings.filter(pl.col("cell") != pl.col("label"))
+        if merged := changed.filter(plain != pl.col("label")).select("cell", "label").rows():
+            pairs = listed((f"{quoted(cell)} as {quoted(label)}" for cell, label in merged[:3]), 3, len(merged))
+            self.note(f"In {quoted(column)}, read {pairs}.")
+        return (cells.replace(changed["cell"], changed["label"]) if changed.height else cells).alias(column)
+
+    def numbers(self, column: str, *, required: bool = True, infinite: bool = False) -> pl.Series:
+        """Floats. Unreadable cells are rejected, and so are blank ones if `required`."""
+        cells = self.frame[column]
+        if cells.dtype == pl.Duration:
+            cells, self._units[column] = cells.dt.total_microseconds() / 3.6e9, "h"
+        if cells.dtype.is_numeric():
+            values = cells = cells.cast(pl.Float64).fill_nan(None)
+        else:
+            cells = self.text(column)
+            values, unit = parse_numbers(cells, self.form.decimal, lambda text: self._settle_decimal(column, text))
+            if unit in UNITS.values():
+                self._units[column] = unit
+        values = values.fill_nan(None)
+        self._reject_unread(column, cells, values, "a number", required)
+        if not infinite:
+            self.ledger.reject(values.is_infinite(), f"{quoted(column)} is infinite")
+        return values.alias(column)
+
+    def optional_numbers(self, column: str) -> pl.Series:
+        """Floats, for a column whose faults must not cost a row: an unreadable cell is null, with a note."""
+        ledger, self.ledger = self.ledger, Ledger(self.name, self.ledger.rows)
+        try:
+            values = self.numbers(column, required=False)
+            for omission in self.ledger.omissions:
+                self.note(f"{omission}. Those values were not used.")
+            return values.set(~self.ledger.kept, None)
+        finally:
+            self.ledger = ledger
+
+    def dates(self, column: str, *, required: bool = True) -> pl.Series:
+        """Days since 1970. Unreadable cells are rejected, and so are blank ones if `required`."""
+        cells = self.frame[column]
+        if cells.dtype in (pl.Date, pl.Datetime) or cells.dtype.is_numeric():
+            values = days_of(cells)
+        else:
+            cells = self.text(column)
+            values = parse_dates(cells, self.form.date_order, lambda *doubt: self._settle_order(column, *doubt))
+        self._reject_unread(column, cells, values, "a date", required)
+        return values.alias(column)
+
+    def date(self, value: object, flag: str) -> float:
+        """Days since 1970 of a date that the user gave with the option `flag`."""
+        cell = pl.Series([str(value).strip()])
+        days = parse_dates(cell, self.form.date_order, lambda *doubt: self._settle_order(None, *doubt))[0]
+        if days is None:
+            raise InputError(f"{quoted(value)} is not a date. Write it as in {option(flag, '2024-12-31')}.")
+        return float(days)
+
+    def holds_numbers(self, column: str) -> bool:
+        """Whether most of a column's first cells are numbers."""
+        if self.frame[column].dtype.is_numeric() or self.frame[column].dtype == pl.Duration:
+            return self.frame[column].count() > 0
+        if self.frame[column].dtype != pl.String:
+            return False
+        cells = self.text(column, sample=True)
+        return 2 * parse_numbers(cells, None, lambda _: "point")[0].count() > cells.count()
+
+    def holds_dates(self, column: str) -> bool:
+        """Whether most of a column's first cells are dates, other than serial numbers."""
+        if self.frame[column].dtype != pl.String:
+            return self.frame[column].dtype in (pl.Date, pl.Datetime)
+        cells = self.text(column, sample=True)
+        return 2 * cells.str.contains(r"^\w+[ ./,-]+\w+[ ./,-]+(?:de )?\d\d|\d{4}$").sum() > cells.count() and (
+            not self.holds_numbers(column)
+            and any(2 * parse_dates(cells, order, lambda *_: "").count() >= cells.count() for order in DATE_ORDERS)
+        )
+
+    def note(self, sentence: str) -> None:
+        """Tell the user, once, of something that was assumed or decided."""
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+    def _reject_unread(self, column: str, cells: pl.Series, values: pl.Series, kind: str, required: bool) -> None:
+        self.ledger.reject(values.is_null() & cells.is_not_null(), f"{quoted(column)} is not {kind}", cells)
+        if required:
+            self.ledger.reject(values.is_null(), f"{quoted(column)} is empty")
+
+    def _other_text(self, column: str | None) -> Iterator[tuple[str, pl.Series]]:
+        for other in self.frame.columns:
+            if other != column and self.frame[other].dtype == pl.String:
+                yield other, self.text(other, sample=True)
+
+    def _settle_decimal(self, column: str, text: pl.Series) -> str:
+        doubtful = text.str.contains(TWO_READINGS).fill_null(False)
+        example, row = text.filter(doubtful)[0], self.ledger.rows.filter(doubtful)[0]
+        # Cells of the column itself that prove a mark can only be here because they contradict each other.
+        if decimal_mark(text.filter(~doubtful)) is None:
+            marks = {decimal_mark(cells) for other, cells in self._other_text(column) if self.holds_numbers(other)}
+            if len(marks := marks - {None}) == 1:
+                return str(marks.pop())
+            if self._separator == "," and not text.str.contains(r",|^[1-9]\d\d$").any():
+                return "point"
+        small, large = example.replace(",", "."), example.replace(",", "").replace(".", "")
+        as_small, as_large = ("comma", "point") if "," in example else ("point", "comma")
+        raise InputError(
+            f"In {self.name}, {quoted(example)} (column {quoted(column)}, row {row}) could be {float(small):g} or "
+            f"{large}, and the file does not show which. Use {option('decimal', as_small)} for the first, or "
+            f"{option('decimal', as_large)} for the second."
+        )
+
+    def _settle_order(self, column: str | None, example: str, orders: list[str]) -> str:
+        proved = {date_order(cells) for _, cells in self._other_text(column)} & set(orders)
+        if len(proved) == 1:
+            return str(proved.pop())
+        where = f" in column {quoted(column)}" if column else ""
+        cause = "can be read in more than one order" if orders else "mix day-first and month-first"
+        choices = " or ".join(option("date_order", order) for order in orders or DATE_ORDERS[:2])
+        raise InputError(f"The dates{where} of {self.name}, such as {quoted(example)}, {cause}. Use {choices}.")
+
+
+def label_key(label: pl.Expr) -> pl.Expr:
+    """What two spellings of one name have in common."""
+    return label.str.normalize("NFKC").str.to_lowercase().str.replace_all(r"\s+", " ").str.strip_chars_end(".")
+
+
+def _as_text(cells: pl.Series, name: str) -> pl.Series:
+    if cells.dtype.is_float():
+        # A spreadsheet stores the label 301 as 301.0.
+        return cells.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+    try:
+        return cells.cast(pl.String).str.strip_chars()
+    except pl.exceptions.PolarsError:
+        raise InputError(f"In {name}, {quoted(cells.name)} holds {cells.dtype}, not text, numbers or dates.") from None
