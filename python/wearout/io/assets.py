@@ -3,10 +3,10 @@
 import polars as pl
 
 from .._errors import InputError
+from .._text import counted, listed, option, quoted
 from . import vocabulary as roles
 from .events import Log
 from .layout import is_dated
-from .messages import counted, listed, option, quoted
 from .table import Table, label_key
 
 _ROLES = {"asset": roles.ASSET, "component": roles.COMPONENT, "position": roles.POSITION}

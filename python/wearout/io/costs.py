@@ -3,8 +3,8 @@
 import polars as pl
 
 from .._errors import InputError
+from .._text import listed, option, quoted
 from . import vocabulary as roles
-from .messages import listed, quoted
 from .records import GROUP_SEPARATOR, Records
 from .table import Table, label_key
 
@@ -27,7 +27,7 @@ _COSTS = (
 def read_costs(table: Table, records: Records) -> dict[str, dict[str, float]]:
     """For each group of the records that the table covers, its costs under their arguments' names."""
     if not records._by:
-        raise InputError(f"{table.name} gives costs by group, but the records have no groups. Name them with --by.")
+        raise InputError(f"{table.name} gives costs by group, but the records have no groups. Use {option('by')}.")
     keys = {place: found for place, column in enumerate(records._by) if (found := table.lookup(column))}
     if not keys:
         found = table.find(roles.COMPONENT) or table.lookup("group")

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import polars as pl
 
 from .._errors import InputError
+from .._text import counted, listed
 from .header import HEAD_ROWS, filled, find_header, known_headers
 from .limits import check_shape
-from .messages import counted, listed
 
 _SEPARATORS = "\t;|,"
 _NO_SEPARATOR = "\x1f"
@@ -26,6 +26,8 @@ class Grid:
     cells: pl.DataFrame
     header: int | None
     separator: str
+    overflow: pl.Series | None
+    """The first cell of each row that lies past the header's last, if any row has one."""
 
 
 def read_delimited(data: bytes, name: str, expected: Collection[str], notes: list[str]) -> Grid:
@@ -62,8 +64,9 @@ def read_delimited(data: bytes, name: str, expected: Collection[str], notes: lis
         if header is not None:
             last = max(place for place, cell in enumerate(cells.row(header), 1) if cell)
             width = max(width, last)
-    overflow = pl.coalesce(pl.col(cells.columns[width:]).str.strip_chars().replace("", None))
-    return Grid(cells.select(*cells.columns[:width], overflow=overflow), header, separator)
+    beyond = [pl.col(name).str.strip_chars().replace("", None) for name in cells.columns[width:] if cells[name].count()]
+    overflow = cells.select(pl.coalesce(beyond)).to_series() if beyond else None
+    return Grid(cells.select(cells.columns[:width]), header, separator, overflow)
 
 
 def _split(line: str, separator: str) -> list[str]:

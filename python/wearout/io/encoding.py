@@ -4,7 +4,7 @@ import codecs
 import re
 
 from .._errors import InputError
-from .messages import option, quoted
+from .._text import option, quoted
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from .._text import counted, listed, option, quoted
 from .layout import Choices
-from .messages import counted, listed, option, quoted
 from .status import Kind
 from .table import Table
 
@@ -94,7 +94,8 @@ def _merge_orders(table: Table, rows: pl.DataFrame, socket: list[str], moment: s
     """Drop repeated rows, and make one event of the orders on one socket on one day."""
     key = [*socket, "day", "undated_at"]
     renews = pl.col("kind").is_in(RENEWALS)
-    shared = rows.select(pl.struct(*key, renews).is_duplicated()).to_series() & table.ledger.kept
+    # A hash finds the few candidates quickly. They are then compared in full.
+    shared = rows.select(*key, renews).hash_rows().is_duplicated() & table.ledger.kept
     if shared.any():
         plain = table.frame.filter(shared).select(pl.selectors.all() - pl.selectors.nested())
         again = plain.select(~pl.struct(pl.all()).is_first_distinct()).to_series()

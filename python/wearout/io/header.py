@@ -8,6 +8,7 @@ from .vocabulary import CURRENCIES, ROLES, UNITS, key_of
 
 Row = Sequence[str | None]
 HEAD_ROWS = 100
+_ANY_UNIT = {*UNITS, *CURRENCIES, "kg", "mm", "µm", "%", "°c", "bar", "kw", "rpm", "pcs"}
 _NUMBER = re.compile(r"[-+(€$£]?\s*[.,]?\d")
 
 
@@ -53,9 +54,7 @@ def find_header(head: Sequence[Row], expected: Collection[str] = ()) -> int | No
 def is_units_row(row: Row) -> bool:
     """Whether a row holds only units, as some sheets have below the header."""
     cells = [cell.casefold() for cell in filled(row)]
-    return bool(cells) and all(
-        (cell in UNITS and cell != "d") or cell in CURRENCIES or cell[0] + cell[-1] in ("()", "[]") for cell in cells
-    )
+    return bool(cells) and all(cell in _ANY_UNIT or cell[0] + cell[-1] in ("()", "[]") for cell in cells)
 
 
 def column_names(header: Row) -> list[str]:

@@ -2,11 +2,11 @@
 
 import polars as pl
 
+from .._text import counted, listed, option, quoted
 from .dates import date_text
 from .events import RENEWALS, Log
 from .layout import Choices
 from .lives import moment
-from .messages import counted, listed, option, quoted
 from .status import Kind
 from .table import Table
 
@@ -28,11 +28,12 @@ def cut_into_lives(table: Table, choices: Choices, log: Log, listed_sockets: pl.
             "the event is after the end of observation",
         ),
     ):
-        table.ledger.leave_out(table.ledger.rows.is_in(events.filter(outside)["row"].implode()), reason)
-        events = events.filter(~outside.fill_null(False))
+        if len(rows := events.filter(outside)["row"]):
+            table.ledger.leave_out(table.ledger.rows.is_in(rows.implode()), reason)
+            events = events.filter(~outside.fill_null(False))
 
     still_running = sockets.with_columns(at="end", kind=pl.lit(int(Kind.RUNNING), pl.Int8))
-    history = pl.concat([events, still_running], how="diagonal").sort("socket", "at", "kind")
+    history = pl.concat([events, still_running], how="diagonal").drop(*log.socket, "end").sort("socket", "at", "kind")
     opens = pl.col("socket").ne_missing(pl.col("socket").shift())
     lives = history.with_columns(
         time=pl.col("at") - pl.when(opens).then("start").otherwise(pl.col("at").shift()),
@@ -52,13 +53,15 @@ def cut_into_lives(table: Table, choices: Choices, log: Log, listed_sockets: pl.
             f"new at a known {'date' if log.dated else 'reading'}, give it with {option('start')}."
         )
     lives = lives.with_columns(time=pl.when(~no_life).then("time"))
-    return lives.select(*log.socket, "socket", "time", "failed", "kind", "cost", "row")
+    names = sockets.select(log.socket)[lives["socket"]]
+    return names.hstack(lives.select("socket", "time", "failed", "kind", "cost", "row"))
 
 
 def _windows(table: Table, choices: Choices, log: Log, listed_sockets: pl.DataFrame | None) -> pl.DataFrame:
     """Every socket with its number, and the `start` (null if unknown) and `end` of its observation."""
-    closing = pl.when(pl.col("kind") == Kind.RUNNING).then("at").max()
-    sockets = log.events.group_by(log.socket).agg(closed=pl.when(closing == pl.col("at").max()).then(closing))
+    marked = log.events.with_columns(closed=pl.when(pl.col("kind") == Kind.RUNNING).then("at"))
+    sockets = marked.group_by(log.socket).agg(pl.col("at", "closed").max())
+    sockets = sockets.select(*log.socket, closed=pl.when(pl.col("closed") == pl.col("at")).then("closed"))
     if listed_sockets is None:
         sockets = sockets.with_columns(start=pl.lit(None, pl.Float64), end=pl.lit(None, pl.Float64))
     else:

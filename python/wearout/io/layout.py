@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import polars as pl
 
 from .._errors import InputError
+from .._text import listed, option, quoted
 from . import vocabulary as roles
-from .messages import listed, option, quoted
 from .status import Kind, holds_status_words, is_binary
 from .table import NO_COLUMN, Table
 from .vocabulary import key_of, words_of

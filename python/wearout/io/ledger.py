@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from .._errors import InputError
-from .messages import counted, listed, option, quoted
+from .._text import counted, listed, option, quoted
 
 
 @dataclass

@@ -3,9 +3,9 @@
 import polars as pl
 
 from .._errors import InputError
+from .._text import option, quoted
 from .dates import date_text
 from .layout import Choices, is_dated
-from .messages import option, quoted
 from .status import Kind
 from .table import Table
 from .vocabulary import key_of

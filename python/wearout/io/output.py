@@ -10,8 +10,8 @@ from pathlib import Path
 import polars as pl
 
 from .._errors import InputError
+from .._text import listed, printable
 from .limits import check_limit
-from .messages import listed, printable
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
 _SHEET_ROWS = 1_048_575

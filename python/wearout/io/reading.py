@@ -6,13 +6,13 @@ from dataclasses import replace
 import polars as pl
 
 from .._errors import InputError
+from .._text import option
 from . import layout
 from .assets import list_sockets
 from .events import read_log
 from .histories import cut_into_lives
 from .layout import Choices
 from .lives import read_ages, read_lives
-from .messages import option
 from .records import Records
 from .sources import read_table
 from .status import read_kinds

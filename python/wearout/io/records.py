@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from .._text import counted, listed, printable, quoted
 from .ledger import Omission
-from .messages import counted, listed, printable, quoted
 from .status import Kind
 from .table import Table
 

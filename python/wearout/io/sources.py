@@ -11,12 +11,12 @@ import numpy as np
 import polars as pl
 
 from .._errors import InputError
+from .._text import counted, printable
 from .delimited import read_delimited
 from .encoding import to_utf8
 from .header import column_names, filled, is_units_row
 from .ledger import Ledger
 from .limits import MAX_FILE_BYTES, check_limit, check_shape
-from .messages import counted, printable
 from .table import Format, Table
 
 _TOTAL = r"(?i)^\s*(?:grand |sub)?(?:totals?|totale|totali|totaux|sum|summe|gesamt|somma|suma|average|mean)\s*:?\s*$"
@@ -53,7 +53,7 @@ def read_table(source: object, form: Format | None = None, expected: Collection[
     if not data or data.isspace():
         raise InputError(f"{name} is empty.")
     grid = read_delimited(data, name, expected, notes)
-    cells, overflow = grid.cells.drop("overflow"), grid.cells["overflow"]
+    cells = grid.cells
     header = [None] * cells.width if grid.header is None else cells.row(grid.header)
     names, top = column_names(header), 0 if grid.header is None else grid.header + 1
     if above := sum(bool(filled(row)) for row in cells.head(grid.header or 0).rows()):
@@ -62,7 +62,7 @@ def read_table(source: object, form: Format | None = None, expected: Collection[
         names = column_names([f"{a} ({b.strip('()[] ')})" if b else a for a, b in zip(names, units, strict=True)])
         top += 1
     cells = cells.slice(top).rename(dict(zip(cells.columns, names, strict=True)))
-    return _table(cells, name, top, form, notes, grid.separator, overflow.slice(top))
+    return _table(cells, name, top, form, notes, grid.separator, None if grid.overflow is None else grid.overflow[top:])
 
 
 def _table(

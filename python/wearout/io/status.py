@@ -6,7 +6,7 @@ from enum import IntEnum
 import polars as pl
 
 from .._errors import InputError
-from .messages import listed, option, quoted
+from .._text import listed, option, quoted
 from .table import Table
 from .vocabulary import key_of, words_of
 

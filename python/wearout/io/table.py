@@ -6,15 +6,16 @@ from dataclasses import dataclass
 import polars as pl
 
 from .._errors import InputError
+from .._text import listed, option, quoted
 from .dates import DATE_ORDERS, date_order, days_of, parse_dates
 from .ledger import Ledger
-from .messages import listed, option, quoted
 from .numbers import TWO_READINGS, decimal_mark, parse_numbers
-from .vocabulary import MISSING, UNITS, Role, key_of, unit_in
+from .vocabulary import MISSING, UNITS, Role, key_of, unit_in, without_brackets
 
 NO_COLUMN = "none"
 """Given for a column's name, this turns off the search for that column."""
 BLANK_LABEL = "(blank)"
+_BLANKS = [*MISSING, *map(str.upper, MISSING), *map(str.capitalize, MISSING), "NaN", "NaT"]
 _SAMPLE = 2_000
 
 
@@ -56,7 +57,9 @@ class Table:
         """The column of this name, whatever its case, accents and punctuation."""
         if name in self.frame.columns:
             return name
-        matches = [column for column in self.frame.columns if key_of(column) == key_of(name) != ""]
+        key, columns = key_of(name), self.frame.columns
+        matches = [column for column in columns if key_of(column) == key != ""]
+        matches = matches or [column for column in columns if key_of(without_brackets(column)) == key != ""]
         return matches[0] if len(matches) == 1 else None
 
     def column(self, name: str, flag: str) -> str:
@@ -117,9 +120,8 @@ class Table:
         """Trimmed text, null where a cell is blank or says so (NA, n/a, -). `sample` takes the first cells only."""
         cells = self.frame[column].drop_nulls().head(_SAMPLE) if sample else self.frame[column]
         cells = _as_text(cells, self.name)
-        short = cells.filter(cells.str.len_bytes() <= 4).unique()
-        blanks = short.filter(short.str.to_lowercase().is_in(MISSING))
-        return cells if blanks.is_empty() else cells.set(cells.is_in(blanks.implode()).fill_null(False), None)
+        blank = cells.is_in(_BLANKS).fill_null(False)
+        return cells.set(blank, None) if blank.any() else cells
 
     def labels(self, column: str) -> pl.Series:
         """Names of things. Spellings that differ only in case, spacing or a final point take the commonest one."""

@@ -20,6 +20,11 @@ def key_of(name: str) -> str:
     return "".join(words_of(name))
 
 
+def without_brackets(name: str) -> str:
+    """A header without its unit or remark: "Age" for "Age (h)"."""
+    return _BRACKETS.sub(" ", name)
+
+
 @dataclass(frozen=True)
 class Role:
     """What a column is for, and the headers by which it is recognised."""
@@ -35,7 +40,7 @@ class Role:
 
     def rank(self, header: str) -> int | None:
         """How well a header fits, 0 being best, or None if it does not."""
-        key = key_of(_BRACKETS.sub(" ", header))
+        key = key_of(without_brackets(header))
         groups = self.headers.split("|")
         for rank, group in enumerate(groups):
             if key in group.split():

@@ -9,9 +9,9 @@ import fastexcel
 import polars as pl
 
 from .._errors import InputError
+from .._text import listed, option, quoted
 from .header import HEAD_ROWS, column_names, filled, find_header, is_units_row, known_headers
 from .limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, check_limit
-from .messages import listed, option, quoted
 
 _REMEDY = "Save the table alone as CSV"
 _FILLED_CELL = r"""<(?:\w+:)?c\s[^>]*?\br\s*=\s*["'][A-Za-z]+\d+["'](?:[^>]*[^/>])?>"""

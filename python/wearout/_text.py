@@ -1,5 +1,6 @@
-"""The pieces that messages about a user's file are made of."""
+"""The pieces that messages and reports are made of."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -30,6 +31,13 @@ def option(name: str, value: str | bool | None = None) -> str:
     return f"--no-{flag}" if value is False else f"--{flag}"
 
 
+def respelled(message: str) -> str:
+    """A message of `fit` with its remedies, such as law="auto", spelled as `option` would."""
+    if not _AS_FLAGS.get():
+        return message
+    return re.sub(r"""\b(law|method|shape|confidence)=["']?(\w+(?:\.\d+)?)["']?""", r"--\1 \2", message)
+
+
 def printable(text: str) -> str:
     """The text with its control characters written out as escapes."""
     return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
@@ -53,3 +61,21 @@ def listed(items: Iterable[object], limit: int = 8, total: int | None = None) ->
     if total > limit:
         return f"{', '.join(words[:limit])} and {total - limit:,} more"
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def figure(value: float, digits: int = 4) -> str:
+    """A number for reading, with at least `digits` significant digits and all of its whole ones: 14,396 or 2.137."""
+    if value == 0 or not 1e-4 <= abs(value) < 1e12:
+        return f"{value:.{digits}g}"
+    text = f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def measure(value: float, unit: str | None, digits: int = 4) -> str:
+    """A number with its unit, if that is known."""
+    return f"{figure(value, digits)} {unit or ''}".rstrip()
+
+
+def percent(share: float) -> str:
+    """A share in whole percent, with a decimal only where it is small."""
+    return f"{share:.1%}" if 0.0005 <= abs(share) < 0.0995 else f"{round(share * 100):d}%"
