@@ -125,6 +125,10 @@ class Law(Native):
         pmf = np.where(failed[1:] < 0.5, np.diff(failed, axis=0), -np.diff(survival, axis=0))
         return Discrete(np.moveaxis(np.maximum(pmf, 0), 0, -1), step)
 
+    def _identities(self) -> list[Any]:
+        """Arrays that agree at two assets only if they have the same law."""
+        return [np.arange(float(np.prod(self._shape))).reshape(self._shape)]
+
     def _keep(self, **attributes: object) -> None:
         self.__dict__.update(attributes)
 

@@ -11,7 +11,7 @@ from .._errors import InputError, warn
 from .._numbers import Array, place
 from .base import MOST_PERIODS, Law
 from .discrete import Discrete
-from .tables import TableLaw
+from .tables import Listed, TableLaw
 
 _TOLERANCE = 1e-12
 _WORST_ACCEPTED = 1e-8
@@ -42,10 +42,10 @@ class _Source:
         self.start = max(low, 0.0)
         self.negative = float(self.cdf(0.0)) if low < 0 else 0.0
 
-    def position(self, age: Array) -> Array:
-        return np.asarray(np.log((age - self.start) / (self.end - age if self.end < np.inf else 1)))
+    def position(self, age: Array) -> Any:
+        return np.log((age - self.start) / (self.end - age if self.end < np.inf else 1))
 
-    def age(self, position: Array) -> Array:
+    def age(self, position: Array) -> Any:
         if self.end < np.inf:
             return self.start + (self.end - self.start) / (1 + np.exp(-position))
         return self.start + np.exp(position)
@@ -67,7 +67,7 @@ class _Source:
             # Minimal repair counts failures far beyond the last survivor.
             farther = self.start + (late[-1] - self.start) * 2.0 ** np.arange(1, 40)
             late.extend(farther[np.logical_and.accumulate(self.resolves(farther) & (self.exposure(farther) < 1e12))])
-        return np.unique(self.position(np.array([*early, *late])))
+        return np.unique(np.asarray(self.position(np.array([*early, *late])), dtype=np.float64))
 
     def _agreeing(self, quantile: Callable[[float], Array], exposures: Array) -> list[float]:
         ages = []
@@ -183,6 +183,11 @@ def as_law(name: str, value: Any) -> Law:
     """The argument as a law of ours."""
     if isinstance(value, Law):
         return value
+    if isinstance(value, list | tuple) and value:
+        # One SciPy law that is listed many times is tabulated once.
+        places = {id(item): index for index, item in reversed(list(enumerate(value)))}
+        laws = {key: as_law(f"{name}[{index}]", value[index]) for key, index in reversed(places.items())}
+        return Listed(name, [laws[id(item)] for item in value])
     lacks_parameters = getattr(value, "numargs", None)
     if lacks_parameters or not (hasattr(value, "cdf") and hasattr(value, "support")):
         remedy = (

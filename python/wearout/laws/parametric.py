@@ -37,6 +37,9 @@ class Parametric(Law):
     def _native(self) -> object:
         return self.name, [self.__dict__[name] for name in self._ranges], ()
 
+    def _identities(self) -> list[Any]:
+        return list(self.parameters.values())
+
     def __getitem__(self, index: Any) -> Self:
         """The law of one asset of a fleet, or of several."""
         if not self._shape:

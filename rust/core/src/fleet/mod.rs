@@ -1,10 +1,12 @@
 //! Named arguments, broadcast over a fleet without being copied.
 
 mod column;
+mod models;
 
 use std::ops::Range;
 
 pub use column::{Column, LawColumn};
+pub use models::Refusals;
 
 use crate::laws::Law;
 use crate::work::{for_blocks, interrupted};

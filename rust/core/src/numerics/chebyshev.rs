@@ -70,6 +70,16 @@ impl Panel {
         let scale = 2.0 / (self.high - self.low);
         Self { coefficients: from_fn(|k| slopes[k] * scale), ..*self }
     }
+
+    /// The antiderivative with this value at `low`. The last coefficient must be 0.
+    pub fn integral(&self, start: f64) -> Self {
+        let term = |k: usize| self.coefficients.get(k).map_or(0.0, |value| if k == 0 { 2.0 * value } else { *value });
+        let scale = 0.25 * (self.high - self.low);
+        let coefficients = from_fn(|k| if k == 0 { 0.0 } else { scale * (term(k - 1) - term(k + 1)) / k as f64 });
+        let mut integral = Self { coefficients, ..*self };
+        integral.coefficients[0] = start - integral.at(self.low);
+        integral
+    }
 }
 
 /// The index of the panel that holds `x` among adjacent, ascending panels, or of the nearest one.

@@ -1,6 +1,8 @@
 //! Numerical tools that know nothing of maintenance.
 
 pub mod chebyshev;
+pub mod curve;
+pub mod lattice;
 pub mod quadrature;
 pub mod simd;
 pub mod solve;

@@ -72,6 +72,25 @@ pub fn ln(x: f64) -> f64 {
     power.mul_add(LN_2_HIGH, ratio.mul_add(2.0, small))
 }
 
+/// Σ aᵢ·bᵢ over the shorter of the two, in an order that is the same for every instruction set.
+#[inline(always)]
+pub fn dot(first: &[f64], second: &[f64]) -> f64 {
+    let length = first.len().min(second.len());
+    let ((first, first_rest), (second, second_rest)) =
+        (first[..length].as_chunks::<16>(), second[..length].as_chunks::<16>());
+    let rest = first_rest.iter().zip(second_rest).fold(0.0, |sum, (a, b)| sum + a * b);
+    if first.is_empty() {
+        return rest;
+    }
+    let mut sums = [0.0; 16];
+    for (a, b) in first.iter().zip(second) {
+        for lane in 0..16 {
+            sums[lane] = a[lane].mul_add(b[lane], sums[lane]);
+        }
+    }
+    rest + (0..4).map(|lane| (sums[lane] + sums[lane + 4]) + (sums[lane + 8] + sums[lane + 12])).sum::<f64>()
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;

@@ -1,0 +1,133 @@
+"""The failures of one socket in which each failed unit is replaced at once."""
+
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core import renewal as core
+from .._core.laws import Table
+from .._errors import InputError
+from .._native import fleet, fleet_of_models, report
+from .._numbers import (
+    NOT_NEGATIVE,
+    NOT_NEGATIVE_OR_INFINITE,
+    Numbers,
+    Range,
+    choice,
+    per_asset,
+    shown,
+    unwrapped,
+    whole_number,
+)
+from ..laws import Law
+from ..laws.from_scipy import as_law
+from ..laws.tables import TableLaw
+
+_WHOLE = Range(0, 2**53, "a whole number, 0 or more", whole=True)
+_MOST_PHASES = 20_000
+
+
+class RenewalProcess:
+    """A socket in which each failed unit is replaced at once by a new one. The first unit has this `age` at time 0.
+
+    >>> import wearout as wo
+    >>> process = wo.RenewalProcess(wo.Gamma(2, 1))
+    >>> process.expected_failures([7, 900]).round(6)
+    array([  3.25, 449.75])
+    """
+
+    def __init__(self, life: Any, *, age: ArrayLike = 0.0) -> None:
+        self.life = as_law("life", life)
+        self.age = per_asset(age=(age, NOT_NEGATIVE))["age"]
+        fleet(self._model())
+
+    def _model(self) -> dict[str, Any]:
+        return {"life": self.life, "age": self.age}
+
+    def _evaluate(self, function: str, t: ArrayLike, **others: float) -> Numbers:
+        values, reasons = core.evaluate(
+            function, fleet_of_models(self._model(), per_asset(t=(t, NOT_NEGATIVE)) | others)
+        )
+        report(reasons, values.shape)
+        return unwrapped(values)
+
+    def _check_new(self, what: str) -> None:
+        if np.any(np.greater(self.age, 0)):
+            raise InputError(f"{what} holds only for a new first unit. Leave out age, or use expected_failures(t).")
+
+    def expected_failures(
+        self, t: ArrayLike, *, method: Literal["exact", "ross"] = "exact", phases: int = 100
+    ) -> Numbers:
+        """The renewal function M(t), within 1e-7 relative. `"ross"` is Ross's approximation with that many phases."""
+        if choice("method", method, ("exact", "ross")) == "exact":
+            return self._evaluate("expected", t)
+        self._check_new("Ross's approximation")
+        return self._evaluate("ross", t, phases=float(whole_number("phases", phases, 1, _MOST_PHASES)))
+
+    def density(self, t: ArrayLike) -> Numbers:
+        """The renewal density: the rate of failures at time t."""
+        return self._evaluate("density", t)
+
+    def variance(self, t: ArrayLike) -> Numbers:
+        """The variance of the number of failures by time t."""
+        return self._evaluate("variance", t)
+
+    def _count(self, count: ArrayLike, t: ArrayLike, *, cumulative: bool) -> Numbers:
+        given = per_asset(count=(count, _WHOLE), t=(t, NOT_NEGATIVE))
+        packed = fleet_of_models(self._model() | {"t": given["t"]}, {"count": given["count"]})
+        values, reasons = core.count(cumulative, packed)
+        report(reasons, values.shape)
+        return unwrapped(values)
+
+    def pmf(self, count: ArrayLike, t: ArrayLike) -> Numbers:
+        """The probability of exactly `count` failures by time t."""
+        return self._count(count, t, cumulative=False)
+
+    def cdf(self, count: ArrayLike, t: ArrayLike) -> Numbers:
+        """The probability of at most `count` failures by time t."""
+        return self._count(count, t, cumulative=True)
+
+    def bounds(self, t: ArrayLike) -> tuple[Numbers, Numbers]:
+        """A lower and an upper bound of M(t) that need no renewal equation."""
+        self._check_new("This bound")
+        return self._evaluate("lower_bound", t), self._evaluate("upper_bound", t)
+
+    def asymptote(self, t: ArrayLike) -> Numbers:
+        """The line that M(t) approaches: t/μ + (σ² − μ²)/2μ² from a new unit."""
+        return self._evaluate("asymptote", t)
+
+    def current_age(self, t: ArrayLike = np.inf) -> Law:
+        """The law of the age of the unit in service at time t, by default in the long run."""
+        return Recurrence(self, t, backward=True)
+
+    def residual_life(self, t: ArrayLike = np.inf) -> Law:
+        """The law of the time from t to the next failure, by default in the long run."""
+        return Recurrence(self, t, backward=False)
+
+    def long_run_mean_age(self) -> Numbers:
+        """E[X²]/2μ: the mean age of the unit in service in the long run, and also its mean residual life."""
+        return self._evaluate("long_run_mean_age", 0.0)
+
+    def __repr__(self) -> str:
+        return f"RenewalProcess(life={self.life!r}, age={shown(self.age)})"
+
+
+class Recurrence(TableLaw):
+    """The time back to a process's last failure, or on to its next."""
+
+    name = "recurrence"
+    _given: dict[str, Any]
+    _backward: bool
+
+    def __init__(self, process: RenewalProcess, t: ArrayLike, *, backward: bool) -> None:
+        given = process._model() | per_asset(t=(t, NOT_NEGATIVE_OR_INFINITE))
+        self._keep(_given=given, _backward=backward, _shape=fleet(given)[0])
+        self._native()
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return self._given | {"backward": self._backward}
+
+    def _build(self) -> list[Table | None]:
+        return core.recurrence(self._backward, fleet(self._given))

@@ -1,0 +1,19 @@
+//! Renewal theory: a socket in which each failed unit is replaced at once by a new one.
+
+mod continuous;
+mod count;
+mod discrete;
+mod process;
+mod recurrence;
+mod ross;
+mod spares;
+mod survival;
+mod weibull_series;
+
+pub use count::Counter;
+pub use discrete::Renewals;
+pub use process::Process;
+pub use recurrence::{Recurrence, Side};
+pub use ross::ross;
+pub use spares::replacements;
+pub use weibull_series::WeibullSeries;

@@ -1,0 +1,140 @@
+//! One socket's renewal process, for any law.
+
+use std::cell::{OnceCell, RefCell, RefMut};
+use std::sync::Arc;
+
+use super::continuous::Collocation;
+use super::{Renewals, WeibullSeries};
+use crate::Outcome;
+use crate::laws::{Discrete, Law, Trend};
+use crate::numerics::chebyshev::{Panel, locate};
+use crate::numerics::curve::convolution;
+
+/// Failures in a socket whose first unit has this age. It computes only as far as it is asked.
+pub struct Process {
+    pub law: Law,
+    pub age: f64,
+    pub series: Option<WeibullSeries>,
+    /// These are boxed to keep a process that the series serves small.
+    collocation: OnceCell<Box<RefCell<Collocation>>>,
+    renewals: OnceCell<Box<RefCell<Renewals>>>,
+    /// The same process from a new unit, which the variance needs.
+    from_new: OnceCell<Box<Process>>,
+}
+
+pub(super) fn check_alive(law: &Law, age: f64) -> Outcome<()> {
+    let alive = law.cumulative_hazard(age) < 1e8;
+    alive.then_some(()).ok_or("no unit of this law reaches the given age. Check the age, and its unit of time")
+}
+
+impl Process {
+    pub fn new(law: Law, age: f64) -> Outcome<Self> {
+        check_alive(&law, age)?;
+        let series = if age == 0.0 { WeibullSeries::new(&law) } else { None };
+        Ok(Self {
+            law,
+            age,
+            series,
+            collocation: OnceCell::new(),
+            renewals: OnceCell::new(),
+            from_new: OnceCell::new(),
+        })
+    }
+
+    pub(super) fn collocation(&self, t: f64) -> Outcome<RefMut<'_, Collocation>> {
+        let new = || Box::new(RefCell::new(Collocation::new(&*self.law, self.age)));
+        let mut solved = self.collocation.get_or_init(new).borrow_mut();
+        solved.extend(t)?;
+        Ok(solved)
+    }
+
+    /// The renewals of a life table, and the periods that end within time t.
+    pub(super) fn renewals(&self, table: &Arc<Discrete>, t: f64) -> Outcome<(RefMut<'_, Renewals>, usize)> {
+        let before = table.periods(self.age);
+        let new = || Box::new(RefCell::new(Renewals::new(table, before as usize)));
+        let (mut solved, periods) = (self.renewals.get_or_init(new).borrow_mut(), table.periods(self.age + t) - before);
+        solved.extend(periods)?;
+        Ok((solved, periods as usize))
+    }
+
+    /// The cumulative hazard of the first unit over the time t.
+    pub(super) fn first_exposure(&self, t: f64) -> f64 {
+        self.law.cumulative_hazard(self.age + t) - self.law.cumulative_hazard(self.age)
+    }
+
+    pub(super) fn first_density(&self, t: f64) -> f64 {
+        let survival = (-self.first_exposure(t)).exp();
+        if survival == 0.0 { 0.0 } else { survival * self.law.hazard(self.age + t) }
+    }
+
+    /// M(t).
+    pub fn expected(&self, t: f64) -> Outcome<f64> {
+        if let Some(expected) = self.series.as_ref().and_then(|series| series.at(t)) {
+            return Ok(expected);
+        }
+        if let Law::Discrete(table) = &self.law {
+            return self.renewals(table, t).map(|(renewals, periods)| renewals.total(periods));
+        }
+        Ok(self.collocation(t)?.at(t, || -(-self.first_exposure(t)).exp_m1()))
+    }
+
+    /// The rate of failures at t. For a life table, that of the last period that has ended.
+    pub fn density(&self, t: f64) -> Outcome<f64> {
+        if let Law::Discrete(table) = &self.law {
+            return self.renewals(table, t).map(|(renewals, periods)| renewals.rate(periods) / table.step);
+        }
+        let repeated = if self.first_exposure(t) < 1e-12 { 0.0 } else { self.collocation(t)?.failing(t, t) };
+        Ok(self.first_density(t) + repeated)
+    }
+
+    /// The variance of the number of failures: M − M² + 2·M₀∗M, where M₀ starts from a new unit.
+    pub fn variance(&self, t: f64) -> Outcome<f64> {
+        let expected = self.expected(t)?;
+        let new = || Box::new(Self::new(self.law.clone(), 0.0).expect("a new unit is alive"));
+        let from_new = self.from_new.get_or_init(new);
+        let pairs = if let Law::Discrete(table) = &self.law {
+            let (own, periods) = self.renewals(table, t)?;
+            let (later, _) = from_new.renewals(table, periods as f64 * table.step)?;
+            (1..=periods).map(|period| own.rate(period) * later.total(periods - period)).sum()
+        } else if expected < 1e-9 {
+            0.0
+        } else {
+            convolution(&from_new.collocation(t)?.expected.panels, &self.collocation(t)?.expected.slopes, t, t)
+        };
+        Ok((expected - expected * expected + 2.0 * pairs).max(0.0))
+    }
+
+    /// The line that M approaches.
+    pub fn asymptote(&self, t: f64) -> f64 {
+        (t + self.long_run_mean_age() - self.law.mean_residual_life(self.age)) / self.law.mean()
+    }
+
+    /// E[X²]/2μ.
+    pub fn long_run_mean_age(&self) -> f64 {
+        let mean = self.law.mean();
+        if mean == f64::INFINITY { mean } else { 0.5 * (mean + self.law.variance() / mean) }
+    }
+
+    /// Bounds of M(t) from a new unit. Where the hazard is not known to rise, the upper one is Lorden's.
+    pub fn bounds(&self, t: f64) -> (f64, f64) {
+        if t == 0.0 {
+            return (0.0, 0.0);
+        }
+        let turnover = t / self.law.restricted_mean(t);
+        let level = self.law.start() == 0.0 && self.law.hazard(0.0) == self.law.hazard(f64::INFINITY);
+        let upper = match self.law.trend() {
+            Trend::Rising => turnover * self.law.cdf(t),
+            Trend::Falling if level => turnover * self.law.cdf(t),
+            _ => ((t + 2.0 * self.long_run_mean_age()) / self.law.mean() - 1.0)
+                .min(self.law.cumulative_hazard(t).exp_m1()),
+        };
+        ((turnover - 1.0).max(0.0), upper)
+    }
+
+    /// The panel of M that holds t, and that of its slope, for a continuous law.
+    pub fn panels_at(&self, t: f64) -> Outcome<(Panel, Panel)> {
+        let solved = self.collocation(t)?;
+        let index = locate(&solved.expected.panels, t);
+        Ok((solved.expected.panels[index].clone(), solved.expected.slopes[index].clone()))
+    }
+}
