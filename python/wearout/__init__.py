@@ -14,7 +14,21 @@ from ._threads import get_threads, set_threads
 # Each layer loads on first use, which keeps SciPy, Polars and matplotlib out of `import wearout`.
 _LAYERS = {
     "laws": ["Discrete", "Exponential", "Gamma", "Gompertz", "Law", "LogLogistic", "Lognormal", "Normal", "Weibull"],
+    "renewal": ["MarkovChain", "RenewalProcess", "Spares", "spares"],
     "fitting": ["Fit", "fit", "kaplan_meier", "life_table"],
+    "policies": [
+        "AgeReplacement",
+        "BlockReplacement",
+        "DeferredReplacement",
+        "MinimalRepair",
+        "ModifiedBlockReplacement",
+        "Optimum",
+        "Policy",
+        "RunToFailure",
+        "Simulation",
+    ],
+    "repairable": ["fit_repairable", "maintenance_efficiency"],
+    "condition": ["fit_degradation", "replay"],
     "io": ["Records", "read_records"],
 }
 _HOMES = {name: layer for layer, names in _LAYERS.items() for name in names}
@@ -23,6 +37,8 @@ if TYPE_CHECKING:
     from .fitting import *
     from .io import *
     from .laws import *
+    from .policies import *
+    from .renewal import *
 else:
     __all__ = [
         "InputError",

@@ -2,11 +2,17 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from math import prod
 from typing import Any, TypeAlias
 
-from ._numbers import Shape, common_shape
+import numpy as np
+
+from ._errors import InputError, warn
+from ._numbers import Shape, common_shape, place
 
 Fleet: TypeAlias = tuple[Shape, dict[str, object]]
+Reasons: TypeAlias = dict[str, list[int]]
+"""Why some assets have no answer, each reason with their flat indices."""
 
 
 class Native(ABC):
@@ -35,3 +41,24 @@ def fleet(arguments: Mapping[str, Any]) -> Fleet:
     """Each value is a float, a C-ordered array of floats, a law, a list of those by stage, a choice, or `None`."""
     shapes = {name: shape_of(value) for name, value in arguments.items() if type(value) is not float}
     return common_shape(shapes), {name: _packed(value) for name, value in arguments.items() if value is not None}
+
+
+def fleet_of_models(model: Mapping[str, Any], points: Mapping[str, Any]) -> Fleet:
+    """A fleet that tells Rust which assets differ only in `points`, so that they share the work on `model`."""
+    shape, packed = fleet({**model, **points})
+    own = common_shape({name: shape_of(value) for name, value in model.items()})
+    if (count := prod(own)) < prod(shape):
+        packed["model"] = np.arange(float(count)).reshape(own)
+    return shape, packed
+
+
+def report(reasons: Reasons, shape: Shape) -> None:
+    """Raises for a single asset that has no answer, and warns once for those of a fleet."""
+    if not reasons:
+        return
+    reason, assets = min(reasons.items(), key=lambda item: item[1][0])
+    count = sum(map(len, reasons.values()))
+    if not shape:
+        raise InputError(f"No result: {reason}.")
+    first = f"the first of {count:,} assets" if count > 1 else "the asset"
+    warn(f"No result for {first} at {place(assets[0], shape)}: {reason}. Each such asset is INVALID and NaN.")

@@ -1,6 +1,7 @@
 //! The one way into the core: it releases the GIL, hears Ctrl-C and maps errors.
 
 use std::cell::Cell;
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use numpy::{Element, PyArrayDyn, PyArrayMethods, PyReadwriteArrayDyn};
@@ -9,6 +10,9 @@ use wearout_core::{Error, work};
 
 pyo3::import_exception!(wearout._errors, InputError);
 pyo3::import_exception!(wearout._errors, NoEstimateError);
+
+/// Why some assets have no answer, each reason with their flat indices.
+pub type Reasons = BTreeMap<&'static str, Vec<usize>>;
 
 pub fn exception(error: Error) -> PyErr {
     match error {

@@ -27,6 +27,13 @@ fn tabulated(py: Python, start: f64, end: f64, edges: Vec<f64>, samples: PyReado
     run(py, || Ok(Table(Law::Other(Arc::new(Tabulated::new(start, end, panels))))))
 }
 
+/// The law `life` of each asset, and `None` for an invalid one.
+#[pyfunction]
+fn tables(py: Python, arguments: Arguments) -> PyResult<Vec<Option<Table>>> {
+    let fleet = arguments.fleet()?;
+    run(py, || Ok(fleet.assets(0..fleet.size).map(|asset| Some(Table(asset?.law("life")))).collect()))
+}
+
 /// For each row of `samples`, how far a panel through it may be from the function that was sampled.
 #[pyfunction]
 fn panel_errors(samples: PyReadonlyArray2<f64>) -> PyResult<Vec<f64>> {
@@ -71,6 +78,7 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Table>()?;
     module.add_function(wrap_pyfunction!(discrete, module)?)?;
     module.add_function(wrap_pyfunction!(tabulated, module)?)?;
+    module.add_function(wrap_pyfunction!(tables, module)?)?;
     module.add_function(wrap_pyfunction!(panel_errors, module)?)?;
     module.add_function(wrap_pyfunction!(evaluate, module)?)
 }

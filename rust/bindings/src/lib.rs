@@ -4,6 +4,8 @@ mod arguments;
 mod call;
 mod fitting;
 mod laws;
+mod policies;
+mod renewal;
 
 use pyo3::prelude::*;
 
@@ -19,7 +21,12 @@ fn get_threads() -> usize {
 
 type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
 
-const SUBMODULES: &[(&str, Register)] = &[("fitting", fitting::register), ("laws", laws::register)];
+const SUBMODULES: &[(&str, Register)] = &[
+    ("fitting", fitting::register),
+    ("laws", laws::register),
+    ("policies", policies::register),
+    ("renewal", renewal::register),
+];
 
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {

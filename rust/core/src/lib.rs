@@ -6,7 +6,10 @@
 pub mod fitting;
 pub mod fleet;
 pub mod laws;
+pub mod markov;
 pub mod numerics;
+pub mod policies;
+pub mod renewal;
 pub mod work;
 
 /// Why a whole call fails. A fault of one asset is a status, not an error.
@@ -17,5 +20,8 @@ pub enum Error {
     #[error("{0}")]
     NoEstimate(String),
 }
+
+/// A value for one asset, or why that asset has none: the cause and the remedy, in the user's terms.
+pub type Outcome<T> = std::result::Result<T, &'static str>;
 
 pub type Result<T> = std::result::Result<T, Error>;

@@ -1,0 +1,189 @@
+"""What every policy shares: its arguments, and the three calls into Rust."""
+
+import os
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core import policies as core
+from .._errors import InputError
+from .._native import fleet, fleet_of_models, report, shape_of
+from .._numbers import (
+    NOT_NEGATIVE,
+    NOT_NEGATIVE_OR_INFINITE,
+    POSITIVE,
+    POSITIVE_OR_INFINITE,
+    PROBABILITY,
+    Array,
+    Numbers,
+    Range,
+    Shape,
+    common_shape,
+    per_asset,
+    shown,
+    unwrapped,
+    whole_number,
+)
+from .._status import Status
+from ..laws import Discrete, Law
+from ..laws.from_scipy import as_law
+from .results import Optimum, Simulation
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+DEFAULT_CYCLES = 100_000
+_LIMITS = {
+    "step": POSITIVE,
+    "min_interval": NOT_NEGATIVE,
+    "max_interval": POSITIVE_OR_INFINITE,
+    "min_reliability": PROBABILITY,
+}
+
+
+def continuous_law(name: str, value: Any, policy: object) -> Law:
+    """The law of a policy that needs the hazard within a period."""
+    law = as_law(name, value)
+    if isinstance(law, Discrete):
+        raise InputError(
+            f"{name} is a life table, but {type(policy).__name__} needs the hazard within a period. "
+            "Give a continuous law, such as the one that wo.fit returns."
+        )
+    return law
+
+
+class Policy:
+    """The base of all policies. Each has `cost_rate` (or `total_cost`), `optimize` and `simulate`.
+
+    >>> import wearout as wo
+    >>> policy = wo.RunToFailure(wo.Exponential(0.1), failure_cost=5)
+    >>> isinstance(policy, wo.Policy), policy.name, policy.failure_cost
+    (True, 'run_to_failure', 5.0)
+    """
+
+    name: ClassVar[str]
+    """The policy's name in flags, columns and JSON."""
+    _cost_name: ClassVar[str] = "cost_rate"
+    _decisions: ClassVar[dict[str, Range]] = {"interval": NOT_NEGATIVE_OR_INFINITE}
+    _arguments: dict[str, Any]
+    _shape: Shape
+
+    def _take(self, laws: Mapping[str, Any], **numbers: tuple[ArrayLike, Range]) -> None:
+        """Checks the arguments, and makes each an attribute."""
+        self._hold({name: as_law(name, law) for name, law in laws.items()} | per_asset(**numbers))
+
+    def _hold(self, arguments: dict[str, Any]) -> None:
+        shapes = {name: shape_of(value) for name, value in arguments.items() if type(value) is not float}
+        self.__dict__.update(arguments, _arguments=arguments, _shape=common_shape(shapes))
+
+    def _with(self, **changes: Any) -> Self:
+        """This policy with other values of some arguments, which are taken as checked."""
+        policy = object.__new__(type(self))
+        policy._hold(self._arguments | changes)
+        return policy
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"A policy is immutable. Make a new one with the {name} that you want.")
+
+    def _checked(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Decisions and limits as numbers, without those that are `None`. Other arguments pass as they are."""
+        ranges = self._decisions | _LIMITS
+        present = {name: value for name, value in given.items() if value is not None}
+        return present | per_asset(**{name: (value, ranges[name]) for name, value in present.items() if name in ranges})
+
+    def _decided(self, decision: Mapping[str, Any]) -> dict[str, Any]:
+        if missing := [name for name, value in decision.items() if value is None]:
+            raise InputError(f"{missing[0]} is None. Give a number, or use optimize() to find the best.")
+        return self._checked(decision)
+
+    def _model(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """The policy's own arguments as Rust takes them, for a call with these decisions and limits."""
+        return self._arguments
+
+    def _cost(self, **decision: Any) -> Numbers:
+        given = self._decided(decision)
+        costs, reasons = core.cost(self.name, fleet_of_models(self._model(given), given))
+        report(reasons, costs.shape)
+        return unwrapped(costs)
+
+    def _optimize(self, **decisions_and_limits: Any) -> Optimum:
+        given = self._checked(decisions_and_limits)
+        columns, reasons = core.optimize(self.name, fleet(self._model(given) | given))
+        status = columns["status"]
+        report(reasons, status.shape)
+        columns[self._cost_name] = columns["cost"]
+        names = [*self._decisions, "intervals", self._cost_name, "saving"]
+        fields = {name: unwrapped(columns[name]) for name in names if name in columns}
+        optimum = Optimum(self._presented(fields) | {"status": status if status.ndim else Status(int(status))})
+        optimum._reasons = reasons
+        return optimum
+
+    def _presented(self, fields: dict[str, Any]) -> dict[str, Any]:
+        """The fields of an optimum as users get them."""
+        return fields
+
+    def _simulate(self, cycles: int, seed: int | None, **decision: Any) -> Simulation:
+        cycles = whole_number("cycles", cycles, 2, 10**11)
+        if seed is None:
+            seed = int.from_bytes(os.urandom(8))
+        elif not isinstance(seed, int | np.integer) or not 0 <= seed < 2**64:
+            raise InputError(f"seed is {seed!r}. Give a whole number from 0 to 2**64 - 1, or None.")
+        given = self._decided(decision)
+        mean, error, reasons = core.simulate(self.name, fleet(self._model(given) | given), cycles, int(seed))
+        report(reasons, mean.shape)
+        return Simulation({self._cost_name: unwrapped(mean), "standard_error": unwrapped(error)})
+
+    def _laws(self) -> list[Law]:
+        return [value for value in self._arguments.values() if isinstance(value, Law)]
+
+    def _curve(self, values: Array, best: Optimum) -> Numbers:
+        """The cost at these values of the interval or limit, with the other decisions as in `best`."""
+        held = {name: getattr(best, name) for name in self._decisions}
+        return self._cost(**held | {"limit" if "limit" in held else "interval": values})
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draws the cost against the interval and marks the optimum, on these matplotlib axes or on new ones."""
+        from .plots import plot_cost
+
+        return plot_cost(self, ax)
+
+    def __repr__(self) -> str:
+        listed = (f"{name}={shown(value)}" for name, value in self._arguments.items())
+        return f"{type(self).__name__}({', '.join(listed)})"
+
+
+class IntervalPolicy(Policy):
+    """A policy whose one decision is an interval."""
+
+    life: Law
+
+    def cost_rate(self, interval: ArrayLike) -> Numbers:
+        """The long-run cost per unit of time. `inf` is never intervening."""
+        return self._cost(interval=interval)
+
+    def optimize(
+        self,
+        *,
+        interval: ArrayLike | None = None,
+        step: ArrayLike | None = None,
+        min_interval: ArrayLike | None = None,
+        max_interval: ArrayLike | None = None,
+        min_reliability: ArrayLike | None = None,
+    ) -> Optimum:
+        """The interval with the least cost rate, among the multiples of `step` that meet the limits.
+
+        `min_reliability` is the least probability that a new unit outlives the interval.
+        """
+        return self._optimize(
+            interval=interval,
+            step=step,
+            min_interval=min_interval,
+            max_interval=max_interval,
+            min_reliability=min_reliability,
+        )
+
+    def simulate(self, interval: ArrayLike, *, cycles: int = DEFAULT_CYCLES, seed: int | None = None) -> Simulation:
+        """The cost rate of this many cycles, played event by event."""
+        return self._simulate(cycles, seed, interval=interval)

@@ -1,0 +1,93 @@
+"""What `optimize` and `simulate` return."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._native import Reasons
+from .._numbers import shown
+from .._status import Status
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+class Result:
+    """Named values: numbers for one asset, and arrays for a fleet."""
+
+    def __init__(self, fields: dict[str, Any], deferred: dict[str, Callable[[], Any]] | None = None) -> None:
+        self.__dict__.update(fields)
+        self._names = list(fields)
+        # What costs time and memory, and is seldom wanted, is computed on first use.
+        self._deferred = deferred or {}
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            if name.startswith("_"):
+                raise AttributeError(name)
+            if name not in self._deferred:
+                raise AttributeError(f"This result has no {name}. It has {', '.join([*self._names, *self._deferred])}.")
+            self.__dict__[name] = value = self._deferred[name]()
+            return value
+
+    def to_frame(self) -> "pl.DataFrame":
+        """A Polars frame with one row for each asset, in C order. `status` is by name, and `intervals` is a list."""
+        import polars as pl
+
+        def column(name: str, values: Any) -> pl.Series:
+            if name == "status":
+                names = [status.name for status in Status]
+                return pl.Series(name, names, pl.Enum(names)).gather(np.ravel(values))
+            if name == "intervals":
+                rows = pl.Series(name, values.reshape(-1, values.shape[-1])).arr.to_list()
+                return rows.list.eval(pl.element().drop_nans())
+            return pl.Series(name, np.ravel(values))
+
+        return pl.DataFrame([column(name, self.__dict__[name]) for name in self._names])
+
+    def __repr__(self) -> str:
+        values = ((name, self.__dict__[name]) for name in self._names)
+        listed = (f"{name}={value.name if isinstance(value, Status) else shown(value)}" for name, value in values)
+        return f"{type(self).__name__}({', '.join(listed)})"
+
+
+class Optimum(Result):
+    """The best decision of a policy. It has the policy's decisions by name, then its cost, `saving` and `status`.
+
+    >>> import wearout as wo
+    >>> wo.AgeReplacement(wo.Weibull(2.5, 1000), preventive_cost=1, failure_cost=5).optimize()
+    Optimum(interval=493.047, cost_rate=0.00346204, saving=0.385651, status=OPTIMAL)
+    """
+
+    interval: Any
+    cost_rate: Any
+    total_cost: Any
+    saving: Any
+    """1 − cost / the cost of the plain alternative, or NaN where there is none."""
+    status: Any
+    """A `Status`, or an array of their values."""
+    availability: Any
+    min_age: Any
+    stages: Any
+    intervals: Any
+    level: Any
+    limit: Any
+    failures: Any
+    repair_until: Any
+    _reasons: Reasons
+
+
+class Simulation(Result):
+    """A simulated `cost_rate` (or `total_cost`), and its `standard_error`.
+
+    >>> import wearout as wo
+    >>> played = wo.RunToFailure(wo.Exponential(0.1), failure_cost=5).simulate(seed=1)
+    >>> abs(played.cost_rate - 0.5) < 4 * played.standard_error
+    True
+    """
+
+    cost_rate: Any
+    total_cost: Any
+    standard_error: Any

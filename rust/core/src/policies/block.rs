@@ -1,0 +1,143 @@
+//! Replace at failure, and at T, 2T, … whatever the age.
+
+use super::interval::IntervalPolicy;
+use super::search::Search;
+use super::simulation::by;
+use super::{Cycle, LEAST_SAVING};
+use crate::Outcome;
+use crate::fleet::{Asset, Fleet};
+use crate::laws::{Law, Random, Trend};
+use crate::numerics::chebyshev::Panel;
+use crate::numerics::solve::root;
+use crate::renewal::Process;
+
+pub struct BlockReplacement {
+    process: Process,
+    preventive_cost: f64,
+    failure_cost: f64,
+    mean: f64,
+}
+
+impl BlockReplacement {
+    pub fn with(life: Law, preventive_cost: f64, failure_cost: f64) -> Outcome<Self> {
+        Ok(Self { mean: life.mean(), process: Process::new(life, 0.0)?, preventive_cost, failure_cost })
+    }
+
+    /// Offers the local minima of the next stretch after `from`. Returns its end, and the most that M falls
+    /// short of t/μ on it.
+    fn stretch(&self, from: f64, search: &mut Search) -> Outcome<(f64, f64)> {
+        let life = self.law();
+        if let Some(step) = life.step() {
+            let end = ((from / step).round() + 1.0) * step;
+            search.offer(end);
+            return Ok((end, end / self.mean - self.process.expected(end)?));
+        }
+        let (expected, density) = self.process.panels_at(from)?;
+        let slope = |t: f64| {
+            // The table is too coarse for the tiny values that a huge cost ratio asks for.
+            let exact = |t| Outcome::Ok((self.process.expected(t)?, self.process.density(t)?));
+            let (failures, rate) = match expected.at(t) {
+                ..1e-4 => exact(t).unwrap_or((f64::NAN, f64::NAN)),
+                failures => (failures, density.at(t)),
+            };
+            self.failure_cost * (if t > 0.0 { t * rate } else { 0.0 } - failures) - self.preventive_cost
+        };
+        let points = Panel::nodes(expected.low, expected.high).map(|t| (t, slope(t)));
+        for pair in points.windows(2).filter(|pair| pair[0].1 < 0.0 && pair[1].1 >= 0.0) {
+            search.offer(root(slope, pair[0], pair[1]));
+        }
+        // The density may jump where two panels meet.
+        if points[points.len() - 1].1 < 0.0 {
+            search.offer(expected.high);
+        }
+        let shortfall = points.iter().map(|&(t, _)| t / self.mean - expected.at(t)).fold(f64::NEG_INFINITY, f64::max);
+        Ok((expected.high, shortfall))
+    }
+
+    /// The cost rate is c_f/μ − (c_f·D − c_p)/T, where the shortfall D = T/μ − M is below 1. Once the oldest life
+    /// has passed, D is an average of its own values over the last such span, and cannot exceed them.
+    fn scan(&self, search: &mut Search) -> Outcome<()> {
+        let span = self.law().age_at(30.0);
+        let mut t = search.limits.low - self.law().step().unwrap_or(0.0);
+        let (mut span_end, mut in_span, mut ceiling) = (t + span, f64::NEG_INFINITY, 1.0f64);
+        while t < search.limits.high.min(1e290) {
+            let (end, shortfall) = self.stretch(t, search)?;
+            (t, in_span) = (end, in_span.max(shortfall));
+            if t >= span_end {
+                // The margin allows for a peak between two nodes.
+                (ceiling, span_end, in_span) =
+                    (ceiling.min(in_span + 0.02 * in_span.abs()), t + span, f64::NEG_INFINITY);
+            }
+            let gain = self.failure_cost * ceiling - self.preventive_cost;
+            let cheapest = self.plain_rate() - gain / if gain > 0.0 { t } else { search.limits.high };
+            if cheapest >= search.to_beat() * (1.0 - 0.5 * LEAST_SAVING) {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl IntervalPolicy for BlockReplacement {
+    fn new(asset: &Asset) -> Outcome<Self> {
+        Self::with(asset.law("life"), asset.number("preventive_cost"), asset.number("failure_cost"))
+    }
+
+    fn law(&self) -> &Law {
+        &self.process.law
+    }
+
+    fn cycle(&self, interval: f64) -> Outcome<Cycle> {
+        if interval == f64::INFINITY {
+            return Ok(Cycle { cost: self.failure_cost, length: self.mean });
+        }
+        Ok(Cycle {
+            cost: self.preventive_cost + self.failure_cost * self.process.expected(interval)?,
+            length: interval,
+        })
+    }
+
+    fn plain_rate(&self) -> f64 {
+        self.failure_cost / self.mean
+    }
+
+    fn dips(&self, search: &mut Search) {
+        let life = self.law();
+        // With a falling hazard M is concave, so the cost rate only falls.
+        if life.start() == 0.0 && life.trend() == Trend::Falling {
+            return;
+        }
+        if search.limits.high == f64::INFINITY && self.failure_cost <= self.preventive_cost {
+            return;
+        }
+        // For a Weibull law the first dip is the deepest, and the only one that counts without limits.
+        let series = self.process.series.as_ref().filter(|_| search.limits.are_none());
+        if let Some(first) = series.and_then(|series| series.tangent(self.preventive_cost / self.failure_cost)) {
+            return search.offer(first);
+        }
+        if self.scan(search).is_err() {
+            search.doubt();
+        }
+    }
+
+    fn play(&self, interval: f64, random: &mut Random) -> Cycle {
+        let mut time = self.law().sample(random);
+        if interval == f64::INFINITY {
+            return Cycle { cost: self.failure_cost, length: time };
+        }
+        let mut cost = self.preventive_cost;
+        while by(time, interval) {
+            cost += self.failure_cost;
+            time += self.law().sample(random);
+        }
+        Cycle { cost, length: interval }
+    }
+
+    fn events(&self, interval: f64) -> f64 {
+        if interval == f64::INFINITY { 1.0 } else { interval / self.law().restricted_mean(interval) }
+    }
+
+    fn grain(_: &Fleet) -> usize {
+        16
+    }
+}

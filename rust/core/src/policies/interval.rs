@@ -1,0 +1,105 @@
+//! Policies with one decision, an interval. They need to say the least.
+
+use std::ops::Range;
+
+use super::limits::{Limits, check_on_table};
+use super::search::{Found, Search};
+use super::{Cycle, Decision, Optima, Optimum, Policy, saving};
+use crate::Outcome;
+use crate::fleet::{Asset, Fleet};
+use crate::laws::{Law, Random, landmarks};
+
+pub trait IntervalPolicy: Sized {
+    /// The name of the decision.
+    const DECISION: &'static [&'static str; 1] = &["interval"];
+
+    fn new(asset: &Asset) -> Outcome<Self>;
+
+    /// The law that sets the scale of the interval.
+    fn law(&self) -> &Law;
+
+    /// The expected cycle. Only the ratio counts, so at 0 and ∞ it may be any with the right limit.
+    fn cycle(&self, interval: f64) -> Outcome<Cycle>;
+
+    /// The cost rate of the plain alternative, or NaN if there is none.
+    fn plain_rate(&self) -> f64;
+
+    fn play(&self, interval: f64, random: &mut Random) -> Cycle;
+
+    /// Offers the local minima of the cost rate. A policy that knows its slope can do it faster than this scan.
+    fn dips(&self, search: &mut Search) {
+        scan_life(self.law(), search);
+    }
+
+    /// The longest interval that the model can be trusted with.
+    fn longest(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    fn events(&self, _interval: f64) -> f64 {
+        1.0
+    }
+
+    fn grain(_fleet: &Fleet) -> usize {
+        4
+    }
+
+    fn optimize_together(_fleet: &Fleet, _block: Range<usize>, _optima: &mut Optima) {}
+
+    fn best(&self, limits: Limits) -> Found {
+        let rate = |interval: f64| self.cycle(interval).map_or(f64::NAN, Cycle::rate);
+        Search::run(limits.capped(self.longest()), &rate, |search| self.dips(search))
+    }
+}
+
+/// Scans the ages that a unit can reach: every period of a life table, or a continuous law's landmarks.
+pub fn scan_life(law: &Law, search: &mut Search) {
+    match law {
+        Law::Discrete(table) => (1..=table.pmf.len()).for_each(|periods| search.offer(periods as f64 * table.step)),
+        _ => search.scan(landmarks(&**law, 40.0)),
+    }
+}
+
+/// Refuses a life table for a policy that needs the hazard within a period.
+pub fn continuous(law: Law) -> Outcome<Law> {
+    if law.step().is_some() {
+        return Err(
+            "this policy needs the hazard within a period, which a life table does not have. Give a continuous law",
+        );
+    }
+    Ok(law)
+}
+
+impl<P: IntervalPolicy> Policy for P {
+    const DECISIONS: &'static [&'static str] = P::DECISION;
+
+    fn new(asset: &Asset) -> Outcome<Self> {
+        IntervalPolicy::new(asset)
+    }
+
+    fn cost(&self, decision: &Decision) -> Outcome<f64> {
+        check_on_table(self.law(), decision.values[0])?;
+        self.cycle(decision.values[0]).map(Cycle::rate)
+    }
+
+    fn optimize(&self, asset: &Asset) -> Outcome<Optimum> {
+        let Found { interval, cost, status } = self.best(Limits::of(asset, P::DECISION[0], self.law())?);
+        Ok(Optimum { decision: Decision::of([interval]), cost, saving: saving(cost, self.plain_rate()), status })
+    }
+
+    fn play(&self, decision: &Decision, random: &mut Random) -> Cycle {
+        IntervalPolicy::play(self, decision.values[0], random)
+    }
+
+    fn events(&self, decision: &Decision) -> f64 {
+        IntervalPolicy::events(self, decision.values[0])
+    }
+
+    fn grain(fleet: &Fleet) -> usize {
+        <P as IntervalPolicy>::grain(fleet)
+    }
+
+    fn optimize_together(fleet: &Fleet, block: Range<usize>, optima: &mut Optima) {
+        <P as IntervalPolicy>::optimize_together(fleet, block, optima);
+    }
+}

@@ -1,0 +1,123 @@
+//! Maintenance policies. A policy says what a decision costs and how one cycle plays out. The limits, the search,
+//! the loop over a fleet, the statuses and the simulation are shared.
+
+mod driver;
+mod interval;
+mod limits;
+mod search;
+mod simulation;
+
+mod age;
+mod age_weibull;
+mod block;
+mod deferred;
+mod minimal_repair;
+mod modified_block;
+mod run_to_failure;
+
+use std::ops::Range;
+
+pub use driver::{Entry, Optima};
+
+use crate::fleet::{Asset, Fleet};
+use crate::laws::Random;
+use crate::{Error, Outcome, Result};
+
+static POLICIES: &[Entry] = &[
+    Entry::of::<run_to_failure::RunToFailure>("run_to_failure"),
+    Entry::of::<age::AgeReplacement>("age_replacement"),
+    Entry::of::<block::BlockReplacement>("block_replacement"),
+    Entry::of::<minimal_repair::MinimalRepair>("minimal_repair"),
+    Entry::of::<deferred::DeferredReplacement>("deferred_replacement"),
+    Entry::of::<modified_block::ModifiedBlockReplacement>("modified_block_replacement"),
+];
+
+pub fn named(name: &str) -> Result<&'static Entry> {
+    POLICIES
+        .iter()
+        .find(|entry| entry.name == name)
+        .ok_or_else(|| Error::Input(format!("there is no policy named {name:?}")))
+}
+
+/// The values are those of `wearout.Status`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Status {
+    Optimal = 0,
+    RunToFailure = 1,
+    AtLimit = 2,
+    NotConverged = 3,
+    Invalid = 4,
+}
+
+/// A saving below this counts as none.
+const LEAST_SAVING: f64 = 1e-10;
+
+/// The cost and the length of a cycle: expected, or as one turned out.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Cycle {
+    pub cost: f64,
+    pub length: f64,
+}
+
+impl Cycle {
+    fn rate(self) -> f64 {
+        self.cost / self.length
+    }
+}
+
+/// The values of a policy's `DECISIONS`, and its list of `intervals` if it has one.
+#[derive(Clone, Debug, Default)]
+pub struct Decision {
+    pub values: [f64; 3],
+    pub intervals: Vec<f64>,
+}
+
+impl Decision {
+    fn of<const N: usize>(values: [f64; N]) -> Self {
+        Self { values: std::array::from_fn(|i| values.get(i).copied().unwrap_or(f64::NAN)), intervals: Vec::new() }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Optimum {
+    pub decision: Decision,
+    pub cost: f64,
+    pub saving: f64,
+    pub status: Status,
+}
+
+/// The share of the plain alternative's cost that is saved. NaN where there is no such alternative.
+fn saving(cost: f64, plain: f64) -> f64 {
+    if cost == plain { 0.0 } else { (plain - cost) / plain.abs() }
+}
+
+pub trait Policy: Sized {
+    /// The names of the decisions that are one number.
+    const DECISIONS: &'static [&'static str];
+    /// Whether a decision has a list of `intervals` too.
+    const SCHEDULED: bool = false;
+
+    fn new(asset: &Asset) -> Outcome<Self>;
+
+    /// The cost rate, or the total cost for a policy with an end.
+    fn cost(&self, decision: &Decision) -> Outcome<f64>;
+
+    /// The best decision within the asset's limits, with those that it gives held fixed.
+    fn optimize(&self, asset: &Asset) -> Outcome<Optimum>;
+
+    /// Plays the events of one cycle, without any formula of `cost`. A policy with an end gives the length 1.
+    fn play(&self, decision: &Decision, random: &mut Random) -> Cycle;
+
+    /// Roughly how many events a cycle has, so that a simulation without end is refused.
+    fn events(&self, _decision: &Decision) -> f64 {
+        1.0
+    }
+
+    /// How many assets `optimize` solves in about 50 µs.
+    fn grain(_fleet: &Fleet) -> usize {
+        1
+    }
+
+    /// A faster route for a whole block of assets. It sets the status of those that it solves.
+    fn optimize_together(_fleet: &Fleet, _block: Range<usize>, _optima: &mut Optima) {}
+}
