@@ -15,7 +15,7 @@ from ._threads import get_threads, set_threads
 _LAYERS = {
     "laws": ["Discrete", "Exponential", "Gamma", "Gompertz", "Law", "LogLogistic", "Lognormal", "Normal", "Weibull"],
     "renewal": ["MarkovChain", "RenewalProcess", "Spares", "spares"],
-    "fitting": ["Fit", "fit", "kaplan_meier", "life_table"],
+    "fitting": ["Fit", "KaplanMeier", "LifeTable", "fit", "kaplan_meier", "life_table"],
     "policies": [
         "AgeReplacement",
         "BlockReplacement",

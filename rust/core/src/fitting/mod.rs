@@ -1,1 +1,4 @@
-//! The inner sums of fitting.
+//! Estimates models from records.
+
+pub mod life;
+mod sums;

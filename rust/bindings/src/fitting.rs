@@ -1,7 +1,0 @@
-//! The inner sums of fitting.
-
-use pyo3::prelude::*;
-
-pub fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
-    Ok(())
-}

@@ -1,0 +1,90 @@
+//! The location of the three-parameter Weibull.
+//!
+//! It is searched by its depth, −ln(1 − location/first failure), which runs from 0 to ∞.
+
+use super::profile::Scratch;
+use super::records::{Record, Records};
+use super::{Estimate, Lack, Model, Outcome};
+use crate::numerics::solve::{Point, minimum, root};
+use crate::work::interrupted;
+
+/// Here the location is within 1e-10 of the first failure.
+pub const DEEPEST: f64 = 23.0;
+const STEP: f64 = 0.5;
+
+pub fn location_at(first_failure: f64, depth: f64) -> f64 {
+    -first_failure * (-depth).exp_m1()
+}
+
+/// The depths at which `f` turns from positive to negative, in order. NaN marks where it has no value.
+pub fn descents(mut f: impl FnMut(f64) -> f64) -> Vec<f64> {
+    let depths = (0..=(DEEPEST / STEP) as u32).map(|index| f64::from(index) * STEP);
+    let grid: Vec<Point> = depths.take_while(|_| !interrupted()).map(|depth| (depth, f(depth))).collect();
+    let mut found = Vec::new();
+    for (index, pair) in grid.windows(2).enumerate() {
+        let (left, right) = (pair[0], pair[1]);
+        let before = grid[index.saturating_sub(1)];
+        if left.1 > 0.0 && right.1 <= 0.0 {
+            found.push(root(&mut f, left, right));
+        } else if left.1 > 0.0 && left.1 <= before.1 && left.1 < right.1 {
+            // A short dip below 0 can hide between points of the grid.
+            let lowest = minimum(&mut f, before.0, left, right.0);
+            found.extend((lowest.1 < 0.0).then(|| root(&mut f, before, lowest)));
+        }
+    }
+    found
+}
+
+/// The derivative of the log-likelihood by the location, and the sum of the sizes of its terms.
+fn location_score(records: Records, fitted: &Estimate) -> (f64, f64) {
+    let shape = fitted.slope.exp();
+    let exposure_and_hazard = |age: f64| {
+        let beyond = age - fitted.location;
+        if beyond <= 0.0 {
+            return (0.0, 0.0);
+        }
+        let exposure = (shape * (beyond.ln() - fitted.place)).exp();
+        (exposure, shape * exposure / beyond)
+    };
+    let term = |record: Record| {
+        let (before, hazard) = exposure_and_hazard(record.worked);
+        let failing = match record.failed {
+            Some(age) if age == record.worked => (shape - 1.0) / (age - fitted.location),
+            Some(age) => {
+                let (after, last_hazard) = exposure_and_hazard(age);
+                if after > before + 700.0 { 0.0 } else { (last_hazard - hazard) / (after - before).exp_m1() }
+            }
+            None => 0.0,
+        };
+        record.count * (hazard - exposure_and_hazard(record.entry).1 - failing)
+    };
+    records.iter().map(term).fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()))
+}
+
+/// The highest interior local maximum. The global one is useless: the likelihood of a shape below 1 grows without
+/// bound as the location nears an exact failure.
+pub fn most_likely(records: Records, model: Model, scratch: &mut Scratch) -> Outcome<Estimate> {
+    let first = records.first_failure().ok_or(Lack::NoFailure)?;
+    let mut at = |depth: f64| {
+        let fitted = super::most_likely(records, model, location_at(first, depth), scratch)?;
+        let (score, size) = location_score(records, &fitted);
+        // Records that cannot tell locations apart leave only rounding in the score.
+        Ok((fitted, if score.abs() < 1e-13 * size { 0.0 } else { score / size }))
+    };
+    let at_zero = at(0.0);
+    let depths = descents(|depth| at(depth).map_or(f64::NAN, |found: (Estimate, f64)| found.1));
+    let mut best: Option<Estimate> = None;
+    for depth in depths {
+        // A jump of the score, where the location passes a late entry, is a cusp and not a maximum.
+        let Ok((fitted, ..1e-6)) = at(depth).map(|(fitted, score)| (fitted, score.abs())) else { continue };
+        let is_peak = at(depth + 1e-3).is_ok_and(|after| after.1 < -1e-11);
+        if is_peak && best.is_none_or(|best| fitted.log_likelihood > best.log_likelihood) {
+            best = Some(fitted);
+        }
+    }
+    best.ok_or(match at_zero {
+        Ok((_, score)) if score > 0.0 => Lack::LocationAtFirstFailure,
+        Ok(_) => Lack::LocationAtZero,
+        Err(lack) => lack,
+    })
+}
