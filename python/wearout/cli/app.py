@@ -1,0 +1,107 @@
+"""Finds the subcommands, runs one, and turns whatever goes wrong into one message."""
+
+import dataclasses
+import functools
+import inspect
+import io
+import os
+import pkgutil
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+
+from .._core import __version__
+from .._errors import WearoutError, WearoutWarning
+from .._text import options_as_flags, respelled
+from . import commands
+from .printing import complain
+
+BAD_INPUT = 2
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, and return the exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    try:
+        with options_as_flags(), warnings.catch_warnings():
+            warnings.simplefilter("default", WearoutWarning)
+            warnings.showwarning = lambda message, *_, **__: complain(f"Warning: {message}")
+            status = _application()(arguments, prog_name="wearout", standalone_mode=False)
+        sys.stdout.flush()
+        return int(status or 0)
+    except typer.TyperException as error:
+        context = getattr(error, "ctx", None)
+        complain(f"Error: {error.format_message()}\nSee `{context.command_path if context else 'wearout'} --help`.")
+    except WearoutError as error:
+        with options_as_flags():
+            complain(f"Error: {respelled(str(error))}")
+    except MemoryError:
+        complain("Error: There is not enough memory. Split the input, or keep fewer columns.")
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        complain(f"Error: {error}")
+    except (KeyboardInterrupt, typer.Abort):
+        return 130
+    except Exception as error:
+        if os.environ.get("WEAROUT_TRACEBACK"):
+            raise
+        complain(
+            f"Error: wearout has a fault ({type(error).__name__}: {error}).\n"
+            "Please report it, with what the same command prints under WEAROUT_TRACEBACK=1."
+        )
+        return 1
+    return BAD_INPUT
+
+
+def _application() -> typer.Typer:
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown")
+    app.callback()(_root)
+    for module in pkgutil.iter_modules(commands.__path__):
+        app.command(module.name)(_with_groups_spread(import_module(f"{commands.__name__}.{module.name}").command))
+    return app
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"wearout {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
+) -> None:
+    """From failure records and costs to the best maintenance policy."""
+
+
+def _with_groups_spread(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the fields of each dataclass parameter as options of their own, so that commands can share them."""
+    parameters: list[inspect.Parameter] = []
+    groups = {}
+    for parameter in inspect.signature(command).parameters.values():
+        group = parameter.annotation
+        if isinstance(group, type) and dataclasses.is_dataclass(group):
+            groups[parameter.name] = group
+            parameters += inspect.signature(group).parameters.values()
+        else:
+            parameters.append(parameter)
+
+    @functools.wraps(command)
+    def run(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{field.name: values.pop(field.name) for field in dataclasses.fields(group)})
+        command(**values)
+
+    signature = inspect.Signature([parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters])
+    run.__dict__["__signature__"] = signature
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run

@@ -1,0 +1,118 @@
+"""`wearout plan`."""
+
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from ..._text import counted
+from ..options import File, FileOptions, Json, LawOptions, Output, RecordOptions, Report, Seed, check_ranges, flag
+from ..printing import print_account, print_errors, print_json, print_table, print_warnings, progress, say
+
+if TYPE_CHECKING:
+    from ...planning.model import GroupPlan, Plan
+
+_COSTS, _DECISION = "Costs", "Decision"
+_MOST_RESAMPLES = 1_000_000
+
+
+def command(
+    file: File,
+    *,
+    preventive_cost: Annotated[float | None, flag(_COSTS, "COST", "The cost of a planned change.")] = None,
+    failure_cost: Annotated[float | None, flag(_COSTS, "COST", "The whole cost of a failure, with the part.")] = None,
+    repair_cost: Annotated[
+        float | None, flag(_COSTS, "COST", "The cost of a repair that does not renew. Adds minimal repair.")
+    ] = None,
+    visit_cost: Annotated[
+        float | None, flag(_COSTS, "COST", "Planned work needs a visit on a calendar, at this cost for each part.")
+    ] = None,
+    costs: Annotated[Path | None, flag(_COSTS, "FILE", "A table of these costs for each component or group.")] = None,
+    current_interval: Annotated[float | None, flag(_DECISION, "TIME", "Compare with the interval in use.")] = None,
+    step: Annotated[float | None, flag(_DECISION, "TIME", "Choose only multiples of this interval.")] = None,
+    resamples: Annotated[int, flag(_DECISION, "N", "The bootstrap's resamples. 0 leaves it out.")] = 2000,
+    seed: Seed = 0,
+    json: Json = False,
+    output: Output = None,
+    report: Report = None,
+    fitting: LawOptions,
+    reading: RecordOptions,
+    files: FileOptions,
+) -> None:
+    """Find the best replacement policy from failure records or a log of work, and say what it saves."""
+    from ... import _numbers
+    from ...io.costs import read_costs
+    from ...io.output import TABLE_SUFFIXES, check_destination, write_table
+    from ...planning.model import Settings
+    from ...planning.plan import make_plan
+    from ...report import tables
+
+    given = check_ranges(
+        _numbers.POSITIVE, preventive_cost=preventive_cost, failure_cost=failure_cost, repair_cost=repair_cost
+    )
+    given |= check_ranges(_numbers.NOT_NEGATIVE, visit_cost=visit_cost)
+    check_ranges(_numbers.POSITIVE, current_interval=current_interval, step=step)
+    if resamples:
+        check_ranges(
+            _numbers.Range(100, _MOST_RESAMPLES, f"0, or from 100 to {_MOST_RESAMPLES:,}"), resamples=resamples
+        )
+    for path, suffixes in ((output, TABLE_SUFFIXES), (report, (".html", ".htm"))):
+        if path:
+            check_destination(path, suffixes, [file, costs, reading.assets])
+
+    settings = Settings(**asdict(fitting), step=step, current_interval=current_interval, resamples=resamples, seed=seed)
+    records = reading.read(file, files)
+    if not json:
+        print_account(records)
+    cost_table = read_costs(files.read(costs, main=False), records) if costs else None
+    plan = make_plan(records, given, settings, cost_table, partial(progress, description="Resampling"))
+    if output:
+        write_table(tables.plan_frame(plan), output)
+    if report:
+        from ...report.page import write_page
+
+        write_page(plan, report, partial(progress, description="Drawing"))
+
+    if json:
+        print_json(tables.plan_document(plan))
+    elif len(plan.groups) == 1:
+        _print_one(plan.groups[0], plan)
+    else:
+        _print_ranking(plan)
+    if not json and (output or report):
+        say()
+        say(f"Wrote {' and '.join(str(path) for path in (output, report) if path)}.")
+
+
+def _print_one(group: "GroupPlan", plan: "Plan") -> None:
+    from ...report import wording
+
+    unit, name = plan.records.unit, group.fit.group
+    say(("" if name is None else f"{name}: ") + wording.action(group.recommended, unit), bold=True)
+    say(wording.outcome(group, unit))
+    say()
+    print_table(*wording.policy_table(group, unit))
+    say()
+    say(f"Life: {wording.law(group.fit, unit)}. {wording.ageing(group.fit)}")
+    say(" ".join([f"Costs: {wording.costs(group)}.", *group.costs.notes]))
+    if lines := wording.certainty(group, plan.settings, unit):
+        say()
+        say("How sure this is", bold=True)
+        for line in lines:
+            say(line, indent=2, bullet="- ")
+    print_warnings([group.warnings], [None])
+
+
+def _print_ranking(plan: "Plan") -> None:
+    from ...report import wording
+
+    planned = [group for group in plan.ranked() if not group.error]
+    paying = sum(group.recommended is not group.baseline for group in planned)
+    say(f"Planned work pays in {paying or 'none'} of {counted(len(planned), 'group')}.", bold=True)
+    say()
+    print_table(*wording.ranking_table(planned, plan.records.unit), left=2)
+    if any(group.costs.notes for group in planned):
+        say()
+        say("Costs that were not given are the means of those above zero in each group's records.")
+    print_warnings([group.warnings for group in planned], [group.fit.group for group in planned])
+    print_errors("No plan", {group.fit.group: group.error for group in plan.groups})

@@ -1,0 +1,108 @@
+"""Options that several commands share. A command takes a whole group by a parameter of that dataclass."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .._numbers import POSITIVE, Range, scalar
+from .._text import option
+
+if TYPE_CHECKING:
+    from ..io import Records
+    from ..io.table import Table
+
+
+def flag(panel: str | None, metavar: str | None, text: str, *names: str) -> Any:
+    """A Typer option, listed under `panel` in the help."""
+    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel)
+
+
+def check_ranges(allowed: Range, **values: float | None) -> dict[str, float]:
+    """The options that were given, once each is known to be in range."""
+    return {name: scalar(option(name), value, allowed) for name, value in values.items() if value is not None}
+
+
+_LIVES, _LOGS, _FILES, _LAW, _OUTPUT = "Columns", "Logs of work", "File format", "Life law", "Output"
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="CSV, TSV, xlsx or Parquet, or - for standard input.")]
+Json = Annotated[bool, flag(_OUTPUT, None, "Print JSON.", "--json")]
+Output = Annotated[Path | None, flag(_OUTPUT, "FILE", "Also write the result as .csv, .tsv, .xlsx or .parquet.")]
+Report = Annotated[Path | None, flag(_OUTPUT, "FILE", "Also write a self-contained .html page.")]
+Seed = Annotated[int, typer.Option(min=0, metavar="N", help="The seed of the random numbers.", rich_help_panel=_OUTPUT)]
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    """How a file is written, for any command that reads a table."""
+
+    sheet: Annotated[str | None, flag(_FILES, "NAME", "The workbook's sheet.")] = None
+    encoding: Annotated[str | None, flag(_FILES, "NAME", "The text's encoding, such as cp1251.")] = None
+    decimal: Annotated[str | None, flag(_FILES, "MARK", "The decimal mark: point or comma.")] = None
+    date_order: Annotated[str | None, flag(_FILES, "ORDER", "dmy, mdy or ymd.")] = None
+    skip_bad_rows: Annotated[
+        bool, flag(_FILES, None, "Go on without the rows that cannot be used, and list them.", "--skip-bad-rows")
+    ] = False
+
+    def read(self, path: Path, *, main: bool = True) -> "Table":
+        """Open a table. `--sheet` is for a command's main file only."""
+        from ..io.sources import read_table
+        from ..io.table import Format
+
+        return read_table(str(path), Format(self.sheet if main else None, self.encoding, self.decimal, self.date_order))
+
+
+@dataclass(frozen=True)
+class RecordOptions:
+    """The arguments of `read_records` that say what a table holds."""
+
+    time: Annotated[str | None, flag(_LIVES, "COLUMN", "The age at failure or suspension.")] = None
+    status: Annotated[str | None, flag(_LIVES, "COLUMN", "Failed or not, or the kind of work.")] = None
+    failed: Annotated[list[str] | None, flag(_LIVES, "VALUE", "A status that means failure. Repeatable.")] = None
+    preventive: Annotated[
+        list[str] | None, flag(_LIVES, "VALUE", "A status that means a planned change. Repeatable.")
+    ] = None
+    by: Annotated[list[str] | None, flag(_LIVES, "COLUMN", "Treat each group on its own. Repeatable.")] = None
+    count: Annotated[str | None, flag(_LIVES, "COLUMN", "The number of units in a row.")] = None
+    entry: Annotated[str | None, flag(_LIVES, "COLUMN", "The age at which observation began.")] = None
+    last_ok: Annotated[str | None, flag(_LIVES, "COLUMN", "The last age at which a failed part worked.")] = None
+    cost: Annotated[str | None, flag(_LIVES, "COLUMN", "The cost of each failure or change.")] = None
+    asset: Annotated[str | None, flag(_LOGS, "COLUMN", "The machine.")] = None
+    component: Annotated[str | None, flag(_LOGS, "COLUMN", "The kind of part. Each is a group.")] = None
+    position: Annotated[str | None, flag(_LOGS, "COLUMN", "Which of a machine's like parts.")] = None
+    date: Annotated[str | None, flag(_LOGS, "COLUMN", "The date of the work.")] = None
+    meter: Annotated[str | None, flag(_LOGS, "COLUMN", "The machine's hour meter or odometer.")] = None
+    cumulative: Annotated[bool | None, flag(_LOGS, None, "The times are each machine's clock since new.")] = None
+    start: Annotated[str | None, flag(_LOGS, "WHEN", "The date or reading at which all parts were new.")] = None
+    end: Annotated[
+        str | None, flag(_LOGS, "WHEN", "When observation ended, or `last` for each machine's last row.")
+    ] = None
+    assets: Annotated[Path | None, flag(_LOGS, "FILE", "A list of all machines, with any that never failed.")] = None
+
+    def read(self, path: Path, files: FileOptions) -> "Records":
+        """Read the lives in a file."""
+        from ..io import read_records
+
+        return read_records(str(path), **asdict(self), **asdict(files))
+
+
+@dataclass(frozen=True)
+class LawOptions:
+    """How a life law is fitted, and how wide its ranges are."""
+
+    law: Annotated[
+        str,
+        flag(
+            _LAW,
+            "NAME",
+            "weibull, weibull3, exponential, gamma, lognormal, normal, loglogistic, gompertz, or auto to choose.",
+        ),
+    ] = "weibull"
+    method: Annotated[str, flag(_LAW, "NAME", "mle (likelihood), or rry or rrx (rank regression).")] = "mle"
+    shape: Annotated[float | None, flag(_LAW, "NUMBER", "Take the shape as known.")] = None
+    confidence: Annotated[float, flag(_LAW, "LEVEL", "The level of every range.")] = 0.9
+
+    def __post_init__(self) -> None:
+        check_ranges(POSITIVE, shape=self.shape)
+        check_ranges(Range(0.5, 0.999, "from 0.5 to 0.999, such as 0.9"), confidence=self.confidence)
