@@ -5,7 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, NullFormatter, NullLocator, PercentFormatter
+from matplotlib.ticker import (
+    FixedLocator,
+    FuncFormatter,
+    LogLocator,
+    MaxNLocator,
+    NullLocator,
+    PercentFormatter,
+)
 
 from .._errors import NoEstimateError
 from .._numbers import Array
@@ -63,11 +70,13 @@ def probability_plot(fit: "Fit", ax: Axes | None, confidence: float) -> Axes:
     curve, band = law.cdf(grid + location), None
     # After rank regression the likelihood may have no maximum, and then there are no bounds to draw.
     with suppress(NoEstimateError):
-        band = fit.cdf_bounds(grid + location, confidence)
+        lower, upper = fit.cdf_bounds(grid + location, confidence)
+        # The share failed never falls, though the delta method's bounds may, near a location.
+        band = np.maximum.accumulate(lower), np.minimum.accumulate(np.flip(upper))[::-1]
     ax, title = axes(ax), problem.model.title
     label = f"{title[0].upper()}{title[1:]} {'bound' if fit.reason else 'fit'}"
     (line,) = ax.plot(grid, curve, label=label)
-    if band is not None:
+    if band is not None and not fit.reason:
         ax.fill_between(
             grid, *band, color=line.get_color(), alpha=0.18, linewidth=0, label=f"{100 * confidence:g}% bounds"
         )
@@ -76,8 +85,10 @@ def probability_plot(fit: "Fit", ax: Axes | None, confidence: float) -> Axes:
     if logarithmic:
         ax.set_xscale("log")
         if (decades := np.log10(grid[-1] / grid[0])) < 3:
-            ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades > 0.9 else "all"))
-        ax.xaxis.set_minor_formatter(NullFormatter())
+            ax.xaxis.set_major_locator(
+                LogLocator(subs=(1, 2, 5)) if decades > 1 else MaxNLocator(5 if decades > 0.01 else 3)
+            )
+        ax.xaxis.set_minor_locator(NullLocator())
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
     ax.set_xlim(grid[0], grid[-1])
     seen = shares if len(ages) else curve

@@ -110,8 +110,8 @@ impl Likelihood {
         let Sample { exact, survived, between, failures, .. } = &self.sample;
         let standard = self.model.kind.standard();
         let steepness = if standard.is_some() { a } else { a.min(a.sqrt()) * self.axis().unit };
-        let ends = between.iter().map(|&([_, high], count)| (high, count));
-        let terms = exact.iter().chain(survived).copied().filter(|term| term.1 > 0.0).chain(ends);
+        let starts = between.iter().map(|&([low, _], count)| (low, count));
+        let terms = exact.iter().chain(survived).copied().filter(|term| term.1 > 0.0).chain(starts);
         let last = terms.clone().fold(f64::MIN, |last, term| last.max(term.0));
         let exposure: f64 = terms.map(|(x, count)| count * (steepness * (x - last)).exp()).sum();
         let offset = steepness * last + (exposure / failures).ln();
@@ -127,7 +127,8 @@ impl Likelihood {
         let far_tail = match self.model.kind.standard() {
             Some(Standard::Logistic) => 15.0,
             Some(Standard::Normal) => 40.0,
-            _ => f64::INFINITY,
+            Some(Standard::Extreme) => f64::INFINITY,
+            None => return !(FLATTEST..STEEPEST).contains(&a) || b * self.axis().unit > 600.0,
         };
         !(FLATTEST..STEEPEST).contains(&a) || a * self.sample.first_entry - b > far_tail
     }
