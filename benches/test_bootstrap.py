@@ -15,6 +15,7 @@ COSTS = {"preventive_cost": 1.0, "failure_cost": 4.0}
 DESIGNS = {
     "10 lives, none censored": (2.5, 10, (99, 99)),
     "30 lives, none censored": (2.5, 30, (99, 99)),
+    "40 units of mixed ages": (2.5, 40, (0, 0.75)),
     "60 units, all stopped at one age": (2.5, 60, (0.46, 0.46)),
     "1,700 units of mixed ages": (2.0, 1700, (0, 0.103)),
     "264 units of mixed ages": (3.0, 264, (0, 0.74)),

@@ -111,6 +111,9 @@ def test_early_failures_are_run_to_failure_with_good_evidence(run, saved):
         ("few_failures", {"hours": quantiles(4, 6)}),
         ("shape_unclear", {"hours": quantiles(1.1, 20)}),
         ("poor_fit", {"hours": np.r_[quantiles(5, 60), 8 * quantiles(5, 60)]}),
+        ("poor_fit", {"hours": np.exp(stats.norm.ppf((np.arange(80) + 0.5) / 80))}),
+        ("poor_fit", {"hours": [*range(100, 112), 90_000], "failed": [True] * 12 + [False], "count": [1] * 12 + [900]}),
+        ("may_not_pay", {"hours": quantiles(1.6, 10)}),
         ("beyond_records", {"hours": np.minimum(quantiles(3, 900), 300), "failed": quantiles(3, 900) < 300}),
         ("trend", {"meter": np.cumsum(quantiles(2, 30)[::-1])}),
     ],
@@ -119,6 +122,10 @@ def test_each_doubt_is_raised_and_weakens_the_recommendation(run, saved, code, c
     path = saved(**columns)
     assert code in codes(run("plan", path, *COSTS, "--json")["groups"][0])
     assert "The evidence is weak" in run("plan", path, *COSTS)
+
+
+def test_three_failures_get_no_range(run, saved):
+    assert "too few to give a range" in run("plan", saved(hours=[80, 100, 120]), *COSTS)
 
 
 def test_no_failure_needs_a_shape_and_then_gives_a_bound(run, saved):

@@ -82,6 +82,7 @@ SAVED_AS = {
     .replace("failed", "avería")
     .replace("running", "suspendido"),
     "unknown headers": TEXT.replace("hours,status", "Betrieb,Befund"),
+    "a header like a pattern": TEXT.replace("truck", "^t.*$"),
     "F and S": TEXT.replace("failed", "F").replace("running", "s"),
     "1 and 0": TEXT.replace("failed", "1").replace("running", "0.0"),
     "censored yes or no": TEXT.replace("status", "Censored?").replace("failed", "no").replace("running", "yes"),

@@ -91,6 +91,20 @@ def test_dates_of_fitting_and_removal():
     assert wo.read_records(table, end="2023-03-11").time[2] == 10
 
 
+def test_failures_and_suspensions_side_by_side():
+    times = wo.read_records({"Failure times": [5, 7, None], "Suspension times": [6, 8, 9]})
+    assert (times.time.tolist(), times.failures, times.suspensions) == ([5, 7, 6, 8, 9], 2, 3)
+    counts = wo.read_records({"months": [1, 2, 3], "failures": [2, 0, 3], "suspensions": [10, 20, 0]})
+    assert counts.to_frame().rows() == [(1, 1, True, 2), (3, 3, True, 3), (1, 1, False, 10), (2, 2, False, 20)]
+
+
+def test_a_status_that_marks_only_failures_does_not_lose_the_rest():
+    table = {"hours": [5, 6, 7], "status": ["F", None, None]}
+    with pytest.raises(wo.InputError, match='failed="F"'):
+        wo.read_records(table, skip_bad_rows=True)
+    assert wo.read_records(table, failed="F").failed.tolist() == [True, False, False]
+
+
 def test_labels_stay_as_typed_and_spellings_are_joined():
     records = wo.read_records({"hours": [1, 2, 3, 4, 5], "part": ["Seal", "Seal", " seal.", "007", None]}, by="part")
     assert records.group.tolist() == ["Seal", "Seal", "Seal", "007", "(blank)"]

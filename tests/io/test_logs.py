@@ -126,6 +126,13 @@ def test_hours_in_a_log_are_not_taken_for_ages():
         wo.read_records(LOG.with_columns(hours=pl.Series([2, 8, 1, 6, 4])))
 
 
+def test_the_length_of_a_job_is_not_taken_for_a_life():
+    orders = LOG.rename({"work": "type", "date": "start date"}).with_columns(pl.lit(day(401)).alias("end date"))
+    with pytest.raises(wo.InputError, match="could each be the date column"):
+        wo.read_records(orders)
+    assert lives(wo.read_records(orders, date="start date")) == lives(wo.read_records(LOG))
+
+
 def test_codes_for_work_must_be_named():
     rows = log(("A", "seal", 10, "Z1"), ("A", "seal", 30, "Z2"), ("A", "seal", 35, "Z3"), ("A", "seal", 70, "Z1"))
     with pytest.raises(wo.InputError, match=r"failed=.*preventive="):

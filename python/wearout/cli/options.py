@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def flag(panel: str | None, metavar: str | None, text: str, *names: str) -> Any:
     """A Typer option, listed under `panel` in the help."""
-    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel)
+    return typer.Option(*names, metavar=metavar or " ", help=text, rich_help_panel=panel)
 
 
 def check_ranges(allowed: Range, **values: float | None) -> dict[str, float]:

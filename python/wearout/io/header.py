@@ -62,7 +62,8 @@ def column_names(header: Row) -> list[str]:
     names: dict[str, None] = {}
     for place, cell in enumerate(header, 1):
         name = " ".join((cell or "").split()) or f"column {place}"
-        while name in names:
+        # Polars would take the last two kinds of name for patterns.
+        while name in names or name == "*" or name[0] + name[-1] == "^$":
             name += f" ({place})"
         names[name] = None
     return list(names)

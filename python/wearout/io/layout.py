@@ -8,7 +8,7 @@ import polars as pl
 from .._errors import InputError
 from .._text import listed, option, quoted
 from . import vocabulary as roles
-from .status import Kind, holds_status_words, is_binary
+from .status import Kind, holds_status_words, is_binary, kind_of
 from .table import NO_COLUMN, Table
 from .vocabulary import key_of, words_of
 
@@ -64,11 +64,13 @@ def assign_roles(table: Table, choices: Choices) -> None:
         raise table.missing(roles.TIME)
     if "status" not in table.used and choices.status is None:
         flags = [column for column in _unclaimed(table, choices) if is_binary(table, column)]
-        if flags or choices.failed or choices.preventive:
-            hint = f"If it is {quoted(flags[0])}, use {option('status', flags[0])}; if every row is a failure, "
+        if flags:
             raise InputError(
-                f"{table.missing(roles.STATUS)} {hint + option('status', NO_COLUMN) + '.' if flags else ''}"
+                f"{table.name} has no column that is plainly the status. If it is {quoted(flags[0])}, use "
+                f"{option('status', flags[0])}. If every row is a failure, use {option('status', NO_COLUMN)}."
             )
+        if choices.failed or choices.preventive:
+            raise table.missing(roles.STATUS)
 
 
 def _unclaimed(table: Table, choices: Choices) -> list[str]:
@@ -112,15 +114,17 @@ def _find_clock(table: Table, choices: Choices) -> None:
         elsewhere = roles.TIME.rank(column) != 0 and any(column in found for found in others)
         return column in free and not elsewhere and table.holds_numbers(column)
 
-    is_work_order = key_of(table.used.get("status", "")) in roles.KIND_OF_WORK.split()
+    is_work_order = _names_work(table)
     if time := table.find(roles.TIME, fits=is_life):
         dated = [column for column in table.candidates(roles.DATE) if table.holds_dates(column)]
+        located = table.candidates(roles.ASSET) and _has_work_header(table)
         plainly_life = {"life", "lifetime", "age", "ttf", "tbf", "running", "failure"} & set(words_of(time))
-        if is_work_order and dated and not plainly_life and choices.cumulative is None:
+        if is_work_order and (dated or located) and not plainly_life and choices.cumulative is None:
+            by_date = f", or {option('date', dated[0])} to work from the dates alone" if dated else ""
             raise InputError(
                 f"{table.name} looks like a log of work, in which {quoted(time)} could be several things. Use "
                 f"{option('time', time)} if it is the part's age, {option('meter', time)} if it is the asset's "
-                f"meter, or {option('date', dated[0])} to work from the dates alone."
+                f"meter{by_date}."
             )
         return
 
@@ -129,7 +133,8 @@ def _find_clock(table: Table, choices: Choices) -> None:
 
     # In a work order, the start and the end are those of the job.
     spans = all(name in table.used or any(map(is_moment, marks[name])) for name in ("start", "end"))
-    if spans and (not is_work_order or "start" in table.used):
+    of_a_job = is_work_order and any("start" in words_of(column) for column in marks["start"])
+    if spans and (not of_a_job or "start" in table.used):
         table.find(roles.START, fits=is_moment)
         table.find(roles.END, fits=is_moment)
         return
@@ -146,6 +151,18 @@ def _find_clock(table: Table, choices: Choices) -> None:
     numeric = [c for c in free if c not in claimed and table.holds_numbers(c) and not is_binary(table, c)]
     if len(numeric) == 1:
         table.used["time"] = numeric[0]
+
+
+def _has_work_header(table: Table) -> bool:
+    return key_of(table.used.get("status", "")) in roles.KIND_OF_WORK.split()
+
+
+def _names_work(table: Table) -> bool:
+    """Whether the status column speaks of kinds of work, by its header or its words."""
+    if "status" not in table.used:
+        return False
+    words = table.text(table.used["status"], sample=True).drop_nulls().unique()
+    return _has_work_header(table) or any(kind_of(word) in (Kind.PREVENTIVE, Kind.OTHER_WORK) for word in words)
 
 
 def find_life_columns(table: Table, choices: Choices) -> None:
@@ -197,7 +214,8 @@ def looks_cumulative(table: Table, time: pl.Series, kinds: pl.Series) -> bool:
         if events["failed"].all() and events.height > 5 and (events["time"].diff() > 0).all():
             table.note(f"{quoted(column)} only rises. If it is one unit's clock, add {option('cumulative', True)}.")
         return False
-    events = events.with_columns(asset=table.frame[asset].head(sample)).filter(kept)
+    socket = [asset, *table.candidates(roles.COMPONENT)[:1], *table.candidates(roles.POSITION)[:1]]
+    events = events.with_columns(asset=table.frame.head(sample).select(list(set(socket))).hash_rows()).filter(kept)
     ends = ~pl.col("failed")
     assets = events.group_by("asset").agg(
         size=pl.len(),

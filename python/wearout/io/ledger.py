@@ -31,8 +31,13 @@ class Ledger:
         self.rows = rows
         """Each row's number, as a spreadsheet shows it. Frames and Parquet files count from 1."""
         self.kept = pl.repeat(True, len(rows), eager=True)
+        self.rows_read = len(rows)
         self.omissions: list[Omission] = []
         self._faults: list[Omission] = []
+
+    def renumber(self, rows: pl.Series) -> None:
+        """Follow a table that was rebuilt from these of its rows."""
+        self.rows, self.kept = rows, pl.repeat(True, len(rows), eager=True)
 
     def leave_out(self, where: pl.Series, reason: str) -> None:
         """Remove rows that are in order but have no part in the result."""

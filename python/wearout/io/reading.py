@@ -14,6 +14,7 @@ from .histories import cut_into_lives
 from .layout import Choices
 from .lives import read_ages, read_lives
 from .records import Records
+from .side_by_side import stack_pair
 from .sources import read_table
 from .status import read_kinds
 from .table import Format, Table
@@ -99,6 +100,8 @@ def read_records(
         skip_bad_rows=skip_bad_rows,
     )
     table = read_table(source, Format(sheet, encoding, decimal, date_order), choices.column_names())
+    if not (time or status or date or meter):
+        stack_pair(table)
     layout.assign_roles(table, choices)
     layout.find_cost_column(table, choices)
     used = table.used

@@ -49,7 +49,7 @@ class Records:
     def __init__(self, table: Table, lives: pl.DataFrame, by: dict[str, str], unit: str | None) -> None:
         # `by` maps the grouping columns of `lives` to the table's own names for them.
         self._name = table.name
-        self._rows = table.frame.height
+        self._rows = table.ledger.rows_read
         self._by = list(by.values())
         self._omissions: list[Omission] = table.ledger.omissions
         self._unused = [column for column in table.free_columns() if column not in self._by]

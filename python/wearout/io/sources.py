@@ -141,15 +141,21 @@ def _from_parquet(data: bytes, name: str) -> pl.DataFrame:
     try:
         scan = pl.scan_parquet(io.BytesIO(data))
         check_shape(name, scan.select(pl.len()).collect().item(), len(scan.collect_schema()))
-        return scan.collect()
+        return _renamed(scan.collect())
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
         cause = str(error).partition("\n")[0]
         raise InputError(f"{name} cannot be read as Parquet ({cause}). Export it again.") from None
 
 
+def _renamed(frame: pl.DataFrame) -> pl.DataFrame:
+    frame = frame.clone()
+    frame.columns = column_names(frame.columns)
+    return frame
+
+
 def _from_frame(source: Any) -> pl.DataFrame:
     if isinstance(source, pl.LazyFrame | pl.DataFrame):
-        return source.lazy().collect()
+        return _renamed(source.lazy().collect())
     if not isinstance(source, Mapping) and not hasattr(source, "iloc"):
         raise InputError(f"Expected a path, or a pandas or Polars frame, but got {type(source).__name__}.")
     if hasattr(source, "iloc"):

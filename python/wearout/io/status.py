@@ -85,8 +85,7 @@ def is_binary(table: Table, column: str) -> bool:
 def read_kinds(table: Table, column: str, failed: Sequence[str], preventive: Sequence[str], *, log: bool) -> pl.Series:
     """The `Kind` of each row. `failed` and `preventive` are the user's own words, which add to the usual ones."""
     cells = table.text(column)
-    table.ledger.reject(cells.is_null(), f"{quoted(column)} is empty")
-    values = cells.filter(table.ledger.kept).unique(maintain_order=True).to_list()
+    values = cells.filter(table.ledger.kept).drop_nulls().unique(maintain_order=True).to_list()
     if len(values) > 10_000:
         raise InputError(f"{quoted(column)} has too many values for a status. Name another with {option('status')}.")
     keys = {value: _key(value) for value in values}
@@ -112,6 +111,16 @@ def read_kinds(table: Table, column: str, failed: Sequence[str], preventive: Seq
 
     known = {value: int(kind) for value, kind in kinds.items() if kind is not None}
     result = cells.replace_strict(list(known), list(known.values()), default=None, return_dtype=pl.Int8)
+    if not log and cells.has_nulls() and set(kinds.values()) == {Kind.FAILURE}:
+        # Only the failures are marked. Skipping the other rows would lose every suspension.
+        if not failed:
+            raise InputError(
+                f"In {table.name}, {quoted(column)} marks failures and is otherwise empty. If empty means not failed, "
+                f"use {option('failed', values[0])}. If not, fill in those cells."
+            )
+        table.note(f"In {quoted(column)}, an empty cell counted as not failed.")
+        result = result.fill_null(int(Kind.SUSPENSION))
+    table.ledger.reject(cells.is_null() & result.is_null(), f"{quoted(column)} is empty")
     remedy = f"Its values are {listed(map(quoted, values))}. Name those that mean a failure with {option('failed')}"
     remedy += f", and a planned change with {option('preventive')}." if log else "."
     table.ledger.reject(result.is_null(), f"{quoted(column)} is not a known status", cells, "" if failed else remedy)

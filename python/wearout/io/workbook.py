@@ -1,6 +1,7 @@
 """Reads one sheet of an xlsx workbook, after checking that it is safe to unpack."""
 
 import io
+import logging
 import zipfile
 import zlib
 from collections.abc import Collection
@@ -12,6 +13,9 @@ from .._errors import InputError
 from .._text import listed, option, quoted
 from .header import HEAD_ROWS, column_names, filled, find_header, is_units_row, known_headers
 from .limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, check_limit
+
+# Without a handler, fastexcel's remark on each empty column would be printed.
+logging.getLogger("fastexcel").addHandler(logging.NullHandler())
 
 _REMEDY = "Save the table alone as CSV"
 _FILLED_CELL = r"""<(?:\w+:)?c\s[^>]*?\br\s*=\s*["'][A-Za-z]+\d+["'](?:[^>]*[^/>])?>"""

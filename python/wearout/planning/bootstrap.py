@@ -90,12 +90,13 @@ def plausible_laws(fitted: GroupFit, settings: Settings) -> Law:
         raise NoEstimateError("Records that are all alike cannot be resampled.")
     model: dict[str, Any] = {"law": fitted.law_name, "method": settings.method, "shape": settings.shape}
     # Every group starts from the seed, so that its ranges do not depend on the other groups.
-    random, total = np.random.default_rng(settings.seed), int(sample.weights.sum())
+    random = np.random.default_rng(settings.seed)
     batches = []
     for done in range(0, settings.resamples, _RESAMPLES_AT_ONCE):
         size = min(settings.resamples - done, _RESAMPLES_AT_ONCE)
-        counts = random.multinomial(total, sample.weights / total, size)
-        parameters = fit(**replace(sample, count=counts.astype(float)).arguments(), **model).law.parameters
+        parameters = fit(
+            **replace(sample, count=_resampled_counts(random, sample.weights, size)).arguments(), **model
+        ).law.parameters
         batches.append({name: np.broadcast_to(values, size) for name, values in parameters.items()})
     resampled = {name: np.concatenate([batch[name] for batch in batches]) for name in batches[0]}
 
@@ -108,6 +109,17 @@ def plausible_laws(fitted: GroupFit, settings: Settings) -> Law:
     forth, back = _COORDINATES[fitted.law_name]
     (centre, spread), (centre_0, spread_0), (centres, spreads) = (forth(**p) for p in (estimate, origin, resampled))
     return kind(*back(centre + (centre_0 - centres) * spread / spreads, spread * spread_0 / spreads))
+
+
+def _resampled_counts(random: np.random.Generator, weights: Array, size: int) -> Array:
+    """How often each record is drawn, in one row for each resample."""
+    total, width = int(weights.sum()), len(weights)
+    if total > 4 * width:
+        return random.multinomial(total, weights / total, size).astype(float)
+    # With few units to a record, drawing the units themselves is several times quicker.
+    drawn = np.repeat(np.arange(width), weights.astype(int))[random.integers(total, size=(size, total))]
+    drawn += width * np.arange(size)[:, None]
+    return np.bincount(drawn.ravel(), minlength=size * width).reshape(size, width).astype(float)
 
 
 def condensed(sample: Sample) -> Sample:

@@ -9,10 +9,13 @@ from .choices import RUN_TO_FAILURE
 from .model import Caution, GroupFit, GroupPlan, Settings
 
 FEW_FAILURES = 10
+FEWEST_TO_RESAMPLE = 4
+"""Resamples of fewer failures are all much alike, and would give ranges that are far too narrow."""
 _SIGNIFICANT = 0.01
 _TREND_LIMIT = 2.576  # The two-sided normal quantile at that level.
 # With thousands of failures every law is "significantly" wrong, so a misfit must also be large enough to matter.
 _MISPLACED_LIMIT = 0.05
+_CLEAR_GAIN, _GAIN_A_FAILURE = 4.0, 0.02
 # The laws that have no wear-out at a shape of 1 or less.
 _SHAPE_ONE_IS_RANDOM = ("weibull", "gamma", "loglogistic")
 
@@ -49,6 +52,12 @@ def about_fit(fit: GroupFit, settings: Settings, unit: str | None) -> list[Cauti
             f"modes with {option('by')}."
         )
         cautions.append(Caution("poor_fit", message))
+    elif fit.rival and fit.rival[1] > max(_CLEAR_GAIN, _GAIN_A_FAILURE * failures):
+        message = (
+            f"The law fits poorly beside the {fit.rival[0]} law, whose log-likelihood is higher by "
+            f"{fit.rival[1]:,.1f}. Try {option('law', 'auto')}."
+        )
+        cautions.append(Caution("poor_fit", message))
 
     trend = laplace_trend(fit.sample)
     if trend is not None and abs(trend) > _TREND_LIMIT:
@@ -83,7 +92,7 @@ def about_plan(plan: GroupPlan, settings: Settings, unit: str | None) -> list[Ca
         chance = percent(1 - sure.probability_interval_pays)
         message = f"There is a chance of {chance} that this plan costs more than running to failure."
         cautions.append(Caution("may_not_pay", message))
-    drawn = settings.resamples_for(plan.leading.policy) if plan.fit.sample.failures else 0
+    drawn = settings.resamples_for(plan.leading.policy) if plan.fit.sample.failures >= FEWEST_TO_RESAMPLE else 0
     if drawn and (lost := 1 - (sure.resamples if sure else 0) / drawn) > 0.05:
         message = f"{percent(lost)} of the resamples gave no estimate, so the true ranges are wider than any shown."
         cautions.append(Caution("unstable_fit", message))

@@ -26,16 +26,17 @@ class Misfit(NamedTuple):
 
 
 def misfit(sample: Sample, law: Law) -> Misfit | None:
-    """A chi-squared test for censored lives, or None where the failures are too few.
+    """A chi-squared test for censored lives, joined with a test of the span after the last failure.
 
     A band expects as many failures as the hazard that the units gathered in it (Akritas; Hjort). With k bands and a
     fitted scale, k − 1 degrees of freedom are on the safe side, and more so with failures between inspections.
     """
     from scipy.special import chdtrc, xlogy
 
-    edges = _band_edges(sample)
-    if len(edges) < 2:
+    if sample.failures < 2:
         return None
+    last_failure = float(sample.time[sample.failed].max())
+    edges = _band_edges(sample)
     weights, failed = sample.weights, sample.failed
     until = np.asarray(law.cumulative_hazard(sample.time))
     since = None if sample.entry is None else np.asarray(law.cumulative_hazard(sample.entry))
@@ -48,21 +49,22 @@ def misfit(sample: Sample, law: Law) -> Misfit | None:
     exact[spans] = 0
 
     observed, expected = [0.0], [0.0]
-    for edge in [*np.asarray(law.cumulative_hazard(edges)), math.inf]:
+    for edge in [*np.asarray(law.cumulative_hazard([*edges, last_failure])), math.inf]:
         gathered = np.minimum(until, edge) - (0 if since is None else np.minimum(since, edge))
         inside, whole = np.clip(edge - low, 0, width), -np.expm1(-width)
         observed.append(exact @ (until <= edge) + weights[spans] @ (-np.expm1(-inside) / whole))
         expected.append(weights @ gathered + weights[spans] @ ((-np.expm1(-inside) - inside * (1 - whole)) / whole))
-    seen, due = np.diff(observed), np.maximum(np.diff(expected), 1e-300)
-    deviance = 2 * (xlogy(seen, seen / due) - seen + due)
-    worst, bounds = int(np.argmax(deviance)), [0, *edges, sample.oldest]
-    return Misfit(
-        float(chdtrc(len(edges), max(deviance.sum(), 0))),
-        float(np.abs(seen - due).sum() / (2 * seen.sum())),
-        (float(bounds[worst]), float(bounds[worst + 1])),
-        float(seen[worst]),
-        float(due[worst]),
-    )
+    # The hazard that survivors gather after the last failure is at most exponential with mean 1.
+    quiet = float(expected[-1] - expected[-2])
+    tests = [Misfit(math.exp(-quiet), quiet / sample.failures, (last_failure, sample.oldest), 0.0, quiet)]
+    if len(edges) >= 2:
+        seen, due = np.diff(np.delete(observed, -2)), np.maximum(np.diff(np.delete(expected, -2)), 1e-300)
+        deviance = 2 * (xlogy(seen, seen / due) - seen + due)
+        p_value = float(chdtrc(len(edges), max(deviance.sum(), 0)))
+        worst, bounds = int(np.argmax(deviance)), [0.0, *edges.tolist(), sample.oldest]
+        misplaced = float(np.abs(seen - due).sum() / (2 * seen.sum()))
+        tests.append(Misfit(p_value, misplaced, (bounds[worst], bounds[worst + 1]), seen[worst], due[worst]))
+    return min(tests)._replace(p_value=min(len(tests) * min(tests).p_value, 1))
 
 
 def _band_edges(sample: Sample) -> Array:

@@ -7,6 +7,7 @@ from .._errors import InputError
 from .._text import option
 from ..io import Records
 
+LOST_PRODUCTION = "Work orders seldom include lost production, so a failure may cost more."
 _WORK = {"preventive_cost": "a planned change", "failure_cost": "a failure"}
 
 
@@ -45,6 +46,8 @@ def gather_costs(
             used, total = orders[f"{name} used"], orders[f"{name} of"]
             others = f" (the other {total - used:,} have no cost above zero)" if used < total else ""
             notes.append(f"The cost of {work} is the mean of {used:,} in the records{others}.")
+            if name == "failure_cost":
+                notes.append(LOST_PRODUCTION)
         if not error and not min(amounts[name] for name in _WORK) > 0:
             error = "The costs of a planned change and of a failure must both be above zero."
         costs[group] = Costs(amounts, notes, error)

@@ -49,11 +49,12 @@ def fit_groups(records: Records, settings: Settings) -> list[GroupFit]:
 def _fit_together(fits: list[GroupFit], lives: Sample, settings: Settings) -> None:
     """Fill in the fits, whose samples are the consecutive parts of `lives`."""
     has_bound = settings.law == "exponential" or (settings.law == "weibull" and settings.shape is not None)
+    codes = np.repeat(np.arange(len(fits)), [len(fitted.sample.time) for fitted in fits])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", WearoutWarning)
         found = fit(
             **lives.arguments(),
-            by=np.repeat(np.arange(len(fits)), [len(fitted.sample.time) for fitted in fits]),
+            by=codes,
             law=settings.law,
             method=settings.method,
             shape=settings.shape,
@@ -64,6 +65,9 @@ def _fit_together(fits: list[GroupFit], lives: Sample, settings: Settings) -> No
         # After rank regression, the likelihood may have no maximum to build intervals on.
         with suppress(NoEstimateError):
             ranges = found.confidence_interval(settings.confidence, method=method)
+        rival, gains = "weibull" if settings.law == "lognormal" else "lognormal", np.full(len(fits), np.nan)
+        if settings.method == "mle" and settings.shape is None and settings.law != "auto":
+            gains = np.asarray(fit(**lives.arguments(), by=codes, law=rival).log_likelihood - found.log_likelihood)
     ends = {name: np.array(pair).T.tolist() for name, pair in ranges.items()}
     columns = (found.status, found.reason, found.log_likelihood, found.aicc)
     for index, (fitted, status, reason, log_likelihood, aicc) in enumerate(
@@ -74,4 +78,5 @@ def _fit_together(fits: list[GroupFit], lives: Sample, settings: Settings) -> No
             continue
         fitted.law, fitted.law_name, fitted.ranking = found.law[index], found._name, found.ranking
         fitted.log_likelihood, fitted.aicc, fitted.alone = log_likelihood, aicc, partial(found.group, index)
+        fitted.rival = rival, float(gains[index])
         fitted.ranges = {name: tuple(pairs[index]) for name, pairs in ends.items() if not np.isnan(pairs[index]).any()}

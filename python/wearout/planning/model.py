@@ -52,6 +52,8 @@ class GroupFit:
     """The confidence interval of each estimated parameter."""
     log_likelihood: float = float("nan")
     aicc: float = float("nan")
+    rival: tuple[str, float] | None = None
+    """Another law, and how much higher its log-likelihood is."""
     ranking: dict[str, float] | None = None
     alone: Callable[[], Fit] | None = None
     """Makes this group's own `Fit`, which only a plot needs."""

@@ -9,7 +9,7 @@ from .._errors import InputError
 from .._status import Status
 from ..io import Records
 from .bootstrap import bootstrap
-from .cautions import about_plan
+from .cautions import FEWEST_TO_RESAMPLE, about_plan
 from .choices import RUN_TO_FAILURE, Decision, Problem, window
 from .costs import gather_costs
 from .fits import fit_groups
@@ -38,7 +38,7 @@ def make_plan(
     for batch in batches.values():
         _compare(batch, settings)
     for plan in progress([plan for plan in plans if not plan.error]):
-        if settings.resamples and plan.fit.sample.failures:
+        if settings.resamples and plan.fit.sample.failures >= FEWEST_TO_RESAMPLE:
             plan.uncertainty = bootstrap(plan, settings)
         plan.warnings = plan.fit.warnings + about_plan(plan, settings, records.unit)
     return Plan(records, settings, plans)

@@ -44,11 +44,11 @@ def draw_figures(plan: GroupPlan, settings: Settings, unit: str | None) -> list[
     assert plan.fit.alone is not None
     in_unit = f" ({unit})" if unit else ""
     with matplotlib.style.context(["default", _STYLE]):
-        probability, hazard, costs = _axes(4.4, 3.4), _axes(4.4, 3.4), _axes(9, 3.4)
+        probability, hazard, costs = _axes(4.4, 3.4), _axes(4.4, 3.4), _axes(9, 3)
         plan.fit.alone().plot(ax=probability, confidence=settings.confidence)
         probability.set(xlabel=probability.get_xlabel() + in_unit)
-        _draw_hazard(hazard, plan)
-        hazard.set(xlabel=f"Age{in_unit}", ylabel=f"Failures {wording.per(unit)}")
+        _draw_hazard(hazard, plan, unit)
+        hazard.set(xlabel=f"Age{in_unit}")
         _draw_costs(costs, plan, unit)
         costs.set(xlabel=f"Interval{in_unit}", ylabel=f"Cost {wording.per(unit)}")
         return [
@@ -71,15 +71,20 @@ def draw_figures(plan: GroupPlan, settings: Settings, unit: str | None) -> list[
         ]
 
 
-def _draw_hazard(ax: Axes, plan: GroupPlan) -> None:
+def _draw_hazard(ax: Axes, plan: GroupPlan, unit: str | None) -> None:
     assert plan.fit.law is not None
     oldest, planned = plan.fit.sample.oldest, plan.recommended.interval
     last = 1.1 * max(oldest, planned if math.isfinite(planned) else 0)
+    # Failures per 1,000 h read better than 0.00004 per h.
+    span = 10.0 ** max(math.floor(math.log10(oldest)) - 1, 0)
+    ax.set_ylabel(
+        f"Failures per {figure(span)} {unit or 'units of time'}" if span > 1 else f"Failures {wording.per(unit)}"
+    )
     for ages, style, label in (
         (np.linspace(oldest / 100, oldest, 150), "-", "Ages on record"),
         (np.linspace(oldest, last, 50), ":", "Beyond the records"),
     ):
-        ax.plot(ages, plan.fit.law.hazard(ages), style, color=_COLOURS["age_replacement"], label=label)
+        ax.plot(ages, span * plan.fit.law.hazard(ages), style, color=_COLOURS["age_replacement"], label=label)
     if math.isfinite(planned):
         ax.axvline(planned, color=_GREY, linestyle="--", linewidth=1, label="Planned interval")
     ax.set(xlim=(0, last), ylim=(0, 1.1 * ax.get_ylim()[1]))

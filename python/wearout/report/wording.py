@@ -136,6 +136,8 @@ def certainty(plan: GroupPlan, settings: Settings, unit: str | None) -> list[str
         elif sure.saving[1] >= NEAR_BEST:
             lines.append(f"With {level} confidence, {title(sure.policy).lower()} saves {least} to {most}.")
         lines.append(f"The probability that prevention pays at all is {chance(sure.probability_pays)}.")
+    elif settings.resamples:
+        lines.append("The records are too few to give a range for the interval or the saving.")
     if plan.window:
         ends = span(plan.window, unit)
         lines.append(f"Any interval from {ends} costs within {NEAR_BEST:.0%} of the best.")

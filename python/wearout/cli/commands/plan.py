@@ -104,6 +104,7 @@ def _print_one(group: "GroupPlan", plan: "Plan") -> None:
 
 
 def _print_ranking(plan: "Plan") -> None:
+    from ...planning.costs import LOST_PRODUCTION
     from ...report import wording
 
     planned = [group for group in plan.ranked() if not group.error]
@@ -113,6 +114,6 @@ def _print_ranking(plan: "Plan") -> None:
     print_table(*wording.ranking_table(planned, plan.records.unit), left=2)
     if any(group.costs.notes for group in planned):
         say()
-        say("Costs that were not given are the means of those above zero in each group's records.")
+        say(f"Costs that were not given are the means of those above zero in each group's records. {LOST_PRODUCTION}")
     print_warnings([group.warnings for group in planned], [group.fit.group for group in planned])
     print_errors("No plan", {group.fit.group: group.error for group in plan.groups})
