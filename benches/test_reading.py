@@ -38,7 +38,7 @@ def log(rows):
 def test_reading(make, rows, race, note, sized, tmp_path):
     path, work = tmp_path / "table.csv", f"Read a CSV of {make.__name__}, {sized(rows):,} rows"
     make(sized(rows)).write_csv(path)
-    race(work, "wearout", lambda: wo.read_records(path), rounds=2)
+    race(work, "wearout", lambda: wo.read_records(path), rounds=2 if rows < 10**7 else 1)
     if sys.platform == "linux":
         status = subprocess.run([sys.executable, "-c", PEAK, path], capture_output=True, text=True, check=True).stdout
         peak = int(status.partition("VmHWM:")[2].split()[0]) * 1024
