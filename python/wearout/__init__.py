@@ -27,18 +27,20 @@ _LAYERS = {
         "RunToFailure",
         "Simulation",
     ],
-    "repairable": ["fit_repairable", "maintenance_efficiency"],
-    "condition": ["fit_degradation", "replay"],
+    "repairable": ["MaintenanceEfficiency", "RepairableFit", "fit_repairable", "maintenance_efficiency"],
+    "condition": ["DegradationFit", "Replay", "fit_degradation", "replay"],
     "io": ["Records", "read_records"],
 }
 _HOMES = {name: layer for layer, names in _LAYERS.items() for name in names}
 
 if TYPE_CHECKING:
+    from .condition import *
     from .fitting import *
     from .io import *
     from .laws import *
     from .policies import *
     from .renewal import *
+    from .repairable import *
 else:
     __all__ = [
         "InputError",

@@ -3,13 +3,37 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 from wearout._numbers import Array
+from wearout.condition.readings import Readings
+from wearout.condition.similarity import Library
 from wearout.fitting.lives import Lives
+from wearout.repairable.events import Events
 
-__all__ = ["estimate", "group_order", "plotting_positions", "uncertainty"]
+__all__ = [
+    "estimate",
+    "expected_by_bin",
+    "group_order",
+    "learn_path",
+    "neighbour_outlooks",
+    "path_outlooks",
+    "plotting_positions",
+    "repair_sums",
+    "smooth",
+    "uncertainty",
+]
 
 _Models: TypeAlias = tuple[str, bool, Array | None]
+_Repairs: TypeAlias = tuple[bool, bool, float, float, float]
+_Path: TypeAlias = tuple[float, list[float], list[list[float]], float, float]
 
 def estimate(lives: Lives, models: _Models, method: str, position: str) -> tuple[Array, NDArray[np.uint8]]: ...
 def uncertainty(lives: Lives, models: _Models, score: float | None) -> tuple[Array, NDArray[np.uint8]]: ...
 def plotting_positions(lives: Lives, position: str) -> tuple[Array, Array]: ...
 def group_order(codes: NDArray[np.intp], offsets: NDArray[np.uintp]) -> NDArray[np.intp]: ...
+def repair_sums(events: Events, model: _Repairs) -> list[float]: ...
+def expected_by_bin(events: Events, model: _Repairs, bins: int) -> list[float]: ...
+def learn_path(readings: Readings, curvature: float | None, threshold: float) -> tuple[_Path, list[float]]: ...
+def path_outlooks(path: _Path, threshold: float, readings: Readings, wanted: NDArray[np.uintp]) -> Array: ...
+def neighbour_outlooks(
+    library: Library, own: NDArray[np.intp] | None, readings: Readings, wanted: NDArray[np.uintp]
+) -> Array: ...
+def smooth(readings: Readings) -> tuple[Array, Array]: ...

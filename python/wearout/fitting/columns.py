@@ -62,6 +62,15 @@ class Grouping(NamedTuple):
     def sizes(self) -> NDArray[np.intp]:
         return np.diff(self.offsets).astype(np.intp)
 
+    @property
+    def starts(self) -> NDArray[np.intp]:
+        return self.offsets[:-1].astype(np.intp)
+
+    @property
+    def codes(self) -> NDArray[np.intp]:
+        """The group of each sorted row."""
+        return np.arange(len(self.labels)).repeat(self.sizes)
+
     def sort(self, column: NDArray[Any]) -> NDArray[Any]:
         return column if self.order is None else column.take(self.order)
 
@@ -116,3 +125,21 @@ def grouping(name: str, labels: NDArray[Any]) -> Grouping:
     if (codes[1:] >= codes[:-1]).all():
         return Grouping(distinct, offsets, None)
     return Grouping(distinct, offsets, core.group_order(codes if lengths is None else codes.repeat(lengths), offsets))
+
+
+def in_time_order(units: Grouping, time: Array) -> Grouping:
+    """The same groups, each sorted by time."""
+    falls = np.diff(sorted_time := units.sort(time)) < 0
+    falls[units.starts[1:] - 1] = False
+    if not falls.any():
+        return units
+    order = np.lexsort((sorted_time, units.codes))
+    return units._replace(order=order if units.order is None else units.order[order])
+
+
+def instants(time: Array, offsets: NDArray[np.uintp]) -> tuple[NDArray[np.intp], NDArray[np.uintp]]:
+    """Merges a unit's rows of one time: the first row of each instant, and the offsets among the instants."""
+    is_new = np.r_[True, time[1:] != time[:-1], True]
+    is_new[offsets] = True
+    firsts = np.flatnonzero(is_new[: len(time)])
+    return firsts, offsets if len(firsts) == len(time) else np.searchsorted(firsts, offsets).astype(np.uintp)

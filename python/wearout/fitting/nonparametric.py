@@ -1,6 +1,6 @@
 """Estimates of survival that assume no law."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -13,35 +13,10 @@ from ..laws import Discrete
 from ..laws.base import MOST_PERIODS
 from .lives import Lives, lives
 from .problem import normal_score
+from .tabular import Tabular
 
 if TYPE_CHECKING:
-    import polars
     from matplotlib.axes import Axes
-
-
-class Tabular:
-    """A result whose array fields are the columns of a table."""
-
-    def _columns(self) -> dict[str, Array]:
-        result: Any = self
-        values = {item.name: getattr(self, item.name) for item in fields(result) if not item.name.startswith("_")}
-        return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
-
-    def to_frame(self) -> "polars.DataFrame":
-        """The table as a Polars frame."""
-        import polars
-
-        return polars.DataFrame(self._columns())
-
-    def __repr__(self) -> str:
-        def cells(values: Any) -> list[str]:
-            if len(values) > 20:
-                return [*cells(values[:5]), "…", *cells(values[-5:])]
-            return [f"{value:.6g}" if isinstance(value, float) else str(value) for value in values.tolist()]
-
-        columns = [[name, *cells(values)] for name, values in self._columns().items()]
-        padded = [[cell.rjust(max(map(len, column))) for cell in column] for column in columns]
-        return "\n".join("  ".join(row) for row in zip(*padded, strict=True))
 
 
 @dataclass(frozen=True, repr=False, eq=False)

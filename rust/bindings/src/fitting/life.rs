@@ -6,9 +6,8 @@ use wearout_core::Error;
 use wearout_core::fitting::life::{self, Groups, Kind, Layout, Method, Model, Outcome, Positions, Records, Scratch};
 use wearout_core::work::{for_blocks, interrupted};
 
+use super::Floats;
 use crate::call::{exception, finished, output, run};
-
-type Floats<'py> = PyReadonlyArray1<'py, f64>;
 
 fn optional<'a>(column: &'a Option<Floats>) -> PyResult<Option<&'a [f64]>> {
     Ok(column.as_ref().map(Floats::as_slice).transpose()?)

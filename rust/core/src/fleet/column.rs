@@ -89,7 +89,7 @@ impl<'a> LawColumn<'a> {
     pub fn get(&self, index: usize) -> Law {
         match self {
             Self::Built { family, parameters, parts } => {
-                let mut values = [0.0; 4];
+                let mut values = [0.0; 6];
                 values.iter_mut().zip(parameters).for_each(|(value, column)| *value = column.get(index));
                 (family.build)(&values[..parameters.len()], parts.iter().map(|part| part.get(index)).collect())
             }

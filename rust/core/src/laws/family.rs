@@ -3,6 +3,8 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
+use super::crossing::Crossing;
+use super::residual::Residual;
 use super::{Discrete, Gamma, Gompertz, Life, LogLogistic, Lognormal, Normal, Weibull};
 use crate::{Error, Result};
 
@@ -60,6 +62,17 @@ static FAMILIES: &[Family] = &[
     Family { name: "normal", build: |p, _| Law::Normal(Normal::new(p[0], p[1])) },
     Family { name: "loglogistic", build: |p, _| Law::LogLogistic(LogLogistic { shape: p[0], scale: p[1] }) },
     Family { name: "gompertz", build: |p, _| Law::Gompertz(Gompertz { shape: p[0], scale: p[1] }) },
+    Family {
+        name: "crossing",
+        build: |p, _| Law::Other(Arc::new(Crossing::new(p[0], p[1], [p[2], p[3], p[4]], p[5]))),
+    },
+    Family {
+        name: "residual",
+        build: |p, mut parts| match (parts.remove(0), p[0]) {
+            (life, 0.0) => life,
+            (life, age) => Law::Other(Arc::new(Residual::new(life, age))),
+        },
+    },
 ];
 
 impl Family {

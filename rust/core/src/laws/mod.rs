@@ -1,5 +1,6 @@
 //! Life laws. Each is defined by its hazard, which stays precise in both tails where probabilities round to 0 or 1.
 
+mod crossing;
 mod discrete;
 mod family;
 mod gamma;
@@ -8,6 +9,7 @@ mod gompertz;
 mod log_logistic;
 mod lognormal;
 mod normal;
+mod residual;
 mod tabulated;
 mod weibull;
 

@@ -1,0 +1,47 @@
+use super::{Law, Life, solve_age};
+use crate::numerics::quadrature::gauss;
+
+/// The life that is left to a unit which has reached an age.
+pub struct Residual {
+    life: Law,
+    age: f64,
+    spent: f64,
+}
+
+impl Residual {
+    pub fn new(life: Law, age: f64) -> Self {
+        Self { spent: life.cumulative_hazard(age), life, age }
+    }
+
+    /// Whether so little more exposure is lost in the rounding of what is spent.
+    fn is_slight(&self, exposure: f64) -> bool {
+        exposure < 1e-4 * self.spent
+    }
+}
+
+impl Life for Residual {
+    fn cumulative_hazard(&self, t: f64) -> f64 {
+        let exposure = self.life.cumulative_hazard(self.age + t) - self.spent;
+        let is_level = self.is_slight(exposure) && t < 0.01 * self.age;
+        if is_level { gauss(|t| self.hazard(t), 0.0, t) } else { exposure.max(0.0) }
+    }
+
+    fn hazard(&self, t: f64) -> f64 {
+        self.life.hazard(self.age + t)
+    }
+
+    fn age_at(&self, cumulative_hazard: f64) -> f64 {
+        if self.is_slight(cumulative_hazard) || cumulative_hazard == 0.0 {
+            return solve_age(self, cumulative_hazard, (cumulative_hazard / self.hazard(0.0)).min(self.age));
+        }
+        (self.life.age_at(self.spent + cumulative_hazard) - self.age).max(0.0)
+    }
+
+    fn kinks(&self) -> Vec<f64> {
+        self.life.kinks().into_iter().map(|age| age - self.age).filter(|&t| t > 0.0).collect()
+    }
+
+    fn mean_residual_life(&self, t: f64) -> f64 {
+        self.life.mean_residual_life(self.age + t)
+    }
+}
