@@ -8,6 +8,7 @@ from matplotlib.collections import LineCollection
 
 from .._numbers import OPEN_PROBABILITY, scalar
 from .._plotting import axes
+from .._text import printable
 from .readings import Fleet, Readings
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ def paths_plot(fit: "DegradationFit", units: Fleet | None, ax: Axes | None, conf
         for rank, unit in enumerate(urgent[:_MOST_NAMED]):
             time, value = readings.time[readings.rows(unit)], readings.value[readings.rows(unit)]
             # matplotlib would read a dollar sign as mathematics, and hide a name that starts with an underscore.
-            name = " " + str(names[unit]).replace("$", r"\$")[:30] if units.is_read.ndim else "Readings"
+            name = " " + printable(str(names[unit])).replace("$", r"\$")[:30] if units.is_read.ndim else "Readings"
             (line,) = ax.plot(time, value, marker=".", markersize=4, linewidth=1.2, label=name)
             low, median, high = time[-1] + left[:, unit]
             ax.plot([time[-1], median], [value[-1], fit.threshold], ":", color=line.get_color())

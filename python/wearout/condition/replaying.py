@@ -82,8 +82,7 @@ def replay(
         cost_ratio: The cost of a planned replacement over that of a failure, or several.
         model: The models of the predictive policies.
         noise: The standard deviation of an error that is added to what the policies see, or several.
-        step: The interval between readings. Only the first at or after each multiple of it is seen. By default all
-            are, and the next is expected after the median interval.
+        step: The interval between readings. Only the first at or after each multiple of it is seen. By default all are.
         folds: The units are dealt into so many parts, and each is held out in turn.
         seed: For the deal and the noise.
 
@@ -107,7 +106,7 @@ def replay(
     errors, rows = rng.standard_normal(len(units.readings.time)), []
     for deviation in noises:
         seen = replace(units, readings=replace(units.readings, value=units.readings.value + deviation * errors))
-        planned, coverage = cross_validate(seen, side * threshold, ratios, models, step, min(folds, size))
+        planned, coverage = cross_validate(seen, side * threshold, ratios, models, min(folds, size))
         outcomes = {name: units.outcome(ages) for name, ages in planned.items()}
         costs = {name: cost_rate(outcome, ratios) for name, outcome in outcomes.items()}
         for index, ratio in enumerate(ratios):
@@ -140,7 +139,7 @@ def _units(histories: Readings, threshold: float, step: float | None) -> Units:
         )
     if step is not None:
         is_due = np.r_[True, np.diff(np.floor(histories.time / step + 1e-9)) > 0]
-        is_due[histories.firsts] = True
+        is_due[histories.firsts] = is_due[histories.first_where(histories.value >= threshold)[0]] = True
         histories = histories.where(is_due)
     last = histories.first_where(histories.time >= ends[histories.units])[0]
     return Units(histories.where(np.arange(len(histories.time)) <= last[histories.units]), ends, failed).chosen(working)
@@ -162,7 +161,7 @@ def _coverage(model: DegradationFit, units: Units) -> Array:
 
 
 def cross_validate(
-    units: Units, threshold: float, ratios: Array, models: list[str], step: float | None, folds: int
+    units: Units, threshold: float, ratios: Array, models: list[str], folds: int
 ) -> tuple[dict[Name, Array], dict[str | None, float]]:
     """Each policy's planned age for each ratio and unit, and each model's coverage."""
     planned: dict[Name, list[Array]] = defaultdict(list)
@@ -170,8 +169,6 @@ def cross_validate(
     fold_of = np.arange(len(units.ends)) * folds // len(units.ends)
     for fold in range(folds):
         training, held_out = units.chosen(fold_of != fold), units.chosen(fold_of == fold)
-        if not len(training.readings.gaps):
-            raise InputError(f"step is {step:g}, which leaves units with only one reading. Use a shorter one.")
         for policy, rule in plain_rules(training, threshold, ratios):
             planned[policy, None].append(rule(held_out.readings))
         for model in filter(covered.__contains__, models):
@@ -182,8 +179,7 @@ def cross_validate(
                 del covered[model]
                 continue
             covered[model].append(_coverage(fitted, held_out))
-            interval = step or float(np.median(training.readings.gaps))
-            for policy, rule in predictive_rules(training, fitted, interval, ratios):
+            for policy, rule in predictive_rules(training, fitted, ratios):
                 planned[policy, model].append(rule(held_out.readings))
     ages = {name: np.hstack(parts) for name, parts in planned.items() if len(parts) == folds}
     ages["block_replacement", None] = in_blocks(units, ages["block_replacement", None])

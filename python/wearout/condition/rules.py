@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 from math import inf
 from typing import TypeAlias
 
@@ -20,8 +19,8 @@ from .readings import Readings
 Rule: TypeAlias = Callable[[Readings], Array]
 """From readings to the planned age of each unit, with a row for each cost ratio. `inf` is never."""
 
-# The cumulative hazards before the next reading that may be too high: ln H, up to a nearly certain failure.
-_RISKS = np.linspace(-30, 2, 129)
+# The risks of failing before the next reading that may be too high. A model that is wrong may need a tiny one.
+_RISKS = np.r_[np.geomspace(1e-14, 0.05, 90), np.linspace(0.08, 0.98, 31)]
 _ALARMS = 128
 
 
@@ -103,16 +102,22 @@ def plain_rules(training: Units, threshold: float, ratios: Array) -> Iterator[tu
     yield "alarm", lambda readings: first_alarm(readings, readings.value, levels)
 
 
-def predictive_rules(training: Units, model: DegradationFit, step: float, ratios: Array) -> Iterator[tuple[str, Rule]]:
+def predictive_rules(training: Units, model: DegradationFit, ratios: Array) -> Iterator[tuple[str, Rule]]:
+    """The next reading is not known in advance, so its time is taken to vary as in the training units."""
+    gaps = training.readings.gaps
+    usual = float(np.median(gaps))
+    waits, weights = np.unique(np.quantile(gaps, np.linspace(0, 1, 9)[1:]), return_counts=True)
+
     def risks(readings: Readings, *, are_histories: bool = False) -> Array:
         law = model._after(readings, np.arange(len(readings.time)), are_histories=are_histories)
-        with np.errstate(divide="ignore"):
-            return np.asarray(np.log(law.cumulative_hazard(step)))
+        return np.asarray(np.average(law.cdf(waits[:, None]), axis=0, weights=weights))
 
-    def rule(levels: Array, readings: Readings) -> Array:
-        return first_alarm(readings, risks(readings), levels)
+    def by_median(readings: Readings) -> Array:
+        # The median is within one interval exactly when the risk in that interval is above one half.
+        risk = np.asarray(model._after(readings, np.arange(len(readings.time))).cdf(usual))
+        return first_alarm(readings, risk, np.full(len(ratios), 0.5))
 
-    # The median is within one interval exactly when the risk in that interval is above one half.
-    yield "predictive_median", partial(rule, np.full(len(ratios), np.log(np.log(2))))
+    yield "predictive_median", by_median
     seen = training.chosen(training.readings.sizes > 1)
-    yield "predictive_risk", partial(rule, _best_levels(seen, risks(seen.readings, are_histories=True), _RISKS, ratios))
+    levels = _best_levels(seen, risks(seen.readings, are_histories=True), _RISKS, ratios)
+    yield "predictive_risk", lambda readings: first_alarm(readings, risks(readings), levels)

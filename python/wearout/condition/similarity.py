@@ -20,7 +20,7 @@ MOST_HISTORIES = 1000
 _GRID = 2048
 _MOST_TRIALS = 10_000
 _LEAST_SPREAD = 1e-4
-_WIDENINGS = np.geomspace(0.2, 8, 65)
+_WIDENINGS = np.geomspace(0.2, 8, 97)
 
 
 @dataclass(frozen=True)
@@ -74,14 +74,14 @@ class Similarity:
         return found
 
     def _calibrate(self, nearest: Array, age: Array, life: Array) -> None:
-        """For some stages of life, the least widening at which nine in ten of the 90% ranges hold the truth."""
+        """For some stages of life, the widening at which nine in ten of the 90% ranges hold the truth."""
         progress = age / np.exp(nearest[:, 0])
         stages = np.array_split(np.argsort(progress, kind="stable"), min(max(len(age) // 100, 1), 6))
         law = RemainingLife("lognormal", [nearest[:, 0], nearest[:, 1] * _WIDENINGS[:, None]], age)
         inside = abs(np.asarray(law.cdf(life - age)) - 0.5) <= 0.45
         coverages = [inside[:, stage].mean(axis=1) for stage in stages]
         self.stages = np.array([np.median(progress[stage]) for stage in stages])
-        self.widenings = _WIDENINGS[[np.argmax(coverage >= min(0.9, coverage.max())) for coverage in coverages]]
+        self.widenings = _WIDENINGS[[np.argmin(abs(np.maximum.accumulate(coverage) - 0.9)) for coverage in coverages]]
 
     def outlooks(self, readings: Readings, rows: Rows, *, are_histories: bool = False) -> Array:
         """The law of the whole life just after each of these rows. A history is not its own neighbour."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import erfc, nan, sqrt
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._numbers import Array
 from ..fitting.nonparametric import at_or_after
@@ -42,8 +43,8 @@ def _robust_variance(events: Events, times: Array, at_risk: Array, centring: Arr
     last, final = index[events.last_rows] + 1, own[events.last_rows]
     frozen = np.r_[0, centring][last]
 
-    def accumulated(when: Array, values: Array) -> Array:
-        return np.cumsum(np.bincount(np.maximum(when, 0).astype(np.intp), values, len(times) + 1), dtype=float)[:-1]
+    def accumulated(when: NDArray[np.intp], values: Array) -> Array:
+        return np.asarray(np.bincount(np.maximum(when, 0), values, len(times) + 1).cumsum()[:-1], dtype=float)
 
     squares = accumulated(index, gain * (2 * own - gain))
     active = accumulated(index, gain) - accumulated(last, final)

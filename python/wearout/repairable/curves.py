@@ -1,5 +1,6 @@
 """Mean cumulative failures from one maintenance to the next, and the ω that links two such curves."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -65,7 +66,7 @@ def omega(intervals: list[Interval]) -> tuple[float, float]:
     # The table is finest near 0, where a power of time bends most.
     table = sum(interval.lengths.max() for interval in intervals) * np.linspace(0, 1, _TABLE) ** 2
     curve = _extended(time, mean, table)
-    for before, after in zip(intervals, intervals[1:], strict=False):
+    for before, after in pairwise(intervals):
         length, (time, mean) = before.lengths.mean(), after.mean_cumulative()
         ageing = np.interp(table + length, table, curve) - np.interp(length, table, curve) - curve
         as_new, gap = np.interp(time, table, curve), np.interp(time, table, ageing)

@@ -67,7 +67,7 @@ class _Fleet:
 
     def __init__(self, history: Events) -> None:
         self.history = history
-        before = np.cumsum(history.preventive) - history.preventive
+        before: NDArray[np.intp] = np.r_[0, np.cumsum(history.preventive)[:-1]]
         self.interval = before - before[history.offsets[:-1]][history.units]
         is_first = np.r_[True, history.preventive[:-1] | (np.diff(history.units) > 0)]
         began = np.where(self.interval > 0, np.r_[0, history.time[:-1]], 0)

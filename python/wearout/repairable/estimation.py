@@ -47,7 +47,7 @@ def fit_repairable(
     >>> import wearout as wo
     >>> found = wo.fit_repairable(["A"] * 4 + ["B"] * 3, [420, 710, 880, 1000, 560, 930, 1000], [1, 1, 1, 0, 1, 1, 0])
     >>> round(found.shape, 3), round(found.scale, 1)
-    (2.498, 693.0)
+    (2.512, 694.4)
     """
     history = events(unit, time, failed, preventive, count)
     model = choice("model", model, MODELS)

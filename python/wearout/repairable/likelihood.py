@@ -66,9 +66,13 @@ class Likelihood:
         """The nearest peak: its log-likelihood and its point."""
         searched = [index for index in self.free if index != SCALE]
         point = self._moved(start, [], ())
+
+        def loss(values: Array) -> float:
+            return -self.at(self._moved(start, searched, values))[0] / self.failures
+
         if searched:
             found = optimize.minimize(
-                lambda values: -self.at(self._moved(start, searched, values))[0] / self.failures,
+                loss,
                 start[searched],
                 method="L-BFGS-B",
                 jac="3-point",
@@ -121,7 +125,7 @@ class Likelihood:
         return np.asarray(np.sqrt(np.linalg.inv(information).diagonal()))
 
     def ratio_bound(self, point: Array, index: int, side: int, score: float) -> float:
-        """Where the best log-likelihood has fallen by score²/2 as one coordinate moves, or else the end of its range."""
+        """Where the best log-likelihood has fallen by score²/2 as one coordinate moves, or else its limit."""
         top, end, start = self.at(point)[0], self.limits(index)[side > 0], point
 
         def excess(value: float) -> float:

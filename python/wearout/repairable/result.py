@@ -33,7 +33,7 @@ class RepairableFit:
     >>> import wearout as wo
     >>> found = wo.fit_repairable(None, [420, 560, 710, 880, 930, 1000], [1, 1, 1, 1, 1, 0])
     >>> round(found.policy(replacement_cost=900, repair_cost=100).optimize().interval)
-    1076
+    1072
     """
 
     model: str

@@ -37,6 +37,10 @@ pub fn smooth(readings: &Readings, smoothed: &mut [f64], slopes: &mut [f64]) {
     let width = errors.min_by(|first, second| first.1.total_cmp(&second.1)).map_or(3, |best| best.0);
     for (rows, slope) in readings.units().zip(slopes) {
         smoothed[rows.clone()].iter_mut().zip(lines(rows.clone(), width)).for_each(|(value, line)| *value = line[0]);
+        // If the narrowest window is best, the noise is less than the bend that any line would cut off.
+        if width == 3 {
+            smoothed[rows.clone()].copy_from_slice(&readings.value[rows.clone()]);
+        }
         // A slope is carried far, so it takes at least a third of the history.
         *slope = lines(rows.clone(), width.max(rows.len() / 3)).last().map_or(0.0, |line| line[1]);
     }

@@ -1,0 +1,165 @@
+"""`wearout rul`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..._text import counted, figure, measure, option, percent
+from ..options import FileOptions, Json, Output, check_ranges, flag
+from ..printing import print_json, print_table, say
+
+if TYPE_CHECKING:
+    from ...condition import DegradationFit
+    from ...condition.readings import Fleet
+    from ...io.signals import Signals
+
+_MODEL, _COLUMNS = "Model", "Columns"
+_PICTURES = (".png", ".svg", ".pdf")
+_MOST_LISTED = 40
+
+
+def command(
+    histories: Annotated[Path, typer.Argument(metavar="HISTORIES", help="Past units' readings of a wear signal.")],
+    current: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[CURRENT]",
+            help="Readings of the units in service. By default, the histories that are short of the threshold.",
+        ),
+    ] = None,
+    *,
+    threshold: Annotated[float, flag(_MODEL, "VALUE", "The signal at which a unit has failed.")],
+    model: Annotated[str, flag(_MODEL, "NAME", "linear, exponential or similarity.")] = "exponential",
+    step: Annotated[
+        float | None, flag(_MODEL, "TIME", "The time to the next reading. By default, the median so far.")
+    ] = None,
+    confidence: Annotated[float, flag(_MODEL, "LEVEL", "The level of every range.")] = 0.9,
+    unit: Annotated[str | None, flag(_COLUMNS, "COLUMN", "Which unit was read.")] = None,
+    time: Annotated[str | None, flag(_COLUMNS, "COLUMN", "Its age then.")] = None,
+    value: Annotated[str | None, flag(_COLUMNS, "COLUMN", "The reading.")] = None,
+    wide: Annotated[
+        bool, flag(_COLUMNS, None, "Each unit has a column, beside a shared --time or --value.", "--wide")
+    ] = False,
+    json: Json = False,
+    output: Output = None,
+    plot: Annotated[Path | None, flag("Output", "FILE", "Also draw the paths, as .png, .svg or .pdf.")] = None,
+    files: FileOptions,
+) -> None:
+    """Estimate each unit's remaining useful life from readings of its wear, and list the units by urgency."""
+    import numpy as np
+    import polars as pl
+
+    from ... import _numbers
+    from ...condition import fit_degradation
+    from ...condition.urgency import by_urgency
+    from ...io.output import TABLE_SUFFIXES, check_destination, write_table
+    from ...io.signals import read_signals
+
+    check_ranges(_numbers.FINITE, threshold=threshold)
+    check_ranges(_numbers.POSITIVE, step=step)
+    check_ranges(_numbers.Range(0.5, 0.999, "from 0.5 to 0.999, such as 0.9"), confidence=confidence)
+    for path, suffixes in ((output, TABLE_SUFFIXES), (plot, _PICTURES)):
+        if path:
+            check_destination(path, suffixes, [histories, current])
+    read = [
+        read_signals(files.read(path, main=main), unit, time, value, wide=wide, skip_bad_rows=files.skip_bad_rows)
+        for path, main in ((histories, True), (current, False))
+        if path
+    ]
+    past, now = read[0], read[-1]
+    _check_alike(past, now)
+    for headline, *details in [] if json else (signals.account for signals in read):
+        say(headline)
+        for line in details:
+            say(line, indent=2, bullet="- ")
+
+    fit = fit_degradation(past.unit, past.time, past.value, threshold=threshold, model=model)
+    units = _in_service(now, fit, are_histories=current is None)
+    step = step or float(np.median(units.readings.gaps if len(units.readings.gaps) else fit._histories.gaps))
+    columns = by_urgency(fit, units, step, confidence)
+    frame = pl.DataFrame({**columns, "unit": columns["unit"].tolist()})
+    if output:
+        write_table(frame, output)
+    if plot:
+        _draw(fit, units, past, confidence, plot)
+    if json:
+        settings = {"model": model, "threshold": threshold, "step": step, "confidence": confidence}
+        notes = [line for signals in read for line in signals.account]
+        print_json({**settings, "parameters": fit.parameters, "units": frame.to_dicts(), "notes": notes})
+        return
+    _print(frame.head(_MOST_LISTED).to_dicts(), fit, step, confidence, past.time_unit)
+    if frame.height > _MOST_LISTED:
+        say(f"{counted(frame.height - _MOST_LISTED, 'less urgent unit')} not shown. {option('output')} writes all.")
+    if output or plot:
+        say()
+        say(f"Wrote {' and '.join(str(path) for path in (output, plot) if path)}.")
+
+
+def _check_alike(past: "Signals", now: "Signals") -> None:
+    from ..._errors import InputError
+
+    if past.time_unit and now.time_unit and past.time_unit != now.time_unit:
+        raise InputError(
+            f"The histories count age in {past.time_unit}, but the current readings in {now.time_unit}. "
+            "Convert one of the files."
+        )
+
+
+def _in_service(signals: "Signals", fit: "DegradationFit", *, are_histories: bool) -> "Fleet":
+    import numpy as np
+
+    from ..._errors import InputError
+    from ...condition.readings import Fleet, fleet
+
+    units, names = fleet(signals.time, signals.value, signals.unit), np.array(signals.names, dtype=object)
+    kept = ~fit._has_crossed(units) if are_histories else units.is_read
+    if not kept.any():
+        raise InputError(
+            "Every history has reached the threshold, so no unit is in service. Give a second file, with the "
+            f"readings of the units in service. A new unit's median life is {figure(float(fit.life.median()))}."
+        )
+    return Fleet(units.readings.where(kept[units.readings.units]), kept[kept], names[kept])
+
+
+def _print(rows: list[dict[str, Any]], fit: "DegradationFit", step: float, confidence: float, unit: str | None) -> None:
+    def life(row: dict[str, Any]) -> list[str]:
+        if row["crossed"]:
+            return ["none", "", "at the threshold"]
+        risk = "under 0.1%" if row["risk"] < 0.001 else "over 99%" if row["risk"] > 0.99 else percent(row["risk"])
+        return [measure(row["median"], unit, 3), f"{figure(row['lower'], 3)} to {figure(row['upper'], 3)}", risk]
+
+    say()
+    print_table(
+        [
+            "Unit",
+            "Age",
+            "Reading",
+            "Median life left",
+            f"{100 * confidence:g}% range",
+            f"Risk in {measure(step, unit)}",
+        ],
+        [[row["unit"], measure(row["age"], unit), figure(row["value"]), *life(row)] for row in rows],
+    )
+    say()
+    say(
+        f"Times count from each unit's last reading. The risk is that of reaching {figure(fit.threshold)} before the "
+        f"next. Under the {fit.model} model, a new unit's median life is {measure(float(fit.life.median()), unit, 3)}."
+    )
+
+
+def _draw(fit: "DegradationFit", units: "Fleet", signals: "Signals", confidence: float, path: Path) -> None:
+    import warnings
+
+    from matplotlib.figure import Figure
+
+    from ...condition.plots import paths_plot
+    from ...io.output import written_whole
+
+    picture = Figure(figsize=(9, 5), layout="constrained")
+    ax = paths_plot(fit, units, picture.subplots(), confidence)
+    ax.set_xlabel(signals.time_column or "Age", parse_math=False)
+    ax.set_ylabel(signals.value_column or "Signal", parse_math=False)
+    with written_whole(path) as scratch, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        picture.savefig(scratch, format=path.suffix[1:].lower(), dpi=130)
