@@ -8,6 +8,7 @@ from tests.condition.simulated import THRESHOLD, paths, until
 from tests.support import outside_data
 
 
+@pytest.mark.filterwarnings("ignore:.*due now")
 @pytest.mark.parametrize("model", ["linear", "exponential", "similarity"])
 def test_fleet(race, sized, model):
     time, value, life = paths("exponential", 100, 0)

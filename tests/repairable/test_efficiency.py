@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from scipy import stats
 import wearout as wo
+from scipy import stats
 
 LENGTH = 12
 
