@@ -62,11 +62,19 @@ def test_groups_are_ranked_and_users_text_stays_text(tmp_path, monkeypatch):
         "<i>": np.repeat(list(shapes), 50),
         "hours": np.concatenate([random.weibull(k, 50) for k in shapes.values()]),
     }
+    table = {"<i>": [*table["<i>"], "<u>no fit"], "hours": [*table["hours"], 1.0]}
     report = written(wo.read_records(table, by="<i>"), tmp_path)
-    assert not {"script", "i"} & set(report.tags)
+    assert "<u>no fit" in report.text
+    assert not {"script", "i", "u"} & set(report.tags)
     ranking = report.text.partition("Groups by saving")[2]
     assert sorted(shapes, key=ranking.index) == sorted(shapes, key=shapes.get, reverse=True)
     assert report.tags.count("img") == 6
+
+
+@pytest.mark.parametrize("shape", [0.7, 3.0])
+def test_calendar_policies_are_drawn(tmp_path, shape):
+    records = wo.read_records({"hours": [40, 90, 130]})
+    assert "Modified block" in written(records, tmp_path, COSTS | {"visit_cost": 2e3}, shape=shape).text
 
 
 @pytest.mark.parametrize(

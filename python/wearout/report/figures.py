@@ -109,7 +109,9 @@ def _draw_costs(ax: Axes, plan: GroupPlan, unit: str | None) -> None:
         if math.isfinite(option.interval):
             label += f", best at {wording.interval(option.interval, unit)}"
             ax.plot(option.interval, option.cost_rate, "o", color=colour, zorder=3)
-        rates = problem.cost_rate(option.policy, intervals, option.min_age)
+        # The least age to replace keeps its share of the interval. A fixed one would draw a sawtooth.
+        share = option.min_age / option.interval if option.min_age and math.isfinite(option.interval) else 0
+        rates = problem.cost_rate(option.policy, intervals, None if option.min_age is None else share * intervals)
         ax.plot(intervals, rates, style, color=colour, label=label)
         top = max(top, 1.15 * float(np.nanmin(rates)))
     if plan.window:

@@ -121,7 +121,7 @@ def outcome(plan: GroupPlan, unit: str | None) -> str:
         if now.saving >= NEAR_BEST:
             text += f" Against {today}, this plan saves {percent(now.saving)}."
         else:
-            text += f" {today.capitalize()} is within {NEAR_BEST:.0%} of that, so there is no need to change it."
+            text += f" {today.capitalize()} costs at most {NEAR_BEST:.0%} more, so there is no need to change it."
     return text + (f" The evidence is weak: {doubts(plan)}." if plan.warnings else "")
 
 
