@@ -29,7 +29,7 @@ def race(benchmark, request):
     def timed(work, rival, call, *, share=1.0, rounds=5, iterations=1):
         short = request.config.getoption("--short")
         benchmark.group = work
-        result = benchmark.pedantic(call, rounds=2 if short else rounds, iterations=iterations)
+        result = benchmark.pedantic(call, rounds=min(rounds, 2) if short else rounds, iterations=iterations)
         _seconds[work][rival] = benchmark.stats.stats.min / share
         return result
 

@@ -1,0 +1,143 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import wearout as wo
+from scipy import optimize, special
+
+from benches import baselines
+
+AGE = "Age replacement, Weibull fleet"
+ONE = "Age replacement, one asset"
+BLOCK = "Block replacement, Weibull fleet"
+
+
+def age(shape, scale, failure_cost):
+    return wo.AgeReplacement(wo.Weibull(shape, scale), preventive_cost=1, failure_cost=failure_cost).optimize()
+
+
+def block(shape, scale, failure_cost):
+    return wo.BlockReplacement(wo.Weibull(shape, scale), preventive_cost=1, failure_cost=failure_cost).optimize()
+
+
+@pytest.fixture(scope="module")
+def million(sized):
+    return baselines.fleet(sized(1_000_000))
+
+
+def test_age(race, million):
+    race(AGE, "wearout", lambda: age(*million), rounds=20)
+
+
+def test_age_baseline(race, note, million):
+    _, cost = race(AGE, "baseline", lambda: baselines.age_replacement(*million))
+    note(AGE, f"largest relative difference in cost: {np.max(abs(age(*million).cost_rate / cost - 1)):.1e}")
+
+
+def test_age_copy(race, million):
+    race(AGE, "copying the inputs to outputs", lambda: [column.copy() for column in million], rounds=20)
+
+
+def test_age_scipy(race, million):
+    def one(shape, scale, failure_cost):
+        def cost(u):
+            served = scale * special.gamma(1 + 1 / shape) * special.gammainc(1 / shape, u)
+            return (1 - (failure_cost - 1) * np.expm1(-u)) / served
+
+        return optimize.minimize_scalar(cost, bounds=(1e-6, 10)).fun
+
+    some = [column[:200] for column in million]
+    race(AGE, "SciPy, asset by asset", lambda: list(map(one, *some)), share=200 / len(million[0]))
+
+
+def test_age_relife(race, note, million):
+    models, policies = pytest.importorskip("relife.lifetime_model"), pytest.importorskip("relife.policy")
+    shape, scale, failure_cost = (column[:100] for column in million)
+
+    def one(shape, scale, failure_cost):
+        policy = policies.AgeReplacementPolicy(models.Weibull(shape, 1 / scale), cf=failure_cost, cp=1)
+        return float(np.squeeze(policy.optimize().ar))
+
+    found = race(
+        AGE,
+        "ReLife, asset by asset",
+        lambda: list(map(one, shape, scale, failure_cost)),
+        share=100 / len(million[0]),
+        rounds=2,
+    )
+    note(
+        AGE,
+        f"ReLife's largest error in the interval: {np.max(abs(found / age(shape, scale, failure_cost).interval - 1)):.1e}",
+    )
+
+
+def test_age_reliability(race, note, million):
+    solve = pytest.importorskip("reliability.Repairable_systems").optimal_replacement_time
+    shape, scale, failure_cost = (column[:5] for column in million)
+
+    def one(shape, scale, failure_cost):
+        quiet = {"show_time_plot": False, "show_ratio_plot": False, "print_results": False}
+        return solve(cost_PM=1, cost_CM=failure_cost, weibull_alpha=scale, weibull_beta=shape, q=0, **quiet).ORT
+
+    found = race(
+        AGE,
+        "reliability, asset by asset",
+        lambda: list(map(one, shape, scale, failure_cost)),
+        share=5 / len(million[0]),
+        rounds=2,
+    )
+    note(
+        AGE,
+        f"reliability's largest error in the interval: {np.max(abs(found / age(shape, scale, failure_cost).interval - 1)):.1e}",
+    )
+
+
+def test_age_memory(note, million):
+    import tracemalloc
+
+    tracemalloc.start()
+    best = age(*million)
+    added = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    inputs = sum(column.nbytes for column in million)
+    outputs = sum(column.nbytes for column in (best.interval, best.cost_rate, best.saving, best.status))
+    note(
+        AGE, f"peak memory of arrays, inputs included: {(inputs + added) / (inputs + outputs):.2f}× inputs plus outputs"
+    )
+
+
+def test_one_asset(race):
+    asset = [float(column[0]) for column in baselines.fleet(1)]
+    race(ONE, "wearout", lambda: age(*asset), rounds=50, iterations=100)
+
+
+def test_one_asset_baseline(race):
+    asset = baselines.fleet(1)
+    race(ONE, "baseline", lambda: baselines.age_replacement(*asset), rounds=50, iterations=100)
+
+
+def test_block(race, sized):
+    fleet = baselines.fleet(sized(10_000))
+    race(BLOCK, "wearout", lambda: block(*fleet), rounds=20)
+
+
+def test_block_baseline(race, note, sized):
+    fleet = baselines.fleet(sized(10_000))
+    _, cost = race(BLOCK, "baseline", lambda: baselines.block_replacement(*fleet), rounds=3)
+    best = block(*fleet)
+    excess = (cost / best.cost_rate - 1)[best.status == wo.Status.OPTIMAL]
+    note(
+        BLOCK,
+        f"the baseline's cost is higher by {excess.min():.1e} to {excess.max():.1e}, median {np.median(excess):.1e}",
+    )
+
+
+@pytest.mark.parametrize("module", ["wearout", "numpy"])
+def test_import(race, module):
+    race(
+        "Starting Python and importing",
+        module,
+        lambda: subprocess.run([sys.executable, "-c", f"import {module}"], check=True),
+        rounds=15,
+    )
