@@ -26,21 +26,26 @@ class Native(ABC):
 
 
 def shape_of(value: Any) -> Shape:
-    if isinstance(value, list):
+    if type(value) is list:
         return common_shape({f"stage {stage}": shape_of(item) for stage, item in enumerate(value, 1)})
-    return value._shape if isinstance(value, Native) else getattr(value, "shape", ())
+    return value.shape if type(value) is np.ndarray else getattr(value, "_shape", ())
 
 
 def _packed(value: Any) -> object:
-    if isinstance(value, list):
+    if type(value) is list:
         return [_packed(item) for item in value]
-    return value._native() if isinstance(value, Native) else value
+    return value._native() if hasattr(value, "_native") else value
 
 
 def fleet(arguments: Mapping[str, Any]) -> Fleet:
     """Each value is a float, a C-ordered array of floats, a law, a list of those by stage, a choice, or `None`."""
-    shapes = {name: shape_of(value) for name, value in arguments.items() if type(value) is not float}
-    return common_shape(shapes), {name: _packed(value) for name, value in arguments.items() if value is not None}
+    packed, shapes = dict(arguments), {}
+    for name, value in arguments.items():
+        if value is None:
+            del packed[name]
+        elif type(value) is not float:
+            packed[name], shapes[name] = _packed(value), shape_of(value)
+    return common_shape(shapes), packed
 
 
 def fleet_of_models(model: Mapping[str, Any], points: Mapping[str, Any]) -> Fleet:

@@ -64,8 +64,6 @@ def floats(name: str, value: Any, *, copy: bool = False) -> Array:
 
 def _screened(name: str, value: Any, allowed: Range) -> tuple[Numbers, str]:
     """A float, or a read-only copy of an array with NaN for each bad element, and what was wrong with the first."""
-    if type(value) in (float, int) and allowed.low <= value <= min(allowed.high, _HUGE) and not allowed.whole:
-        return float(value), ""
     values, fault = floats(name, value, copy=True), ""
     if values.ndim == 0:
         if not allowed.holds(values):
@@ -86,10 +84,22 @@ def per_asset(**arguments: tuple[Any, Range]) -> dict[str, Numbers]:
 
     A bad scalar raises. A bad element becomes NaN, so that it spoils only its own asset, with one warning for all.
     """
-    screened = {name: _screened(name, value, allowed) for name, (value, allowed) in arguments.items()}
-    if faults := [fault for _, fault in screened.values() if fault]:
-        warn(f"{' '.join(faults)} Each asset with a bad value is INVALID, and its results are NaN.")
-    return {name: values for name, (values, _) in screened.items()}
+    numbers: dict[str, Numbers] = {}
+    faults = ""
+    for name, (value, allowed) in arguments.items():
+        # Plain numbers skip NumPy, which would cost a single asset more than solving it does.
+        if (
+            (type(value) is float or type(value) is int)
+            and allowed.low <= value <= allowed.high <= _HUGE
+            and not allowed.whole
+        ):
+            numbers[name] = float(value)
+        else:
+            numbers[name], fault = _screened(name, value, allowed)
+            faults += fault and f"{fault} "
+    if faults:
+        warn(f"{faults}Each asset with a bad value is INVALID, and its results are NaN.")
+    return numbers
 
 
 def checked(name: str, value: Any, allowed: Range) -> Numbers:
@@ -119,11 +129,12 @@ def choice(name: str, value: Any, choices: Collection[str]) -> str:
 
 def common_shape(shapes: Mapping[str, Shape]) -> Shape:
     """The shape that the named arguments broadcast to."""
-    arrays = {name: shape for name, shape in shapes.items() if shape}
+    if not any(shapes.values()):
+        return ()
     try:
-        return np.broadcast_shapes(*arrays.values()) if arrays else ()
+        return np.broadcast_shapes(*shapes.values())
     except ValueError:
-        listed = ", ".join(f"{name} {shape}" for name, shape in arrays.items())
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
         raise InputError(
             f"These shapes do not broadcast: {listed}. Give one value for each asset, or put values to compare "
             "on an axis of their own, as in values[:, None]."

@@ -15,6 +15,7 @@ from .tables import Listed, TableLaw
 
 _TOLERANCE = 1e-12
 _WORST_ACCEPTED = 1e-8
+_RESOLUTION = 1e-11
 _MOST_PANELS = 20_000
 _MOST_LAWS = 10_000
 _EPSILON = float(np.finfo(float).eps)
@@ -56,7 +57,7 @@ class _Source:
 
     def resolves(self, age: Array) -> Any:
         """Whether floats are dense enough at these ages to tell their distance from the ends."""
-        return (np.minimum(age - self.start, self.end - age) > 1e-9 * age) & (age > 1e-290) & (age < 1e290)
+        return (np.minimum(age - self.start, self.end - age) > _RESOLUTION * age) & (age > 1e-290) & (age < 1e290)
 
     def first_edges(self) -> Array:
         """Quantiles, as far into each tail as SciPy's functions agree with each other."""
@@ -67,7 +68,10 @@ class _Source:
             # Minimal repair counts failures far beyond the last survivor.
             farther = self.start + (late[-1] - self.start) * 2.0 ** np.arange(1, 40)
             late.extend(farther[np.logical_and.accumulate(self.resolves(farther) & (self.exposure(farther) < 1e12))])
-        return np.unique(np.asarray(self.position(np.array([*early, *late])), dtype=np.float64))
+        # A density may be infinite at an end, with much of its mass beyond the last quantile that floats resolve.
+        ends = np.array([self.start * (1 + 2 * _RESOLUTION), self.end * (1 - 2 * _RESOLUTION)])
+        ends = ends[self.resolves(ends) & (self.exposure(ends) > 1e-8) & (self.exposure(ends) < 18)]
+        return np.unique(np.asarray(self.position(np.array([*early, *late, *ends])), dtype=np.float64))
 
     def _agreeing(self, quantile: Callable[[float], Array], exposures: Array) -> list[float]:
         ages = []

@@ -13,12 +13,11 @@ class Parametric(Law):
     _ranges: ClassVar[dict[str, Range]]
 
     def __init__(self, *values: ArrayLike) -> None:
-        given = zip(self._ranges.items(), values, strict=True)
-        self._hold(per_asset(**{name: (value, allowed) for (name, allowed), value in given}))
+        self._hold(per_asset(**{name: (values[i], allowed) for i, (name, allowed) in enumerate(self._ranges.items())}))
 
     def _hold(self, parameters: dict[str, Numbers]) -> None:
         shapes = {name: value.shape for name, value in parameters.items() if isinstance(value, np.ndarray)}
-        self._keep(**parameters, _shape=common_shape(shapes))
+        self.__dict__.update(parameters, _shape=common_shape(shapes))
 
     @classmethod
     def _trusted(cls, **parameters: ArrayLike) -> Self:

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 DEFAULT_CYCLES = 100_000
+_STATUSES = tuple(Status)
 _LIMITS = {
     "step": POSITIVE,
     "min_interval": NOT_NEGATIVE,
@@ -89,8 +90,10 @@ class Policy:
 
     def _checked(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Decisions and limits as numbers, without those that are `None`. Other arguments pass as they are."""
-        ranges = self._decisions | _LIMITS
         present = {name: value for name, value in given.items() if value is not None}
+        if not present:
+            return present
+        ranges = self._decisions | _LIMITS
         return present | per_asset(**{name: (value, ranges[name]) for name, value in present.items() if name in ranges})
 
     def _decided(self, decision: Mapping[str, Any]) -> dict[str, Any]:
@@ -116,7 +119,7 @@ class Policy:
         columns[self._cost_name] = columns["cost"]
         names = [*self._decisions, "intervals", self._cost_name, "saving"]
         fields = {name: unwrapped(columns[name]) for name in names if name in columns}
-        optimum = Optimum(self._presented(fields) | {"status": status if status.ndim else Status(int(status))})
+        optimum = Optimum(self._presented(fields) | {"status": status if status.ndim else _STATUSES[status]})
         optimum._reasons = reasons
         return optimum
 

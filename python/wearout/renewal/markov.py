@@ -24,7 +24,7 @@ def _check_size(states: int) -> None:
 
 def _stochastic(name: str, values: Array) -> Array:
     """The values, each row of which must be a distribution."""
-    checked(name, values, PROBABILITY)
+    checked(name, values, PROBABILITY._replace(high=1 + _SUM_TOLERANCE))
     sums = values.sum(axis=-1, keepdims=True)
     if (bad := np.flatnonzero(abs(sums - 1) > _SUM_TOLERANCE)).size:
         by_columns = values.ndim == 2 and np.allclose(values.sum(axis=0), 1)

@@ -34,6 +34,9 @@ pub fn run<T: Send>(py: Python<'_>, job: impl FnOnce() -> wearout_core::Result<T
 /// A new array for the core to fill. NumPy allocates it, so it gets huge pages, and too large a one is a
 /// `MemoryError` rather than an abort.
 pub fn output<'py, T: Element>(py: Python<'py>, shape: &[usize]) -> PyResult<PyReadwriteArrayDyn<'py, T>> {
+    if shape.iter().all(|&length| length == 1) {
+        return Ok(PyArrayDyn::zeros(py, shape, false).readwrite());
+    }
     let array = py.import("numpy")?.call_method1("empty", (shape, T::get_dtype(py)))?;
     Ok(array.cast_into::<PyArrayDyn<T>>()?.readwrite())
 }

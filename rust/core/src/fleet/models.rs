@@ -38,7 +38,8 @@ impl Fleet<'_> {
         compute: impl Fn(&M, &Asset) -> Outcome<f64> + Sync,
     ) -> Refusals {
         let refusals = Refusals::default();
-        let model_of = |index: usize| if self.has("model") { self.column("model").get(index) as usize } else { index };
+        let models = self.has("model").then(|| self.column("model"));
+        let model_of = |index: usize| models.map_or(index, |models| models.get(index) as usize);
         let order = (!(0..self.size).map(model_of).is_sorted()).then(|| {
             let mut order: Vec<usize> = (0..self.size).collect();
             order.sort_by_cached_key(|&index| model_of(index));
@@ -51,7 +52,7 @@ impl Fleet<'_> {
             for_blocks(self.size, grain, values, |block, values| {
                 let mut kept: Option<(usize, Outcome<M>)> = None;
                 for (place, value) in block.zip(values) {
-                    if place % 8 == 7 && interrupted() {
+                    if place % 64 == 63 && interrupted() {
                         return;
                     }
                     let answer = self.asset(asset_at(place)).and_then(|asset| {

@@ -55,6 +55,11 @@ impl VisitedTable {
         self.costs.iter().zip(&self.lengths).skip(1).map(|(cost, length)| cost / length).fold(f64::INFINITY, f64::min)
     }
 
+    /// A cost per period that no least age in the range can beat.
+    pub fn floor_at(&self, ages: (usize, usize), values: &mut [f64]) -> f64 {
+        (0..30).map(|round| sweep(self, ages, values, round).lower).fold(0.0, f64::max)
+    }
+
     fn planned_age(&self, interval: usize, phase: usize, min_age: usize) -> usize {
         ((phase + min_age).next_multiple_of(interval) - phase).min(self.periods())
     }
@@ -64,8 +69,9 @@ impl VisitedTable {
         let interval = values.len();
         // Sweeping on is worth it until it has cost as much as the direct solution would.
         let affordable = interval.min(MOST_STATES).pow(3) / (3 * interval * self.periods().min(min_age + interval));
-        for _ in (0..affordable.max(3)).take_while(|_| !interrupted()) {
-            let found = sweep(self, (min_age, min_age), values);
+        for round in (0..(affordable / 4).max(8)).take_while(|_| !interrupted()) {
+            follow(self, min_age, values);
+            let found = sweep(self, (min_age, min_age), values, round);
             if found.upper - found.lower <= CLOSED * found.upper {
                 return Ok(0.5 * (found.lower + found.upper));
             }
@@ -104,7 +110,7 @@ impl VisitedTable {
         'ranges: while let Some((low, high)) = open.pop().filter(|_| !interrupted()) {
             let mut youngest = low;
             for round in 0..if low < high { 40 } else { 6 } {
-                let found = sweep(self, (low, high), values);
+                let found = sweep(self, (low, high), values, round);
                 youngest = found.youngest.clamp(low, high);
                 let settled = found.upper - found.lower <= 1e-7 * found.upper || round % 6 == 5;
                 if found.lower < to_beat && settled && !tried.contains(&youngest) {
@@ -120,6 +126,10 @@ impl VisitedTable {
                 if found.upper - found.lower <= CLOSED * found.upper {
                     break;
                 }
+                // Later rounds leave each phase its own choice, which the bound needs where no least age is best.
+                if (2..14).contains(&round) {
+                    follow(self, youngest, values);
+                }
             }
             if low < high {
                 let middle = (low + high) / 2;
@@ -133,7 +143,9 @@ impl VisitedTable {
 
 vectorised! {
     /// Lets each phase choose among the planned ages that a least age in `ages` allows, and updates its value.
-    fn sweep(table: &VisitedTable, ages: (usize, usize), values: &mut [f64]) -> Sweep {
+    fn sweep(table: &VisitedTable, ages: (usize, usize), values: &mut [f64], round: usize) -> Sweep {
+        // A narrow law makes the chain nearly periodic. Half steps keep the values from swinging with it.
+        let inertia = if round >= 4 && round.is_multiple_of(2) { 0.5 } else { 0.0 };
         let interval = values.len();
         // A failure at the end of a cycle leads to phase 0, whose value is 0.
         let known = values.to_vec();
@@ -159,9 +171,31 @@ vectorised! {
                 onward += dot(&table.pmf[age..], &known[1..]);
                 age += interval;
             }
-            if phase == 0 { rate = choice.0 } else { values[phase] = choice.0 }
+            if phase == 0 { rate = choice.0 } else { values[phase] = choice.0 + inertia * (known[phase] - choice.0) }
             found = Sweep { lower: found.lower.min(lowest), upper: found.upper.max(lowest), youngest: found.youngest.min(choice.1) };
         }
         found
+    }
+}
+
+vectorised! {
+    /// Takes the values of one rule through a whole interval, from its end backwards. A sweep takes them through
+    /// one life only, which is slow where the interval is long.
+    fn follow(table: &VisitedTable, min_age: usize, values: &mut [f64]) {
+        let interval = values.len();
+        // The cost and the time until the first unit that is fitted at the visit or after it.
+        let (mut costs, mut lengths) = (vec![0.0; interval], vec![0.0; interval]);
+        for phase in (0..interval).rev() {
+            let planned = table.planned_age(interval, phase, min_age);
+            let mut later = 0.0;
+            for age in (interval - phase..planned).step_by(interval) {
+                later += dot(&table.pmf[age..], &values[1..]);
+            }
+            costs[phase] = table.costs[planned] + later + dot(&table.pmf, &costs[phase + 1..]);
+            lengths[phase] = table.lengths[planned] + dot(&table.pmf, &lengths[phase + 1..]);
+        }
+        for phase in 1..interval {
+            values[phase] = costs[phase] - costs[0] / lengths[0] * lengths[phase];
+        }
     }
 }

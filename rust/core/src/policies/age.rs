@@ -159,7 +159,8 @@ impl IntervalPolicy for AgeReplacement {
     }
 
     fn grain(fleet: &Fleet) -> usize {
-        if age_weibull::applies(fleet) { 2048 } else { 16 }
+        let plain = ["discount_rate", "failure_time"].iter().all(|name| fleet.column(name).constant() == Some(0.0));
+        if plain && age_weibull::applies(fleet) { 1024 } else { 16 }
     }
 
     fn optimize_together(fleet: &Fleet, block: Range<usize>, optima: &mut Optima) {

@@ -14,7 +14,7 @@ use std::ops::Range;
 use super::driver::UNSOLVED;
 use super::limits::Limits;
 use super::{LEAST_SAVING, Optima, Status};
-use crate::fleet::{Fleet, LawColumn};
+use crate::fleet::{Column, Fleet, LawColumn};
 use crate::laws::Law;
 use crate::numerics::simd::{exp, ln, polynomial};
 use crate::vectorised;
@@ -44,15 +44,13 @@ const INVERSE_GAMMA: [f64; 16] = [
     1.6830710938973937e-08,
 ];
 
+/// Whether any asset of the fleet may be one that this route solves.
 pub fn applies(fleet: &Fleet) -> bool {
     let weibull = match &fleet.law_columns("life")[0] {
-        LawColumn::Built { family, parameters, .. } => {
-            family.name == "weibull" && parameters[2].constant() == Some(0.0)
-        }
-        listed => matches!(listed.constant(), Some(Law::Weibull(law)) if law.location == 0.0),
+        LawColumn::Built { family, .. } => family.name == "weibull",
+        LawColumn::Listed { laws, .. } => laws.iter().any(|law| matches!(law, Law::Weibull(_))),
     };
-    let plain = ["preventive_time", "failure_time", "discount_rate"].map(|name| fleet.column(name).constant());
-    weibull && plain == [Some(0.0); 3] && Limits::absent(fleet)
+    weibull && Limits::absent(fleet)
 }
 
 struct Inputs {
@@ -62,23 +60,41 @@ struct Inputs {
     failure_cost: [f64; LANES],
 }
 
+/// Leaves each asset unsolved for which this column is not 0.
+fn require_zero(column: &Column, start: usize, shapes: &mut [f64]) {
+    if column.constant() != Some(0.0) {
+        shapes
+            .iter_mut()
+            .zip(start..)
+            .filter(|(_, index)| column.get(*index) != 0.0)
+            .for_each(|(shape, _)| *shape = f64::NAN);
+    }
+}
+
 pub fn optimize(fleet: &Fleet, block: Range<usize>, optima: &mut Optima) {
     let blank = [0.0; LANES];
     let mut inputs = Inputs { shape: blank, scale: blank, preventive_cost: blank, failure_cost: blank };
+    let (preventive_cost, failure_cost) = (fleet.column("preventive_cost"), fleet.column("failure_cost"));
+    let extras = ["preventive_time", "failure_time", "discount_rate"].map(|name| fleet.column(name));
     for start in block.clone().step_by(LANES) {
         let count = LANES.min(block.end - start);
+        let (shapes, scales) = (&mut inputs.shape[..count], &mut inputs.scale[..count]);
         match &fleet.law_columns("life")[0] {
             LawColumn::Built { parameters, .. } => {
-                parameters[0].read(start, &mut inputs.shape[..count]);
-                parameters[1].read(start, &mut inputs.scale[..count]);
+                parameters[0].read(start, shapes);
+                parameters[1].read(start, scales);
+                require_zero(&parameters[2], start, shapes);
             }
-            listed => {
-                let Some(Law::Weibull(law)) = listed.constant() else { return };
-                (inputs.shape, inputs.scale) = ([law.shape; LANES], [law.scale; LANES]);
-            }
+            listed => (0..count).for_each(|row| {
+                (shapes[row], scales[row]) = match listed.is_valid(start + row).then(|| listed.get(start + row)) {
+                    Some(Law::Weibull(law)) if law.location == 0.0 => (law.shape, law.scale),
+                    _ => (f64::NAN, f64::NAN),
+                }
+            }),
         }
-        fleet.column("preventive_cost").read(start, &mut inputs.preventive_cost[..count]);
-        fleet.column("failure_cost").read(start, &mut inputs.failure_cost[..count]);
+        extras.iter().for_each(|column| require_zero(column, start, shapes));
+        preventive_cost.read(start, &mut inputs.preventive_cost[..count]);
+        failure_cost.read(start, &mut inputs.failure_cost[..count]);
         let rows = start - block.start..start - block.start + count;
         let (interval, cost) = (&mut optima.decisions[0][rows.clone()], &mut optima.cost[rows.clone()]);
         solve(&inputs, interval, cost, &mut optima.saving[rows.clone()], &mut optima.status[rows]);

@@ -69,6 +69,9 @@ impl Process {
 
     /// M(t).
     pub fn expected(&self, t: f64) -> Outcome<f64> {
+        if t == 0.0 {
+            return Ok(0.0);
+        }
         if let Some(expected) = self.series.as_ref().and_then(|series| series.at(t)) {
             return Ok(expected);
         }

@@ -24,7 +24,7 @@ impl WeibullSeries {
 
     pub fn at(&self, t: f64) -> Option<f64> {
         let u = self.law.cumulative_hazard(t);
-        (u <= REACH).then(|| u * polynomial(&self.terms, u))
+        (u <= REACH).then(|| u * value(&self.terms, u))
     }
 
     /// The first t at which t·m(t) − M(t) reaches `level`, or ∞ if m passes 1/μ before that.
@@ -33,7 +33,6 @@ impl WeibullSeries {
         let shape = self.law.shape;
         let gap: [f64; TERMS] = std::array::from_fn(|k| self.terms[k] * ((k + 1) as f64 * shape - 1.0));
         let slope: [f64; TERMS] = std::array::from_fn(|k| gap[k] * (k + 1) as f64);
-        let value = |terms: &[f64; TERMS], u: f64| terms.iter().rev().fold(0.0, |sum, term| sum * u + term);
         let (mean, mut u) = (self.law.mean(), 0.0);
         // The gap is concave in u, so Newton's method climbs to the root from below.
         for _ in 0..100 {
@@ -52,6 +51,14 @@ impl WeibullSeries {
         }
         None
     }
+}
+
+/// The polynomial, as four chains that overlap.
+fn value(terms: &[f64; TERMS], u: f64) -> f64 {
+    let fourth = (u * u) * (u * u);
+    let step = |sums: [f64; 4], terms: &[f64; 4]| std::array::from_fn(|lane| sums[lane] * fourth + terms[lane]);
+    let [first, second, third, last] = terms.as_chunks().0.iter().rev().fold([0.0; 4], step);
+    first + u * (second + u * (third + u * last))
 }
 
 vectorised! {

@@ -25,7 +25,7 @@ impl Level {
     /// The table for least ages up to `oldest`, `finer` times as fine as the coarsest.
     fn new(policy: &ModifiedBlockReplacement, interval: f64, oldest: f64, finer: f64) -> Outcome<Self> {
         let life = &*policy.life;
-        let periods = (10.0 * interval / spread(life)).max(8.0).log2().ceil().exp2() * finer;
+        let periods = (6.0 * interval / spread(life)).max(8.0).log2().ceil().exp2() * finer;
         let step = interval / periods;
         let count = ((oldest + interval).min(life.age_at(37.0)) / step).ceil() + 3.0;
         let values = fresh_values(periods, count)?;
@@ -88,6 +88,13 @@ fn best_min_age(policy: &ModifiedBlockReplacement, interval: f64, oldest: f64) -
     Ok((2.0 * fine - coarse).clamp(start + 1e-6 * interval, start + interval))
 }
 
+/// Whether the coarsest table leaves room for a rule at this interval to cost less than `to_beat`.
+fn could_beat(policy: &ModifiedBlockReplacement, interval: f64, oldest: f64, to_beat: f64) -> bool {
+    let Ok(mut level) = Level::new(policy, interval, oldest, 1.0) else { return true };
+    let ages = (1, (oldest / level.step).ceil() as usize);
+    level.chain.floor_at(ages, &mut level.values) / level.step + policy.visit_rate(interval) < to_beat
+}
+
 /// The best interval, and its best least age unless that is `fixed`.
 pub fn search(policy: &ModifiedBlockReplacement, limits: Limits, fixed: Option<f64>) -> Outcome<(Found, f64)> {
     let (life, watched) = (&*policy.life, by_age(policy).best(Limits::NONE));
@@ -110,7 +117,13 @@ pub fn search(policy: &ModifiedBlockReplacement, limits: Limits, fixed: Option<f
             let shortest = (policy.visit_cost / room).max(age.max(watched.interval) / 200.0);
             let longest = limits.low + 2.0 * age.max(if by_block.is_finite() { by_block } else { life.age_at(2.0) });
             let rung = |t: &f64| Some(t + (0.12 * t).min(spread(life)).max(0.02 * t));
-            search.scan_between(std::iter::successors(Some(shortest), rung).take_while(|&t| t < longest));
+            let rungs = std::iter::successors(Some(shortest), rung).take_while(|&t| t < longest);
+            let to_beat = search.to_beat();
+            let promising: Vec<f64> =
+                rungs.filter(|&t| could_beat(policy, t, 1.5 * watched.interval, 1.02 * to_beat)).collect();
+            let before = promising.first().map(|t| t / 1.12);
+            let around = before.into_iter().chain(promising.iter().copied()).chain(promising.last().and_then(rung));
+            search.scan_between(around);
         }
     });
     Ok((found, min_age(found.interval)?))
