@@ -66,10 +66,8 @@ def test_age_relife(race, note, million):
         share=100 / len(million[0]),
         rounds=2,
     )
-    note(
-        AGE,
-        f"ReLife's largest error in the interval: {np.max(abs(found / age(shape, scale, failure_cost).interval - 1)):.1e}",
-    )
+    error = np.max(abs(found / age(shape, scale, failure_cost).interval - 1))
+    note(AGE, f"ReLife's largest error in the interval: {error:.1e}")
 
 
 def test_age_reliability(race, note, million):
@@ -87,10 +85,8 @@ def test_age_reliability(race, note, million):
         share=5 / len(million[0]),
         rounds=2,
     )
-    note(
-        AGE,
-        f"reliability's largest error in the interval: {np.max(abs(found / age(shape, scale, failure_cost).interval - 1)):.1e}",
-    )
+    error = np.max(abs(found / age(shape, scale, failure_cost).interval - 1))
+    note(AGE, f"reliability's largest error in the interval: {error:.1e}")
 
 
 def test_age_memory(note, million):

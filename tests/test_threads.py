@@ -27,8 +27,8 @@ def run(script, **environment):
 @pytest.mark.parametrize(
     "hours_of_work",
     [
-        "wo.BlockReplacement(wo.Gamma(np.linspace(0.2, 0.3, 10**6), 1), preventive_cost=1, failure_cost=9).cost_rate(3)",
-        "wo.BlockReplacement(wo.Weibull(1.1, 1, np.linspace(1, 2, 10**6)), preventive_cost=1, failure_cost=9).optimize()",
+        "wo.BlockReplacement(wo.Gamma(np.linspace(0.2, 0.3, 10**6), 1), **costs).cost_rate(3)",
+        "wo.BlockReplacement(wo.Weibull(1.1, 1, np.linspace(1, 2, 10**6)), **costs).optimize()",
         "wo.RunToFailure(wo.Weibull(2, 1), failure_cost=1).simulate(cycles=10**11)",
         "wo.spares(wo.Weibull(np.linspace(0.5, 0.6, 10**4), 1), 1000)",
     ],
@@ -39,6 +39,7 @@ def test_ctrl_c_ends_the_work_and_other_threads_run_meanwhile(hours_of_work, thr
 import os, signal, threading
 signal.signal(signal.SIGINT, signal.default_int_handler)
 wo.spares, wo.BlockReplacement
+costs = dict(preventive_cost=1, failure_cost=9)
 threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
 try:
     {hours_of_work}

@@ -75,8 +75,10 @@ class Policy:
         """Checks the arguments, and makes each an attribute."""
         self._hold({name: as_law(name, law) for name, law in laws.items()} | per_asset(**numbers))
 
-    def _hold(self, arguments: dict[str, Any]) -> None:
-        shapes = {name: shape_of(value) for name, value in arguments.items() if type(value) is not float}
+    def _hold(self, arguments: dict[str, Any], of_first_stage: dict[str, Any] | None = None) -> None:
+        shapes = {
+            name: shape_of(value) for name, value in (of_first_stage or arguments).items() if type(value) is not float
+        }
         self.__dict__.update(arguments, _arguments=arguments, _shape=common_shape(shapes))
 
     def _with(self, **changes: Any) -> Self:
@@ -84,6 +86,10 @@ class Policy:
         policy = object.__new__(type(self))
         policy._hold(self._arguments | changes)
         return policy
+
+    if TYPE_CHECKING:
+        # Each argument is an attribute.
+        def __getattr__(self, name: str) -> Any: ...
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"A policy is immutable. Make a new one with the {name} that you want.")
@@ -118,14 +124,14 @@ class Policy:
         report(reasons, status.shape)
         columns[self._cost_name] = columns["cost"]
         names = [*self._decisions, "intervals", self._cost_name, "saving"]
-        fields = {name: unwrapped(columns[name]) for name in names if name in columns}
-        optimum = Optimum(self._presented(fields) | {"status": status if status.ndim else _STATUSES[status]})
+        fields: dict[str, Any] = {name: unwrapped(columns[name]) for name in names if name in columns}
+        optimum = self._presented(fields | {"status": status if status.ndim else _STATUSES[status]}, given)
         optimum._reasons = reasons
         return optimum
 
-    def _presented(self, fields: dict[str, Any]) -> dict[str, Any]:
-        """The fields of an optimum as users get them."""
-        return fields
+    def _presented(self, fields: dict[str, Any], given: Mapping[str, Any]) -> Optimum:
+        """An optimum as users get it, from the columns that Rust filled for this call."""
+        return Optimum(fields)
 
     def _simulate(self, cycles: int, seed: int | None, **decision: Any) -> Simulation:
         cycles = whole_number("cycles", cycles, 2, 10**11)
@@ -159,8 +165,6 @@ class Policy:
 
 class IntervalPolicy(Policy):
     """A policy whose one decision is an interval."""
-
-    life: Law
 
     def cost_rate(self, interval: ArrayLike) -> Numbers:
         """The long-run cost per unit of time. `inf` is never intervening."""

@@ -18,7 +18,6 @@ from .._numbers import (
     common_shape,
     per_asset,
 )
-from ..laws import Law
 from .base import DEFAULT_CYCLES, IntervalPolicy, Policy
 from .results import Optimum, Simulation
 
@@ -35,8 +34,6 @@ class DeferredReplacement(IntervalPolicy):
     """
 
     name = "deferred_replacement"
-    replacement_cost: Numbers
-    downtime_cost_rate: Numbers
 
     def __init__(self, life: Any, *, replacement_cost: ArrayLike, downtime_cost_rate: ArrayLike = 0.0) -> None:
         self._take(
@@ -89,10 +86,6 @@ class ModifiedBlockReplacement(Policy):
 
     name = "modified_block_replacement"
     _decisions: ClassVar = {"interval": NOT_NEGATIVE_OR_INFINITE, "min_age": NOT_NEGATIVE_OR_INFINITE}
-    life: Law
-    preventive_cost: Numbers
-    failure_cost: Numbers
-    visit_cost: Numbers
 
     def __init__(
         self, life: Any, *, preventive_cost: ArrayLike, failure_cost: ArrayLike, visit_cost: ArrayLike = 0.0

@@ -1,6 +1,5 @@
-"""Run to failure, and the three classical replacement policies."""
+"""Run to failure, and the policies that replace by age or by the clock."""
 
-from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -9,7 +8,6 @@ from numpy.typing import ArrayLike
 from .._errors import InputError
 from .._numbers import NOT_NEGATIVE, POSITIVE, Numbers, choice, unwrapped
 from .._status import Status
-from ..laws import Law
 from .base import DEFAULT_CYCLES, IntervalPolicy, Policy, continuous_law
 from .results import Optimum, Simulation
 
@@ -23,8 +21,6 @@ class RunToFailure(Policy):
     """
 
     name = "run_to_failure"
-    life: Law
-    failure_cost: Numbers
 
     def __init__(self, life: Any, *, failure_cost: ArrayLike) -> None:
         self._take({"life": life}, failure_cost=(failure_cost, NOT_NEGATIVE))
@@ -56,11 +52,6 @@ class AgeReplacement(IntervalPolicy):
     """
 
     name = "age_replacement"
-    preventive_cost: Numbers
-    failure_cost: Numbers
-    preventive_time: Numbers
-    failure_time: Numbers
-    discount_rate: Numbers
 
     def __init__(
         self,
@@ -92,8 +83,8 @@ class AgeReplacement(IntervalPolicy):
         """The long-run share of the time in which the unit is up."""
         return 1 / (1 + self._downtime().cost_rate(interval))
 
-    def _availability_at(self, interval: Numbers) -> Numbers:
-        solved = ~np.isnan(interval)
+    def _availability_of(self, best: Optimum) -> Numbers:
+        solved, interval = ~np.isnan(best.interval), best.interval
         return unwrapped(np.where(solved, self.availability(np.where(solved, interval, np.inf)), np.nan))
 
     def optimize(
@@ -116,7 +107,7 @@ class AgeReplacement(IntervalPolicy):
             best = self._optimize(**given)
         else:
             best = self._most_available(given)
-        best._deferred["availability"] = partial(self._availability_at, best.interval)
+        best._deferred["availability"] = self._availability_of
         return best
 
     def _most_available(self, given: dict[str, Any]) -> Optimum:
@@ -144,8 +135,6 @@ class BlockReplacement(IntervalPolicy):
     """
 
     name = "block_replacement"
-    preventive_cost: Numbers
-    failure_cost: Numbers
 
     def __init__(self, life: Any, *, preventive_cost: ArrayLike, failure_cost: ArrayLike) -> None:
         self._take(
@@ -162,12 +151,33 @@ class MinimalRepair(IntervalPolicy):
     """
 
     name = "minimal_repair"
-    preventive_cost: Numbers
-    repair_cost: Numbers
 
     def __init__(self, life: Any, *, preventive_cost: ArrayLike, repair_cost: ArrayLike) -> None:
         self._take(
             {"life": continuous_law("life", life, self)},
             preventive_cost=(preventive_cost, POSITIVE),
             repair_cost=(repair_cost, NOT_NEGATIVE),
+        )
+
+
+class OpportunisticReplacement(IntervalPolicy):
+    """Replace at failure, or at the first opportunity after the age `interval`. Opportunities come at random.
+
+    >>> import wearout as wo
+    >>> life = wo.Weibull(2.5, 10)
+    >>> policy = wo.OpportunisticReplacement(life, preventive_cost=1, failure_cost=8, opportunity_rate=0.5)
+    >>> round(policy.optimize().interval, 2)
+    2.51
+    """
+
+    name = "opportunistic_replacement"
+
+    def __init__(
+        self, life: Any, *, preventive_cost: ArrayLike, failure_cost: ArrayLike, opportunity_rate: ArrayLike
+    ) -> None:
+        self._take(
+            {"life": life},
+            preventive_cost=(preventive_cost, NOT_NEGATIVE),
+            failure_cost=(failure_cost, NOT_NEGATIVE),
+            opportunity_rate=(opportunity_rate, POSITIVE),
         )

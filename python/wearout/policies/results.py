@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 class Result:
     """Named values: numbers for one asset, and arrays for a fleet."""
 
-    def __init__(self, fields: dict[str, Any], deferred: dict[str, Callable[[], Any]] | None = None) -> None:
+    def __init__(self, fields: dict[str, Any], deferred: dict[str, Callable[[Any], Any]] | None = None) -> None:
         self.__dict__.update(fields)
         self._names = list(fields)
         # What costs time and memory, and is seldom wanted, is computed on first use.
@@ -29,7 +29,7 @@ class Result:
                 raise AttributeError(name)
             if name not in self._deferred:
                 raise AttributeError(f"This result has no {name}. It has {', '.join([*self._names, *self._deferred])}.")
-            self.__dict__[name] = value = self._deferred[name]()
+            self.__dict__[name] = value = self._deferred[name](self)
             return value
 
     def to_frame(self) -> "pl.DataFrame":
@@ -72,6 +72,7 @@ class Optimum(Result):
     min_age: Any
     stages: Any
     intervals: Any
+    time_left: Any
     level: Any
     limit: Any
     failures: Any

@@ -24,7 +24,8 @@ fn optimize<'py>(py: Python<'py>, name: &str, arguments: Arguments<'py>) -> PyRe
     let (policy, fleet, shape) = (policies::named(name).map_err(exception)?, arguments.fleet()?, &arguments.shape);
     let mut decisions = policy.decisions.iter().map(|_| output(py, shape)).collect::<PyResult<Vec<_>>>()?;
     let (mut cost, mut saving, mut status) = (output(py, shape)?, output(py, shape)?, output(py, shape)?);
-    let mut intervals = vec![Vec::new(); if policy.scheduled { fleet.size } else { 0 }];
+    let scheduled = (policy.is_scheduled)(&fleet);
+    let mut intervals = vec![Vec::new(); if scheduled { fleet.size } else { 0 }];
     let optima = Optima {
         decisions: decisions.iter_mut().map(|column| column.as_slice_mut()).collect::<Result<_, _>>()?,
         cost: cost.as_slice_mut()?,
@@ -36,7 +37,7 @@ fn optimize<'py>(py: Python<'py>, name: &str, arguments: Arguments<'py>) -> PyRe
 
     let mut columns: Columns = policy.decisions.iter().copied().zip(decisions.into_iter().map(finished)).collect();
     columns.extend([("cost", finished(cost)), ("saving", finished(saving)), ("status", finished(status))]);
-    if policy.scheduled {
+    if scheduled {
         columns.insert("intervals", padded(py, shape, &intervals)?);
     }
     Ok((columns, reasons))

@@ -1,6 +1,7 @@
 //! Named arguments, broadcast over a fleet without being copied.
 
 mod column;
+mod lanes;
 mod models;
 
 use std::ops::Range;

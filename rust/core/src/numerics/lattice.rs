@@ -47,6 +47,10 @@ impl Lattice {
         }
     }
 
+    pub fn mean(&self) -> f64 {
+        self.first as f64 + self.pmf.iter().zip(0..).map(|(p, index)| p * f64::from(index)).sum::<f64>()
+    }
+
     pub fn probability(&self, value: usize) -> f64 {
         value.checked_sub(self.first).and_then(|index| self.pmf.get(index)).copied().unwrap_or(0.0)
     }

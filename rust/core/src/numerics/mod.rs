@@ -1,5 +1,6 @@
 //! Numerical tools that know nothing of maintenance.
 
+pub mod chain;
 pub mod chebyshev;
 pub mod curve;
 pub mod lattice;

@@ -14,7 +14,7 @@ use std::ops::Range;
 use super::driver::UNSOLVED;
 use super::limits::Limits;
 use super::{LEAST_SAVING, Optima, Status};
-use crate::fleet::{Column, Fleet, LawColumn};
+use crate::fleet::{Fleet, LawColumn};
 use crate::laws::Law;
 use crate::numerics::simd::{exp, ln, polynomial};
 use crate::vectorised;
@@ -60,17 +60,6 @@ struct Inputs {
     failure_cost: [f64; LANES],
 }
 
-/// Leaves each asset unsolved for which this column is not 0.
-fn require_zero(column: &Column, start: usize, shapes: &mut [f64]) {
-    if column.constant() != Some(0.0) {
-        shapes
-            .iter_mut()
-            .zip(start..)
-            .filter(|(_, index)| column.get(*index) != 0.0)
-            .for_each(|(shape, _)| *shape = f64::NAN);
-    }
-}
-
 pub fn optimize(fleet: &Fleet, block: Range<usize>, optima: &mut Optima) {
     let blank = [0.0; LANES];
     let mut inputs = Inputs { shape: blank, scale: blank, preventive_cost: blank, failure_cost: blank };
@@ -79,20 +68,8 @@ pub fn optimize(fleet: &Fleet, block: Range<usize>, optima: &mut Optima) {
     for start in block.clone().step_by(LANES) {
         let count = LANES.min(block.end - start);
         let (shapes, scales) = (&mut inputs.shape[..count], &mut inputs.scale[..count]);
-        match &fleet.law_columns("life")[0] {
-            LawColumn::Built { parameters, .. } => {
-                parameters[0].read(start, shapes);
-                parameters[1].read(start, scales);
-                require_zero(&parameters[2], start, shapes);
-            }
-            listed => (0..count).for_each(|row| {
-                (shapes[row], scales[row]) = match listed.is_valid(start + row).then(|| listed.get(start + row)) {
-                    Some(Law::Weibull(law)) if law.location == 0.0 => (law.shape, law.scale),
-                    _ => (f64::NAN, f64::NAN),
-                }
-            }),
-        }
-        extras.iter().for_each(|column| require_zero(column, start, shapes));
+        fleet.law_columns("life")[0].read_weibulls(start, shapes, scales);
+        extras.iter().for_each(|column| column.require_zero(start, shapes));
         preventive_cost.read(start, &mut inputs.preventive_cost[..count]);
         failure_cost.read(start, &mut inputs.failure_cost[..count]);
         let rows = start - block.start..start - block.start + count;

@@ -49,7 +49,7 @@ type Simulate = fn(&Fleet, u64, u64, (&mut [f64], &mut [f64])) -> Refusals;
 pub struct Entry {
     pub name: &'static str,
     pub decisions: &'static [&'static str],
-    pub scheduled: bool,
+    pub is_scheduled: fn(&Fleet) -> bool,
     pub cost: fn(&Fleet, &mut [f64]) -> Refusals,
     pub optimize: fn(&Fleet, Optima) -> Refusals,
     pub simulate: Simulate,
@@ -57,11 +57,11 @@ pub struct Entry {
 
 impl Entry {
     pub const fn of<P: Policy>(name: &'static str) -> Self {
-        let (decisions, scheduled) = (P::DECISIONS, P::SCHEDULED);
+        let (decisions, is_scheduled) = (P::DECISIONS, P::is_scheduled);
         Self {
             name,
             decisions,
-            scheduled,
+            is_scheduled,
             cost: cost::<P>,
             optimize: optimize::<P>,
             simulate: simulation::simulate::<P>,
@@ -72,8 +72,7 @@ impl Entry {
 /// The decision that an asset's arguments give. What they leave out is NaN. Negative `intervals` are padding.
 pub(super) fn given<P: Policy>(asset: &Asset) -> Decision {
     let value = |index: usize| P::DECISIONS.get(index).and_then(|name| asset.optional(name)).unwrap_or(f64::NAN);
-    let mut intervals =
-        if P::SCHEDULED && asset.fleet.has("intervals") { asset.numbers("intervals") } else { Vec::new() };
+    let mut intervals = if asset.fleet.has("intervals") { asset.numbers("intervals") } else { Vec::new() };
     intervals.retain(|&interval| interval >= 0.0);
     Decision { values: std::array::from_fn(value), intervals }
 }

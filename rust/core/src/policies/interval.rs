@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::limits::{Limits, check_on_table};
 use super::search::{Found, Search};
-use super::{Cycle, Decision, Optima, Optimum, Policy, saving};
+use super::{Cycle, Decision, Optima, Optimum, Policy, Status, saving};
 use crate::Outcome;
 use crate::fleet::{Asset, Fleet};
 use crate::laws::{Law, Random, landmarks};
@@ -12,6 +12,8 @@ use crate::laws::{Law, Random, landmarks};
 pub trait IntervalPolicy: Sized {
     /// The name of the decision.
     const DECISION: &'static [&'static str; 1] = &["interval"];
+    /// The status of the decision 0, where that is a policy in its own right and not a limit.
+    const AT_ZERO: Option<Status> = None;
 
     fn new(asset: &Asset) -> Outcome<Self>;
 
@@ -83,7 +85,9 @@ impl<P: IntervalPolicy> Policy for P {
     }
 
     fn optimize(&self, asset: &Asset) -> Outcome<Optimum> {
-        let Found { interval, cost, status } = self.best(Limits::of(asset, P::DECISION[0], self.law())?);
+        let limits = if P::AT_ZERO.is_some() { Limits::from_zero } else { Limits::of };
+        let Found { interval, cost, status } = self.best(limits(asset, P::DECISION[0], self.law())?);
+        let status = P::AT_ZERO.filter(|_| interval == 0.0 && self.longest() > 0.0).unwrap_or(status);
         Ok(Optimum { decision: Decision::of([interval]), cost, saving: saving(cost, self.plain_rate()), status })
     }
 

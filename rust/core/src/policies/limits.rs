@@ -1,5 +1,6 @@
 //! The intervals that a search may choose from.
 
+use super::Status;
 use crate::Outcome;
 use crate::fleet::{Asset, Fleet};
 use crate::laws::Law;
@@ -37,6 +38,19 @@ impl Limits {
 
     /// The asset's limits on the named decision. `law` gives `min_reliability` its meaning, and a life table its step.
     pub fn of(asset: &Asset, decision: &str, law: &Law) -> Outcome<Self> {
+        Self::read(asset, decision, law, 1.0)
+    }
+
+    /// The same for a decision that may be 0, which then counts as a multiple of the step.
+    pub fn from_zero(asset: &Asset, decision: &str, law: &Law) -> Outcome<Self> {
+        Self::read(asset, decision, law, 0.0)
+    }
+
+    pub fn at(given: f64) -> Self {
+        Self { low: given, high: given, step: None, fixed: true }
+    }
+
+    fn read(asset: &Asset, decision: &str, law: &Law, fewest_steps: f64) -> Outcome<Self> {
         let step = asset.optional("step").or(law.step());
         step.map_or(Ok(()), |step| check_on_table(law, step))?;
         let reliable = asset.optional("min_reliability").map_or(f64::INFINITY, |level| {
@@ -50,13 +64,13 @@ impl Limits {
             }
         });
         let high = asset.optional("max_interval").unwrap_or(f64::INFINITY).min(reliable);
-        let limits = Self::new(asset.optional("min_interval").unwrap_or(0.0), high, step)?;
+        let limits = Self::new(asset.optional("min_interval").unwrap_or(0.0), high, step, fewest_steps)?;
         asset.optional(decision).map_or(Ok(limits), |given| limits.held_at(given))
     }
 
-    fn new(mut low: f64, mut high: f64, step: Option<f64>) -> Outcome<Self> {
+    fn new(mut low: f64, mut high: f64, step: Option<f64>, fewest_steps: f64) -> Outcome<Self> {
         if let Some(step) = step {
-            low = (low / step * (1.0 - 1e-12)).ceil().max(1.0) * step;
+            low = (low / step * (1.0 - 1e-12)).ceil().max(fewest_steps) * step;
             high = (high / step * (1.0 + 1e-12)).floor() * step;
         }
         if low > high || high == 0.0 {
@@ -72,13 +86,25 @@ impl Limits {
         if !inside || self.step.is_some_and(|step| !is_multiple(given, step)) {
             return Err("the given decision is outside the limits, or off the step. Change it, or drop the limit");
         }
-        Ok(Self { low: given, high: given, step: None, fixed: true })
+        Ok(Self::at(given))
     }
 
     /// These limits, ending at `most` as well, or at their shortest interval if that is longer.
     pub fn capped(self, most: f64) -> Self {
         let most = self.step.map_or(most, |step| (most / step * (1.0 + 1e-12)).floor() * step);
         Self { high: self.high.min(most.max(self.low)), ..self }
+    }
+
+    /// The status of a schedule whose every length has these limits.
+    pub fn status_of(&self, lengths: &[f64]) -> Status {
+        let binding_low = self.low > self.step.unwrap_or(0.0);
+        let at_limit =
+            |&length: &f64| (binding_low && length == self.low) || (length.is_finite() && length == self.high);
+        match lengths.iter().all(|length| length.is_infinite()) {
+            true => Status::RunToFailure,
+            false if lengths.iter().any(at_limit) => Status::AtLimit,
+            false => Status::Optimal,
+        }
     }
 
     pub fn are_none(&self) -> bool {

@@ -1,6 +1,7 @@
 //! Replace at T. A repair leaves the hazard as it was.
 
 use super::Cycle;
+use super::exposure::priced;
 use super::interval::{IntervalPolicy, continuous};
 use super::search::Search;
 use super::simulation::repairs_between;
@@ -13,11 +14,6 @@ pub struct MinimalRepair {
     life: Law,
     preventive_cost: f64,
     repair_cost: f64,
-}
-
-/// A price times a number of events, where free events cost nothing however many there are.
-pub fn priced(price: f64, events: f64) -> f64 {
-    if price == 0.0 { 0.0 } else { price * events }
 }
 
 impl IntervalPolicy for MinimalRepair {

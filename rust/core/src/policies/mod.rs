@@ -2,20 +2,32 @@
 //! the loop over a fleet, the statuses and the simulation are shared.
 
 mod driver;
+mod exposure;
 mod interval;
 mod limits;
 mod search;
 mod simulation;
+mod staged;
 
 mod age;
 mod age_weibull;
 mod block;
+mod chance;
 mod deferred;
+mod dependent_modes;
+mod finite_horizon;
+mod geometric;
+mod imperfect;
+mod inspection;
 mod minimal_repair;
 mod modified_block;
+mod opportunistic;
+mod repair_cost_limit;
+mod repair_or_replace;
+mod repair_time_limit;
 mod run_to_failure;
 
-use std::ops::Range;
+use std::ops::{Add, Mul, Range};
 
 pub use driver::{Entry, Optima};
 
@@ -30,6 +42,16 @@ static POLICIES: &[Entry] = &[
     Entry::of::<minimal_repair::MinimalRepair>("minimal_repair"),
     Entry::of::<deferred::DeferredReplacement>("deferred_replacement"),
     Entry::of::<modified_block::ModifiedBlockReplacement>("modified_block_replacement"),
+    Entry::of::<imperfect::ImperfectMaintenance>("imperfect_maintenance"),
+    Entry::of::<dependent_modes::DependentModes>("dependent_modes"),
+    Entry::of::<chance::ChanceMaintenance>("chance_maintenance"),
+    Entry::of::<geometric::GeometricProcess>("geometric_process"),
+    Entry::of::<repair_or_replace::RepairOrReplace>("repair_or_replace"),
+    Entry::of::<repair_cost_limit::RepairCostLimit>("repair_cost_limit"),
+    Entry::of::<repair_time_limit::RepairTimeLimit>("repair_time_limit"),
+    Entry::of::<opportunistic::OpportunisticReplacement>("opportunistic_replacement"),
+    Entry::of::<finite_horizon::FiniteHorizonReplacement>("finite_horizon_replacement"),
+    Entry::of::<inspection::Inspection>("inspection"),
 ];
 
 pub fn named(name: &str) -> Result<&'static Entry> {
@@ -65,6 +87,22 @@ impl Cycle {
     }
 }
 
+impl Add for Cycle {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self { cost: self.cost + other.cost, length: self.length + other.length }
+    }
+}
+
+impl Mul<f64> for Cycle {
+    type Output = Self;
+
+    fn mul(self, times: f64) -> Self {
+        Self { cost: self.cost * times, length: self.length * times }
+    }
+}
+
 /// The values of a policy's `DECISIONS`, and its list of `intervals` if it has one.
 #[derive(Clone, Debug, Default)]
 pub struct Decision {
@@ -94,13 +132,21 @@ fn saving(cost: f64, plain: f64) -> f64 {
 pub trait Policy: Sized {
     /// The names of the decisions that are one number.
     const DECISIONS: &'static [&'static str];
-    /// Whether a decision has a list of `intervals` too.
-    const SCHEDULED: bool = false;
+
+    /// Whether an optimum has a list of `intervals` too.
+    fn is_scheduled(_fleet: &Fleet) -> bool {
+        false
+    }
 
     fn new(asset: &Asset) -> Outcome<Self>;
 
     /// The cost rate, or the total cost for a policy with an end.
     fn cost(&self, decision: &Decision) -> Outcome<f64>;
+
+    /// Refuses a decision that cannot be played.
+    fn check(&self, decision: &Decision) -> Outcome<()> {
+        self.cost(decision).map(drop)
+    }
 
     /// The best decision within the asset's limits, with those that it gives held fixed.
     fn optimize(&self, asset: &Asset) -> Outcome<Optimum>;

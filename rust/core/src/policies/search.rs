@@ -110,20 +110,27 @@ impl<'a> Search<'a> {
 
     /// The same, but where the cost falls on beyond an end of the grid, the scan follows it.
     pub fn scan(&mut self, grid: impl IntoIterator<Item = f64>) {
-        let (cost, mut points) = (self.cost, self.costs_along(grid));
+        self.scan_from(self.costs_along(grid));
+    }
+
+    /// The same, from points whose costs are known.
+    pub fn scan_from(&mut self, mut points: Vec<Point>) {
+        let cost = self.cost;
         let falls = |from: Point, to: Point| to.1 < from.1 - 1e-13 * from.1.abs();
         while let [first, second, ..] = points[..]
             && first.0 > self.limits.low.max(1e-290)
             && falls(second, first)
         {
-            points.insert(0, (first.0 / 4.0, cost(first.0 / 4.0)));
+            let next = (first.0 / 4.0).max(self.limits.low);
+            points.insert(0, (next, cost(next)));
         }
         while let [.., before, last] = points[..]
             && last.0 < self.limits.high.min(1e290)
             && falls(before, last)
             && !interrupted()
         {
-            points.push((last.0 * 3.0, cost(last.0 * 3.0)));
+            let next = (last.0 * 3.0).min(self.limits.high);
+            points.push((next, cost(next)));
         }
         self.refine(&points);
     }

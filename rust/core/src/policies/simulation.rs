@@ -49,10 +49,9 @@ impl Moments {
 
 fn play_asset<P: Policy>(asset: &Asset, cycles: u64, seed: u64) -> Outcome<(f64, f64)> {
     let (policy, decision) = (P::new(asset)?, given::<P>(asset));
-    // What has no cost cannot be played either.
-    policy.cost(&decision)?;
+    policy.check(&decision)?;
     let events = policy.events(&decision);
-    if events > MOST_EVENTS_IN_A_CYCLE || events * cycles as f64 > MOST_EVENTS {
+    if events.is_nan() || events > MOST_EVENTS_IN_A_CYCLE || events * cycles as f64 > MOST_EVENTS {
         return Err("the simulation is too long. The limit is 1e6 events in a cycle and 1e11 in all. \
             Give a shorter, finite interval, or fewer cycles");
     }

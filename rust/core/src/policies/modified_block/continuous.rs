@@ -2,18 +2,13 @@
 
 use super::{ModifiedBlockReplacement, fresh_values};
 use crate::Outcome;
-use crate::laws::Life;
 use crate::markov::VisitedTable;
 use crate::policies::age::AgeReplacement;
+use crate::policies::exposure::spread;
 use crate::policies::interval::IntervalPolicy;
 use crate::policies::limits::Limits;
 use crate::policies::search::{Found, Search};
 use crate::policies::{Cycle, LEAST_SAVING};
-
-/// Half the range of the middle two thirds of the lives: a standard deviation that a long tail does not inflate.
-fn spread(life: &dyn Life) -> f64 {
-    0.5 * (life.age_at(1.84) - life.age_at(0.17))
-}
 
 struct Level {
     chain: VisitedTable,

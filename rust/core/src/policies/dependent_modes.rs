@@ -1,0 +1,135 @@
+//! Two failure modes, of which the unmaintainable one provokes the other (Zequeira and Bérenguer; Castro).
+
+use rand::RngExt;
+
+use super::exposure::{integrate_between, priced};
+use super::interval::continuous;
+use super::simulation::{next_failure, repairs_between};
+use super::staged::{Staged, periodic};
+use super::{Cycle, Decision, Optimum, Policy};
+use crate::Outcome;
+use crate::fleet::Asset;
+use crate::laws::{Law, Random, Trend, trusted_age};
+
+pub struct DependentModes {
+    maintainable: Law,
+    unmaintainable: Law,
+    maintenance_cost: f64,
+    replacement_cost: f64,
+    repair_cost: f64,
+    unmaintainable_repair_cost: f64,
+    acceleration: f64,
+    trigger: f64,
+    trigger_slope: f64,
+    /// The ages up to which the two hazards are trusted.
+    caps: [f64; 2],
+}
+
+impl DependentModes {
+    /// The expected maintainable failures in the period from `start`.
+    fn maintainable_failures(&self, start: f64, interval: f64) -> f64 {
+        let (own, other) = (&*self.maintainable, &*self.unmaintainable);
+        let before = other.cumulative_hazard(start);
+        let accelerated = priced(own.cumulative_hazard(interval), priced(self.acceleration - 1.0, before).exp());
+        let triggered = priced(self.trigger, other.cumulative_hazard(start + interval) - before);
+        if self.trigger_slope == 0.0 {
+            return accelerated + triggered;
+        }
+        let cuts: Vec<f64> = other.kinks().into_iter().chain([other.start()]).map(|kink| kink - start).collect();
+        let both = integrate_between(own, 0.0, interval, &cuts, |t| priced(own.hazard(t), other.hazard(start + t)));
+        accelerated + triggered + self.trigger_slope * both
+    }
+
+    fn endless_rate(&self) -> f64 {
+        let (own, other) = (self.maintainable.hazard(f64::INFINITY), self.unmaintainable.hazard(f64::INFINITY));
+        let triggered = priced(other, self.trigger + priced(self.trigger_slope, own));
+        priced(self.repair_cost, own + if triggered.is_nan() { 0.0 } else { triggered })
+            + priced(self.unmaintainable_repair_cost, other)
+    }
+}
+
+impl Staged for DependentModes {
+    fn law(&self) -> &Law {
+        &self.maintainable
+    }
+
+    fn rates(&self, interval: f64) -> impl Iterator<Item = f64> {
+        (0..).map(f64::from).scan(0.0, move |failures, before| {
+            if interval == f64::INFINITY {
+                return Some(self.endless_rate());
+            }
+            *failures += self.maintainable_failures(before * interval, interval);
+            let length = (before + 1.0) * interval;
+            let others = priced(self.unmaintainable_repair_cost, self.unmaintainable.cumulative_hazard(length));
+            let rate =
+                (self.replacement_cost + before * self.maintenance_cost + priced(self.repair_cost, *failures) + others)
+                    / length;
+            Some(if rate.is_nan() { f64::INFINITY } else { rate })
+        })
+    }
+
+    fn longest(&self, stages: usize) -> f64 {
+        self.caps[0].min(self.caps[1] / stages as f64)
+    }
+
+    fn ever_worse(&self) -> bool {
+        self.unmaintainable.trend() == Trend::Rising
+    }
+}
+
+impl Policy for DependentModes {
+    const DECISIONS: &'static [&'static str] = &["interval", "stages"];
+
+    fn new(asset: &Asset) -> Outcome<Self> {
+        let (maintainable, unmaintainable) =
+            (continuous(asset.law("maintainable"))?, continuous(asset.law("unmaintainable"))?);
+        Ok(Self {
+            caps: [trusted_age(&*maintainable), trusted_age(&*unmaintainable)],
+            maintainable,
+            unmaintainable,
+            maintenance_cost: asset.number("maintenance_cost"),
+            replacement_cost: asset.number("replacement_cost"),
+            repair_cost: asset.number("repair_cost"),
+            unmaintainable_repair_cost: asset
+                .optional("unmaintainable_repair_cost")
+                .unwrap_or(asset.number("repair_cost")),
+            acceleration: asset.number("acceleration"),
+            trigger: asset.number("trigger"),
+            trigger_slope: asset.number("trigger_slope"),
+        })
+    }
+
+    fn cost(&self, decision: &Decision) -> Outcome<f64> {
+        Ok(self.rate(decision.values[0], decision.values[1] as usize))
+    }
+
+    fn optimize(&self, asset: &Asset) -> Outcome<Optimum> {
+        periodic(self, asset)
+    }
+
+    /// Each unmaintainable failure provokes others at once, and speeds up the maintainable mode in later periods.
+    fn play(&self, decision: &Decision, random: &mut Random) -> Cycle {
+        let [interval, stages, _] = decision.values;
+        let (mut cost, mut speed) = (self.replacement_cost + (stages - 1.0) * self.maintenance_cost, 1.0);
+        let mut next_other = next_failure(&*self.unmaintainable, 0.0, 1.0, random);
+        for start in (0..stages as u32).map(|period| f64::from(period) * interval) {
+            cost += self.repair_cost * repairs_between(&*self.maintainable, 0.0, interval, speed, random);
+            while next_other < start + interval {
+                let mean = self.trigger + priced(self.trigger_slope, self.maintainable.hazard(next_other - start));
+                let provoked: f64 = rand_distr::Poisson::new(mean).map_or(0.0, |law| random.sample(law));
+                cost += self.unmaintainable_repair_cost + self.repair_cost * provoked;
+                speed *= self.acceleration;
+                next_other = next_failure(&*self.unmaintainable, next_other, 1.0, random);
+            }
+        }
+        Cycle { cost, length: stages * interval }
+    }
+
+    fn events(&self, decision: &Decision) -> f64 {
+        let [interval, stages, _] = decision.values;
+        let others = self.unmaintainable.cumulative_hazard(stages * interval);
+        // An unlucky cycle, with many more accelerations than the mean, must end too.
+        let speed = self.acceleration.powf(others + 3.0 * others.sqrt());
+        others + stages * (1.0 + self.maintainable.cumulative_hazard(interval) * speed)
+    }
+}

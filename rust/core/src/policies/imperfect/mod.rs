@@ -1,0 +1,220 @@
+//! Imperfect maintenance: a cycle of stages, each of which leaves the unit somewhat worse than new.
+
+mod model;
+mod rules;
+mod sequential;
+mod stage;
+mod stepped;
+mod survey;
+mod unmaintainable;
+mod weibull;
+
+use std::ops::Range;
+
+use rand::RngExt;
+
+use super::exposure::priced;
+use super::limits::Limits;
+use super::search::Found;
+use super::simulation::{next_failure, repairs_between};
+use super::staged::{allowed_stages, best_stages, is_better, periodic, status_with};
+use super::{Cycle, Decision, LEAST_SAVING, Optima, Optimum, Policy, Status, saving};
+use crate::Outcome;
+use crate::fleet::{Asset, Fleet};
+use crate::laws::Random;
+use model::Model;
+use rules::{ByLevel, Gauge, Periodic};
+use sequential::{Schedule, Solver};
+
+pub struct ImperfectMaintenance(Model);
+
+fn lengths(decision: &Decision) -> Vec<f64> {
+    let [interval, stages, _] = decision.values;
+    if decision.intervals.is_empty() { vec![interval; stages as usize] } else { decision.intervals.clone() }
+}
+
+impl ImperfectMaintenance {
+    /// The limits on each length. Unlike an interval, a length may be 0.
+    fn limits(&self, asset: &Asset) -> Outcome<Limits> {
+        Limits::from_zero(asset, "interval", &self.0.stages[0].law)
+    }
+
+    fn optimum(&self, asset: &Asset, lengths: Vec<f64>, level: f64, single: f64) -> Outcome<Optimum> {
+        let (limits, cost) = (self.limits(asset)?, self.0.rate(&lengths));
+        let status = if self.0.reaches_a_cap(&lengths) { Status::AtLimit } else { limits.status_of(&lengths) };
+        let stages = lengths.len();
+        let decision = Decision { values: [f64::NAN, stages as f64, level], intervals: lengths };
+        let saving = if stages == 1 { 0.0 } else { saving(cost, single) };
+        Ok(Optimum { decision, cost, saving, status: status_with(asset, stages, status) })
+    }
+
+    fn periodic(&self, asset: &Asset) -> Outcome<Optimum> {
+        let mut best = periodic(&Periodic(&self.0), asset)?;
+        if self.0.has_random_calendar() {
+            best.cost = self.0.rate(&lengths(&best.decision));
+            let single = self.single_stage(Limits::of(asset, "interval", &self.0.stages[0].law)?);
+            best.saving = if best.decision.values[1] == 1.0 { 0.0 } else { saving(best.cost, single) };
+        }
+        Ok(best)
+    }
+
+    fn single_stage(&self, limits: Limits) -> f64 {
+        self.0.rate(&[best_stages(&Periodic(&self.0), limits, 1..=1).1.interval])
+    }
+
+    fn by_level(&self, asset: &Asset, gauge: Gauge) -> Outcome<Optimum> {
+        let limits = self.limits(asset)?;
+        let given = asset.optional("level").map(|level| if gauge == Gauge::Hazard { level } else { level.ln().abs() });
+        let rule = ByLevel { model: &self.0, gauge, limits, given };
+        let typical = self.0.stages[0].age_at(0.5);
+        let first_lengths = if given.is_some() { Limits::at(typical) } else { Limits::NONE };
+        let (stages, Found { interval: first, .. }, _) = best_stages(&rule, first_lengths, allowed_stages(asset));
+        let lengths: Vec<f64> = rule.stages(first).take(stages).map(|(length, _)| length).collect();
+        if self.0.rate(&lengths) == f64::INFINITY && given.is_some() {
+            return Err("no stage can run under this level, or none ever reaches it. Give another, or leave it out");
+        }
+        let found = if gauge == Gauge::Hazard { rule.level(first) } else { (-rule.level(first)).exp() };
+        self.optimum(asset, lengths, asset.optional("level").unwrap_or(found), self.single_stage(limits))
+    }
+
+    /// Lets each stage run on without a plan where a plan saves nothing.
+    fn unplanned(&self, mut best: Schedule) -> Schedule {
+        let ceiling = best.rate * (1.0 + LEAST_SAVING);
+        for index in (0..best.lengths.len()).rev().filter(|&index| self.0.stages[index].cap == f64::INFINITY) {
+            let mut lengths = best.lengths.clone();
+            lengths[index] = f64::INFINITY;
+            if self.0.stages[index].can_end_early() && self.0.closing_rate(&self.0.walk(&lengths)) <= ceiling {
+                best.lengths = lengths;
+            }
+        }
+        best
+    }
+
+    fn sequential(&self, asset: &Asset) -> Outcome<Optimum> {
+        let (model, limits, stages) = (&self.0, self.limits(asset)?, allowed_stages(asset));
+        let even_limits = Limits::of(asset, "interval", &model.stages[0].law)?;
+        let (count, even, _) = best_stages(&Periodic(model), even_limits, stages.clone());
+        let mut best = Schedule { lengths: vec![even.interval; count], rate: even.cost };
+        let mut keep = |other: Schedule| {
+            if is_better((other.lengths.len(), other.rate), (best.lengths.len(), best.rate)) {
+                best = other;
+            }
+            best.rate
+        };
+        // A stage without end may come after any others.
+        if limits.high == f64::INFINITY && model.calendar_cap() == f64::INFINITY {
+            for count in stages.clone().filter(|count| {
+                model.stages[count - 1].cap == f64::INFINITY && !model.stages[count - 1].can_end_early()
+            }) {
+                let lengths = [vec![limits.low; count - 1], vec![f64::INFINITY]].concat();
+                let stage = &model.stages[count - 1];
+                if priced(stage.repair_cost.at(f64::INFINITY), stage.hazard(f64::INFINITY)) < even.cost {
+                    keep(Schedule { rate: model.rate(&lengths), lengths });
+                }
+            }
+        }
+        if even.cost > 0.0 && even.cost.is_finite() {
+            let length =
+                if even.interval.is_finite() { even.interval } else { model.stages[0].age_at(3.0).max(limits.low) };
+            let free = Limits { step: None, ..limits };
+            let mut found = Solver::new(model, free).solve(&vec![length; count], &stages);
+            found.sort_by(|a, b| a.rate.total_cmp(&b.rate));
+            if let Some(step) = limits.step {
+                // A free schedule bounds the cost of any on the step with as many stages.
+                let leader = found[0].lengths.len();
+                let mut counts: Vec<usize> = stages.collect();
+                counts.sort_by_key(|count| count.abs_diff(leader));
+                let mut to_beat = even.cost;
+                for count in counts {
+                    let known = found.iter().find(|schedule| schedule.lengths.len() == count).cloned();
+                    let schedule = known.unwrap_or_else(|| Solver::new(model, free).solve_for(count, length));
+                    if schedule.rate < to_beat {
+                        to_beat = keep(stepped::on_step(model, &schedule, limits, step));
+                    }
+                }
+            } else {
+                found.into_iter().for_each(|schedule| _ = keep(schedule));
+            }
+        }
+        let best = if limits.high == f64::INFINITY && model.calendar_cap() == f64::INFINITY {
+            self.unplanned(best)
+        } else {
+            best
+        };
+        self.optimum(asset, best.lengths, f64::NAN, self.single_stage(even_limits))
+    }
+}
+
+impl Policy for ImperfectMaintenance {
+    const DECISIONS: &'static [&'static str] = &["interval", "stages", "level"];
+
+    fn is_scheduled(fleet: &Fleet) -> bool {
+        fleet.choice("schedule") != Some("periodic")
+    }
+
+    fn new(asset: &Asset) -> Outcome<Self> {
+        Model::new(asset).map(Self)
+    }
+
+    fn cost(&self, decision: &Decision) -> Outcome<f64> {
+        Ok(self.0.rate(&lengths(decision)))
+    }
+
+    fn optimize(&self, asset: &Asset) -> Outcome<Optimum> {
+        match asset.fleet.choice("schedule") {
+            Some("sequential") => self.sequential(asset),
+            Some("hazard_limit") => self.by_level(asset, Gauge::Hazard),
+            Some("reliability_limit") => self.by_level(asset, Gauge::Exposure),
+            _ => self.periodic(asset),
+        }
+    }
+
+    fn play(&self, decision: &Decision, random: &mut Random) -> Cycle {
+        let (model, lengths) = (&self.0, lengths(decision));
+        let (mut cycle, mut start) = (Cycle { cost: model.replacement_cost, length: 0.0 }, 0.0);
+        for (index, (stage, planned)) in model.stages.iter().zip(&lengths).enumerate() {
+            let (mut age, is_last) = (start, index + 1 == lengths.len());
+            let end = loop {
+                age = next_failure(&*stage.law, stage.time_scale * age, stage.hazard_scale, random) / stage.time_scale;
+                if age >= start + planned && start.is_finite() {
+                    break start + planned;
+                }
+                if random.random::<f64>() < stage.major_fraction.at(age) {
+                    cycle.cost += model.major_cost(index, is_last);
+                    break age;
+                }
+                cycle.cost += stage.repair_cost.at(age);
+            };
+            cycle.length += (end - start).max(0.0);
+            cycle.cost += if is_last { 0.0 } else { stage.maintenance_cost };
+            start = priced(stage.age_factor, start + planned);
+        }
+        if let Some(mode) = &model.unmaintainable {
+            cycle.cost += mode.repair_cost * repairs_between(&*mode.law, 0.0, cycle.length, 1.0, random);
+        }
+        cycle
+    }
+
+    fn events(&self, decision: &Decision) -> f64 {
+        let (model, lengths) = (&self.0, lengths(decision));
+        let failures = |(stage, (start, end)): (&stage::Stage, (f64, f64))| {
+            let unchecked = stage.exposure(end.min(stage.reach(start))) - stage.exposure(start);
+            1.0 + unchecked.min(1.0 / stage.major_fraction.constant().unwrap_or(0.0))
+        };
+        let others = model
+            .unmaintainable
+            .as_ref()
+            .map_or(0.0, |mode| mode.law.cumulative_hazard(model.walk(&lengths).elapsed.mean));
+        others + model.stages.iter().zip(model.spans(&lengths)).map(failures).sum::<f64>()
+    }
+
+    fn grain(fleet: &Fleet) -> usize {
+        if weibull::applies(fleet) && fleet.size > 4096 { 256 } else { 1 }
+    }
+
+    fn optimize_together(fleet: &Fleet, block: Range<usize>, optima: &mut Optima) {
+        if weibull::applies(fleet) {
+            weibull::optimize(fleet, block, optima);
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! The stages of one asset, and the cost of a schedule.
+
+use std::rc::Rc;
+
+use super::stage::{Profile, Stage};
+use super::unmaintainable::{Elapsed, Unmaintainable};
+use crate::Outcome;
+use crate::fleet::Asset;
+use crate::laws::{Trend, trusted_age};
+use crate::policies::exposure::priced;
+use crate::policies::interval::continuous;
+
+pub struct Model {
+    pub stages: Vec<Stage>,
+    pub replacement_cost: f64,
+    pub final_major_cost: Option<f64>,
+    pub unmaintainable: Option<Unmaintainable>,
+    /// Whether each stage has a higher hazard than the one before at every age, and the same costs.
+    pub ever_worse: bool,
+}
+
+/// An argument with one value for all stages, or one for each.
+pub fn at_stage<T>(values: &[T], stage: usize) -> &T {
+    &values[stage.min(values.len() - 1)]
+}
+
+/// An argument that may vary with age has all the values of one stage in a row, one for each of its `ages`.
+fn profiles(asset: &Asset, name: &str, ages: &str) -> Vec<Profile> {
+    let values = asset.numbers(name);
+    if !asset.fleet.has(ages) {
+        return values.into_iter().map(Profile::Constant).collect();
+    }
+    let ages: Rc<[f64]> = asset.numbers(ages).into();
+    values.chunks(ages.len()).map(|row| Profile::Table(ages.clone(), row.into())).collect()
+}
+
+/// A cycle so far.
+#[derive(Clone, Copy, Default)]
+pub struct Progress {
+    pub stages: usize,
+    /// The effective age at the start of the next stage, and the planned time until then.
+    pub age: f64,
+    pub planned: f64,
+    /// The cost if another stage follows, and if none does. Neither has the unmaintainable mode's.
+    cost: f64,
+    closing_cost: f64,
+    pub elapsed: Elapsed,
+    /// The cost rate of a stage that never ends.
+    endless: Option<f64>,
+}
+
+impl Model {
+    pub fn new(asset: &Asset) -> Outcome<Self> {
+        let laws = asset.laws("life").into_iter().map(continuous).collect::<Outcome<Vec<_>>>()?;
+        let caps: Vec<f64> = laws.iter().map(|law| trusted_age(&**law)).collect();
+        let names = ["hazard_factor", "time_factor", "age_factor", "major_cost", "maintenance_cost"];
+        let [hazard, time, age, major_cost, maintenance_cost] = names.map(|name| asset.numbers(name));
+        let fractions = profiles(asset, "major_fraction", "major_fraction_ages");
+        let repairs = profiles(asset, "repair_cost", "repair_cost_ages");
+        let (mut hazard_scale, mut time_scale) = (1.0, 1.0);
+        let stage = |index: usize| {
+            let stage = Stage {
+                law: at_stage(&laws, index).clone(),
+                hazard_scale,
+                time_scale,
+                age_factor: *at_stage(&age, index),
+                major_fraction: at_stage(&fractions, index).clone(),
+                repair_cost: at_stage(&repairs, index).clone(),
+                major_cost: *at_stage(&major_cost, index),
+                maintenance_cost: *at_stage(&maintenance_cost, index),
+                cap: at_stage(&caps, index) / time_scale,
+                major_table: Default::default(),
+            };
+            hazard_scale = (hazard_scale * at_stage(&hazard, index)).clamp(1e-100, 1e100);
+            time_scale = (time_scale * at_stage(&time, index)).clamp(1e-100, 1e100);
+            stage
+        };
+        let stages: Vec<Stage> = (0..asset.number("max_stages") as usize).map(stage).collect();
+        let unmaintainable = asset.fleet.has("unmaintainable").then(|| Unmaintainable::new(asset)).transpose()?;
+        let final_major_cost = asset.optional("final_major_cost");
+        let steady = |profiles: &[Profile]| matches!(profiles, [Profile::Constant(_)]);
+        let ever_worse = matches!(&laws[..], [law] if law.trend() == Trend::Rising)
+            && hazard.iter().chain(&time).all(|&factor| factor >= 1.0)
+            && age.is_sorted()
+            && (steady(&fractions) && steady(&repairs) && major_cost.len() == 1 && maintenance_cost.len() == 1)
+            && final_major_cost.is_none()
+            && unmaintainable.as_ref().is_none_or(|mode| mode.law.trend() == Trend::Rising);
+        Ok(Self {
+            stages,
+            replacement_cost: asset.number("replacement_cost"),
+            final_major_cost,
+            unmaintainable,
+            ever_worse,
+        })
+    }
+
+    pub fn major_cost(&self, stage: usize, is_last: bool) -> f64 {
+        self.final_major_cost.filter(|_| is_last).unwrap_or(self.stages[stage].major_cost)
+    }
+
+    /// Whether the unmaintainable mode's age at the end of a cycle is random.
+    pub fn has_random_calendar(&self) -> bool {
+        self.unmaintainable.is_some() && self.stages.iter().any(Stage::can_end_early)
+    }
+
+    /// The cycle after one more stage of this planned length.
+    pub fn advance(&self, so_far: &Progress, length: f64) -> Progress {
+        let (index, stage, end) = (so_far.stages, &self.stages[so_far.stages], so_far.age + length);
+        let next = Progress {
+            stages: index + 1,
+            age: priced(stage.age_factor, end),
+            planned: so_far.planned + length,
+            ..*so_far
+        };
+        if so_far.endless.is_some() || (end == f64::INFINITY && stage.is_endless(so_far.age)) {
+            return Progress {
+                endless: so_far.endless.or(Some(priced(stage.repair_cost.at(end), stage.hazard(end)))),
+                ..next
+            };
+        }
+        let passage = stage.passage(so_far.age, end);
+        let cost = |is_last| so_far.cost + passage.repairs + passage.failed * self.major_cost(index, is_last);
+        let random = self.unmaintainable.is_some() && stage.can_end_early();
+        let elapsed =
+            if random { Elapsed::of(stage, so_far.age, end, passage.length) } else { Elapsed::certain(passage.length) };
+        Progress {
+            cost: cost(false) + stage.maintenance_cost,
+            closing_cost: cost(true) + self.replacement_cost,
+            elapsed: so_far.elapsed.plus(elapsed),
+            ..next
+        }
+    }
+
+    fn rate_with(&self, cycle: &Progress, unmaintainable_cost: impl FnOnce(&Unmaintainable) -> f64) -> f64 {
+        let mode = self.unmaintainable.as_ref();
+        let rate = match cycle.endless {
+            Some(rate) => rate + mode.map_or(0.0, |mode| mode.marginal_cost(f64::INFINITY)),
+            None => (cycle.closing_cost + mode.map_or(0.0, unmaintainable_cost)) / cycle.elapsed.mean,
+        };
+        if rate.is_nan() { f64::INFINITY } else { rate }
+    }
+
+    /// The cost rate if the replacement comes now. With a random calendar it is a close, smooth approximation.
+    pub fn closing_rate(&self, cycle: &Progress) -> f64 {
+        self.rate_with(cycle, |mode| mode.cost(cycle.elapsed))
+    }
+
+    /// The cost so far, less what the time so far would cost at this rate.
+    pub fn surplus(&self, cycle: &Progress, rate: f64, is_last: bool) -> f64 {
+        let others = self.unmaintainable.as_ref().map_or(0.0, |mode| mode.cost(cycle.elapsed));
+        others + (if is_last { cycle.closing_cost } else { cycle.cost }) - rate * cycle.elapsed.mean
+    }
+
+    pub fn walk(&self, lengths: &[f64]) -> Progress {
+        lengths.iter().fold(Progress::default(), |so_far, &length| self.advance(&so_far, length))
+    }
+
+    /// The effective ages at the start and the end of each stage.
+    pub fn spans(&self, lengths: &[f64]) -> Vec<(f64, f64)> {
+        let mut start = 0.0;
+        let span = |(stage, length): (&Stage, &f64)| {
+            let span = (start, start + length);
+            start = priced(stage.age_factor, span.1);
+            span
+        };
+        self.stages.iter().zip(lengths).map(span).collect()
+    }
+
+    pub fn rate(&self, lengths: &[f64]) -> f64 {
+        let cycle = self.walk(lengths);
+        if !self.has_random_calendar() {
+            return self.closing_rate(&cycle);
+        }
+        self.rate_with(&cycle, |mode| mode.exact_cost(&self.stages, &self.spans(lengths)))
+    }
+
+    /// The longest that a whole cycle may be planned to last.
+    pub fn calendar_cap(&self) -> f64 {
+        self.unmaintainable.as_ref().map_or(f64::INFINITY, |mode| mode.cap)
+    }
+
+    /// Whether a schedule reaches an age beyond which a hazard is not trusted.
+    pub fn reaches_a_cap(&self, lengths: &[f64]) -> bool {
+        let near = |age: f64, cap: f64| cap.is_finite() && age >= cap * (1.0 - 1e-7);
+        near(lengths.iter().sum(), self.calendar_cap())
+            || self.spans(lengths).iter().zip(&self.stages).any(|(span, stage)| near(span.1, stage.cap))
+    }
+}

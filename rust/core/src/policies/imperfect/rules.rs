@@ -1,0 +1,113 @@
+//! Schedules in which one number sets every length: an interval, or a level of hazard or of reliability.
+
+use super::model::{Model, Progress};
+use crate::laws::Law;
+use crate::numerics::solve::crossing;
+use crate::policies::limits::Limits;
+use crate::policies::staged::Staged;
+
+pub struct Periodic<'a>(pub &'a Model);
+
+impl Staged for Periodic<'_> {
+    fn law(&self) -> &Law {
+        &self.0.stages[0].law
+    }
+
+    fn rates(&self, interval: f64) -> impl Iterator<Item = f64> {
+        self.0.stages.iter().scan(Progress::default(), move |cycle, _| {
+            *cycle = self.0.advance(cycle, interval);
+            Some(self.0.closing_rate(cycle))
+        })
+    }
+
+    fn longest(&self, stages: usize) -> f64 {
+        let (mut longest, mut carried) = (self.0.calendar_cap() / stages as f64, 0.0);
+        for stage in &self.0.stages[..stages] {
+            longest = longest.min(stage.cap / (carried + 1.0));
+            carried = stage.age_factor * (carried + 1.0);
+        }
+        longest
+    }
+
+    fn ever_worse(&self) -> bool {
+        self.0.ever_worse
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Gauge {
+    Hazard,
+    /// The failures expected since the stage's start: −ln of the probability that it has had none.
+    Exposure,
+}
+
+/// Each stage ends when a gauge reaches a level. The search names a level by the first stage's length, so that
+/// it runs on a scale of time.
+pub struct ByLevel<'a> {
+    pub model: &'a Model,
+    pub gauge: Gauge,
+    pub limits: Limits,
+    pub given: Option<f64>,
+}
+
+impl ByLevel<'_> {
+    /// The gauge after this time in the next stage, with both failure modes.
+    fn reading(&self, cycle: &Progress, time: f64) -> f64 {
+        let (stage, other) =
+            (&self.model.stages[cycle.stages], self.model.unmaintainable.as_ref().map(|mode| &mode.law));
+        match self.gauge {
+            Gauge::Hazard => stage.hazard(cycle.age + time) + other.map_or(0.0, |law| law.hazard(cycle.planned + time)),
+            Gauge::Exposure => {
+                let of_other =
+                    |law: &Law| law.cumulative_hazard(cycle.planned + time) - law.cumulative_hazard(cycle.planned);
+                stage.exposure(cycle.age + time) - stage.exposure(cycle.age) + other.map_or(0.0, of_other)
+            }
+        }
+    }
+
+    pub fn level(&self, first_length: f64) -> f64 {
+        let unbounded = first_length == f64::INFINITY;
+        self.given
+            .unwrap_or_else(|| if unbounded { first_length } else { self.reading(&Progress::default(), first_length) })
+    }
+
+    fn length(&self, cycle: &Progress, level: f64, guess: f64) -> f64 {
+        let stage = &self.model.stages[cycle.stages];
+        let room =
+            (stage.cap - cycle.age).min(self.model.calendar_cap() - cycle.planned).min(self.limits.high).max(0.0);
+        let reached = match self.gauge {
+            _ if level == f64::INFINITY => None,
+            _ if self.reading(cycle, 0.0) >= level || room == 0.0 => Some(0.0),
+            Gauge::Exposure if self.model.unmaintainable.is_none() => {
+                Some(stage.age_at(stage.exposure(cycle.age) + level) - cycle.age)
+            }
+            _ => crossing(|time| self.reading(cycle, time) - level, 0.0, guess, room),
+        };
+        reached.unwrap_or(room).min(room).max(self.limits.low)
+    }
+
+    /// The length of each stage, and the cycle after it.
+    pub fn stages(&self, first_length: f64) -> impl Iterator<Item = (f64, Progress)> {
+        let level = self.level(first_length);
+        self.model.stages.iter().scan((first_length, Progress::default()), move |(last, cycle), stage| {
+            let guess = if *last > 0.0 && last.is_finite() { *last } else { stage.age_at(0.5) };
+            *last = self.length(cycle, level, guess);
+            *cycle = self.model.advance(cycle, *last);
+            Some((*last, *cycle))
+        })
+    }
+}
+
+impl Staged for ByLevel<'_> {
+    fn law(&self) -> &Law {
+        &self.model.stages[0].law
+    }
+
+    fn rates(&self, first_length: f64) -> impl Iterator<Item = f64> {
+        self.stages(first_length).map(|(_, cycle)| self.model.closing_rate(&cycle))
+    }
+
+    fn longest(&self, _: usize) -> f64 {
+        self.model.stages[0].cap.min(self.model.calendar_cap())
+    }
+}

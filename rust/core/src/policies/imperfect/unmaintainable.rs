@@ -1,0 +1,112 @@
+//! A failure mode that runs on calendar age. Where major failures cut stages short, that age is random.
+
+use super::stage::Stage;
+use crate::Outcome;
+use crate::fleet::Asset;
+use crate::laws::{Law, trusted_age};
+use crate::numerics::lattice::Lattice;
+use crate::numerics::quadrature::gauss;
+use crate::policies::exposure::priced;
+use crate::policies::interval::continuous;
+
+/// Cells of the lattice on which the length of a cycle is convolved. The error falls as their square.
+const CELLS: f64 = 8192.0;
+
+/// The first three cumulants of a time.
+#[derive(Clone, Copy, Default)]
+pub struct Elapsed {
+    pub mean: f64,
+    variance: f64,
+    skew: f64,
+}
+
+impl Elapsed {
+    pub fn certain(mean: f64) -> Self {
+        Self { mean, ..Self::default() }
+    }
+
+    /// The length of a stage, whose mean is known.
+    pub fn of(stage: &Stage, start: f64, end: f64, mean: f64) -> Self {
+        if mean == 0.0 {
+            return Self::default();
+        }
+        let square = stage.integrate_running(start, end, |age| 2.0 * (age - start));
+        let cube = stage.integrate_running(start, end, |age| 3.0 * (age - start).powi(2));
+        let variance = (square - mean * mean).max(0.0);
+        Self { mean, variance, skew: cube - mean * (3.0 * variance + mean * mean) }
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        Self { mean: self.mean + other.mean, variance: self.variance + other.variance, skew: self.skew + other.skew }
+    }
+
+    /// E[f] by the two-point Gauss rule, which is exact for cubics.
+    fn expect(self, f: impl Fn(f64) -> f64) -> f64 {
+        if self.variance <= 1e-10 * self.mean * self.mean {
+            return f(self.mean);
+        }
+        let lean = 0.5 * self.skew / self.variance;
+        let radius = (self.variance + lean * lean).sqrt();
+        let upper_weight = 0.5 * (1.0 - lean / radius);
+        upper_weight * f(self.mean + lean + radius) + (1.0 - upper_weight) * f((self.mean + lean - radius).max(0.0))
+    }
+}
+
+pub struct Unmaintainable {
+    pub law: Law,
+    pub repair_cost: f64,
+    /// The greatest calendar age at which its hazard is trusted.
+    pub cap: f64,
+}
+
+impl Unmaintainable {
+    pub fn new(asset: &Asset) -> Outcome<Self> {
+        let law = continuous(asset.law("unmaintainable"))?;
+        Ok(Self { cap: trusted_age(&*law), law, repair_cost: asset.number("unmaintainable_repair_cost") })
+    }
+
+    pub fn cost(&self, elapsed: Elapsed) -> f64 {
+        priced(self.repair_cost, elapsed.expect(|age| self.law.cumulative_hazard(age)))
+    }
+
+    pub fn marginal_cost(&self, age: f64) -> f64 {
+        priced(self.repair_cost, self.law.hazard(age))
+    }
+
+    /// The cost over the whole distribution of the cycle's length.
+    pub fn exact_cost(&self, stages: &[Stage], spans: &[(f64, f64)]) -> f64 {
+        let longest = |(stage, &(start, end)): (&Stage, &(f64, f64))| {
+            if stage.exposure(start) == f64::INFINITY { 0.0 } else { end.min(stage.reach(start)) - start }
+        };
+        let lengths: Vec<f64> = stages.iter().zip(spans).map(longest).collect();
+        if let [(start, end)] = *spans {
+            return stages[0].integrate_running(start, end, |age| self.marginal_cost(age - start));
+        }
+        let step = lengths.iter().sum::<f64>() / CELLS;
+        if step == 0.0 || !step.is_finite() {
+            return self.cost(Elapsed::certain(step));
+        }
+        // Each length is shared between the two nearest points of the lattice, which keeps its mean.
+        let on_lattice = |((stage, &(start, _)), &length): ((&Stage, &(f64, f64)), &f64)| {
+            let before = stage.major_exposure(start);
+            let running = |t: f64| (before - stage.major_exposure(start + t)).exp();
+            let cell_mean = |cell: usize| {
+                let (low, high) = (cell as f64 * step, length.min((cell + 1) as f64 * step));
+                match cell {
+                    0 => gauss(running, low, high) / step,
+                    _ => (high - low) / step * (running(low) + 4.0 * running(0.5 * (low + high)) + running(high)) / 6.0,
+                }
+            };
+            let beyond: Vec<f64> =
+                [1.0].into_iter().chain((0..(length / step).ceil() as usize).map(cell_mean)).chain([0.0]).collect();
+            Lattice { first: 0, pmf: beyond.windows(2).map(|pair| (pair[0] - pair[1]).max(0.0)).collect() }
+        };
+        let total = Lattice::sum(&stages.iter().zip(spans).zip(&lengths).map(on_lattice).collect::<Vec<_>>());
+        let failures = total
+            .pmf
+            .iter()
+            .zip(total.first..)
+            .map(|(&p, cell)| priced(p, self.law.cumulative_hazard(cell as f64 * step)));
+        priced(self.repair_cost, failures.sum())
+    }
+}

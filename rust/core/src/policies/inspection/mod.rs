@@ -1,0 +1,150 @@
+//! A failure stays hidden until the next check (Barlow, Hunter and Proschan).
+
+mod sequential;
+
+use super::exposure::{priced, spread};
+use super::limits::{Limits, check_on_table};
+use super::search::{Found, Search};
+use super::simulation::by;
+use super::{Cycle, Decision, Optimum, Policy};
+use crate::Outcome;
+use crate::fleet::{Asset, Fleet};
+use crate::laws::{Law, Random, Trend};
+use crate::work::interrupted;
+
+pub struct Inspection {
+    life: Law,
+    inspection_cost: f64,
+    downtime_cost_rate: f64,
+    mean: f64,
+    spread: f64,
+    /// The law is smooth beyond this age.
+    last_kink: f64,
+}
+
+/// A schedule's gaps. The last repeats for ever.
+fn gaps(decision: &Decision) -> &[f64] {
+    if decision.intervals.is_empty() { &decision.values[..1] } else { &decision.intervals }
+}
+
+impl Inspection {
+    /// The cost of the checks at `from` + gap, `from` + 2·gap, …, and of the time until the one that finds the
+    /// failure, as if all of it were downtime.
+    fn repeating(&self, from: f64, gap: f64) -> f64 {
+        let (life, mut checks) = (&*self.life, 0.0);
+        for count in 0u64.. {
+            let t = if count == 0 { from } else { from + count as f64 * gap };
+            let survival = life.sf(t);
+            if survival * t <= 1e-17 * checks * gap && count > 0
+                || survival == 0.0
+                || (count % 4096 == 4095 && interrupted())
+            {
+                break;
+            }
+            // Where the survival changes little from check to check, the rest is an integral (Euler–Maclaurin).
+            if count % 64 == 63 && t > self.last_kink + 200.0 * gap && life.hazard(t) * gap < 0.004 {
+                let past_the_peak =
+                    matches!(life.trend(), Trend::Falling | Trend::Peak(_) | Trend::Unknown) && survival < 0.01;
+                if past_the_peak || gap < 0.1 * self.spread {
+                    checks += survival * (life.mean_residual_life(t) / gap + 0.5 + life.hazard(t) * gap / 12.0);
+                    break;
+                }
+            }
+            checks += survival;
+        }
+        priced(checks, self.inspection_cost + self.downtime_cost_rate * gap)
+    }
+
+    fn total(&self, gaps: &[f64]) -> f64 {
+        let Some((&last, earlier)) = gaps.split_last().filter(|(last, _)| **last > 0.0) else { return f64::INFINITY };
+        let (mut t, mut cost) = (0.0, 0.0);
+        for gap in earlier {
+            cost += priced(self.life.sf(t), self.inspection_cost + self.downtime_cost_rate * gap);
+            t += gap;
+        }
+        cost + self.repeating(t, last) - self.downtime_cost_rate * self.mean
+    }
+
+    fn best_interval(&self, limits: Limits) -> Found {
+        let cost = |interval: f64| self.total(&[interval]);
+        Search::run(limits, &cost, |search| {
+            let classic = (2.0 * self.inspection_cost * self.mean / self.downtime_cost_rate).sqrt();
+            [classic, self.life.age_at(3.0)].into_iter().for_each(|interval| search.offer(interval));
+            // There are at least μ/T checks, and the downtime is at least T − μ.
+            let shortest = self.inspection_cost * self.mean / search.to_beat();
+            let longest = self.mean + search.to_beat() / self.downtime_cost_rate;
+            if let Some(step) = self.life.step() {
+                let periods = (shortest / step) as usize..=(longest.min(self.life.end()) / step).ceil() as usize;
+                return periods.for_each(|periods| search.offer(periods as f64 * step));
+            }
+            // The cost swings as the checks move in and out of step with a narrow law, or with a corner of it.
+            let swing = (0.15 * self.spread / self.mean).clamp(1e-4, 0.08);
+            let rung = |t: &f64| Some(t * (1.0 + if *t > 0.5 * self.spread { swing } else { 0.08 }));
+            search.scan_between(std::iter::successors(Some(0.9 * shortest), rung).take_while(|&t| t < 1.1 * longest));
+            for corner in [self.life.start(), self.life.end()].into_iter().filter(|corner| corner.is_normal()) {
+                let checks = (corner / classic).round();
+                (-20..=20)
+                    .map(|shift| checks + f64::from(shift))
+                    .filter(|&checks| checks >= 1.0)
+                    .for_each(|checks| search.offer(corner / checks));
+            }
+        })
+    }
+}
+
+impl Policy for Inspection {
+    const DECISIONS: &'static [&'static str] = &["interval"];
+
+    fn is_scheduled(fleet: &Fleet) -> bool {
+        fleet.choice("schedule") != Some("periodic")
+    }
+
+    fn new(asset: &Asset) -> Outcome<Self> {
+        let life = asset.law("life");
+        if life.mean() == f64::INFINITY {
+            return Err(
+                "the law has no finite mean, so the checks would cost without end. Give a law with a lighter tail",
+            );
+        }
+        let last_kink =
+            life.kinks().into_iter().chain(life.end().is_finite().then(|| life.end())).fold(life.start(), f64::max);
+        let (inspection_cost, downtime_cost_rate) =
+            (asset.number("inspection_cost"), asset.number("downtime_cost_rate"));
+        Ok(Self { mean: life.mean(), spread: spread(&*life), last_kink, life, inspection_cost, downtime_cost_rate })
+    }
+
+    fn cost(&self, decision: &Decision) -> Outcome<f64> {
+        gaps(decision).iter().try_for_each(|&gap| check_on_table(&self.life, gap))?;
+        Ok(self.total(gaps(decision)))
+    }
+
+    fn optimize(&self, asset: &Asset) -> Outcome<Optimum> {
+        let limits = Limits::of(asset, "interval", &self.life)?;
+        let Found { interval, cost, status } = self.best_interval(limits);
+        let periodic = Optimum { decision: Decision::of([interval]), cost, saving: f64::NAN, status };
+        if !Self::is_scheduled(asset.fleet) {
+            return Ok(periodic);
+        }
+        let intervals = sequential::best_gaps(self, limits)?;
+        let intervals = if self.total(&intervals) < cost { intervals } else { vec![interval] };
+        let (cost, status) = (self.total(&intervals), limits.status_of(&intervals));
+        Ok(Optimum { decision: Decision { intervals, ..periodic.decision }, cost, status, ..periodic })
+    }
+
+    fn play(&self, decision: &Decision, random: &mut Random) -> Cycle {
+        let (life, gaps) = (self.life.sample(random), gaps(decision));
+        let (mut t, mut checks) = (0.0, 0);
+        while checks == 0 || !by(life, t) {
+            t += gaps[checks.min(gaps.len() - 1)];
+            checks += 1;
+        }
+        Cycle {
+            cost: self.inspection_cost * checks as f64 + self.downtime_cost_rate * (t - life).max(0.0),
+            length: 1.0,
+        }
+    }
+
+    fn events(&self, decision: &Decision) -> f64 {
+        self.total(gaps(decision)) / self.inspection_cost
+    }
+}

@@ -1,0 +1,72 @@
+//! Repair minimally if the estimate is at most a limit, and otherwise replace.
+
+use super::exposure::{priced, served};
+use super::interval::{IntervalPolicy, continuous};
+use super::simulation::{by, next_failure};
+use super::{Cycle, Status};
+use crate::Outcome;
+use crate::fleet::Asset;
+use crate::laws::{Law, Random, trusted_age};
+use crate::numerics::solve::crossing;
+
+pub struct RepairCostLimit {
+    life: Law,
+    repair_cost: Law,
+    replacement_cost: f64,
+}
+
+impl IntervalPolicy for RepairCostLimit {
+    const DECISION: &'static [&'static str; 1] = &["limit"];
+    const AT_ZERO: Option<Status> = Some(Status::RunToFailure);
+
+    fn new(asset: &Asset) -> Outcome<Self> {
+        let life = continuous(asset.law("life"))?;
+        Ok(Self { life, repair_cost: asset.law("repair_cost"), replacement_cost: asset.number("replacement_cost") })
+    }
+
+    fn law(&self) -> &Law {
+        &self.repair_cost
+    }
+
+    fn cycle(&self, limit: f64) -> Outcome<Cycle> {
+        let replaced = self.repair_cost.sf(limit);
+        if replaced < 1e-200 {
+            return Ok(Cycle { cost: priced(self.life.hazard(f64::INFINITY), self.repair_cost.mean()), length: 1.0 });
+        }
+        let spent = (self.repair_cost.restricted_mean(limit) - limit * replaced).max(0.0);
+        Ok(Cycle {
+            cost: self.replacement_cost + spent / replaced,
+            length: served(&self.life, replaced, 0.0, f64::INFINITY),
+        })
+    }
+
+    fn plain_rate(&self) -> f64 {
+        self.replacement_cost / self.life.mean()
+    }
+
+    /// No age is planned here, so it is the mean age at replacement that must stay below the hazard's peak.
+    fn longest(&self) -> f64 {
+        let trusted = trusted_age(&*self.life);
+        let beyond = |limit: f64| served(&self.life, self.repair_cost.sf(limit), 0.0, f64::INFINITY) - trusted;
+        if trusted == f64::INFINITY {
+            trusted
+        } else {
+            crossing(beyond, 0.0, self.repair_cost.age_at(0.5), f64::INFINITY).unwrap_or(0.0)
+        }
+    }
+
+    fn play(&self, limit: f64, random: &mut Random) -> Cycle {
+        let mut cycle = Cycle { cost: self.replacement_cost, length: 0.0 };
+        loop {
+            cycle.length = next_failure(&*self.life, cycle.length, 1.0, random);
+            match self.repair_cost.sample(random) {
+                estimate if by(estimate, limit) => cycle.cost += estimate,
+                _ => return cycle,
+            }
+        }
+    }
+
+    fn events(&self, limit: f64) -> f64 {
+        1.0 / self.repair_cost.sf(limit)
+    }
+}

@@ -1,0 +1,223 @@
+//! Repair minimally, and replace at the first of: an age, a major failure, the n-th minor failure, or any failure
+//! after an age (Nakagawa; Tahara and Nishida; Sheu).
+
+use rand::RngExt;
+
+use super::exposure::{SPENT, integrate_between, priced, served};
+use super::interval::continuous;
+use super::limits::Limits;
+use super::search::{Found, Search};
+use super::simulation::next_failure;
+use super::{Cycle, Decision, LEAST_SAVING, Optimum, Policy, Status, saving};
+use crate::Outcome;
+use crate::fleet::Asset;
+use crate::laws::{Law, Random, Trend, landmarks, trusted_age};
+use crate::numerics::special::incomplete_gamma;
+use crate::work::interrupted;
+
+const NEVER: f64 = f64::INFINITY;
+const MOST_FAILURES: f64 = 1e6;
+
+pub struct RepairOrReplace {
+    life: Law,
+    preventive_cost: f64,
+    failure_cost: f64,
+    repair_cost: f64,
+    major_fraction: f64,
+}
+
+#[derive(Clone, Copy)]
+struct Rule {
+    found: Found,
+    failures: f64,
+    repair_until: f64,
+}
+
+/// P[K ≥ count] and P[K < count] for a Poisson K.
+fn poisson_tails(count: f64, mean: f64) -> (f64, f64) {
+    match count {
+        NEVER => (0.0, 1.0),
+        0.0 => (1.0, 0.0),
+        _ => incomplete_gamma(count, mean),
+    }
+}
+
+impl RepairOrReplace {
+    /// The probabilities that a cycle has ended, and that it has not, at this exposure while repairs are made.
+    fn ended(&self, exposure: f64, failures: f64) -> (f64, f64) {
+        let (major, minor) = (priced(self.major_fraction, exposure), priced(1.0 - self.major_fraction, exposure));
+        let (counted_out, within_count) = poisson_tails(failures, minor);
+        (-(-major).exp_m1() + (-major).exp() * counted_out, (-major).exp() * within_count)
+    }
+
+    /// The expected repairs by this exposure: Σ (1 − p)ʲ·P[at least j failures] over j below `failures`.
+    fn repairs(&self, exposure: f64, failures: f64) -> f64 {
+        let (major, minor, most) = (self.major_fraction, 1.0 - self.major_fraction, failures - 1.0);
+        let (reached, _) = poisson_tails(most, exposure);
+        if most == 0.0 || minor == 0.0 {
+            0.0
+        } else if major < 1e-9 {
+            priced(poisson_tails(most - 1.0, exposure).1 * f64::from(most > 1.0), exposure).max(0.0)
+                + priced(poisson_tails(most, exposure).0, most)
+        } else {
+            // The odds of a minor failure, times the probability that a major one comes while repairs are left.
+            (minor / major * (self.ended(exposure, most).0 - minor.powf(most) * reached)).max(0.0)
+        }
+    }
+
+    fn rate(&self, interval: f64, failures: f64, repair_until: f64) -> f64 {
+        let (life, major) = (&*self.life, self.major_fraction);
+        let switch = repair_until.min(interval);
+        let exposure = life.cumulative_hazard(switch);
+        if exposure == NEVER && failures == NEVER && major == 0.0 {
+            return priced(self.repair_cost, life.hazard(NEVER));
+        }
+        let (ended, running) = self.ended(exposure, failures);
+        let mut length = if failures == NEVER || major == 1.0 {
+            served(&self.life, major, 0.0, switch)
+        } else {
+            let spread = 9.0 * failures.sqrt();
+            let levels =
+                [1e-6, failures - spread, failures, failures + spread + SPENT].map(|level| level / (1.0 - major));
+            let cuts: Vec<f64> = levels
+                .into_iter()
+                .filter(|level| (0.0..exposure).contains(level))
+                .map(|level| life.age_at(level))
+                .collect();
+            let end = life.age_at(levels[3] + 660.0).min(switch).min(1e300);
+            integrate_between(life, 0.0, end, &cuts, |age| self.ended(life.cumulative_hazard(age), failures).1)
+        };
+        let mut late = 0.0;
+        if switch < interval && running > 0.0 {
+            late = -running * (exposure - life.cumulative_hazard(interval)).exp_m1();
+            length += running * served(&self.life, 1.0, switch, interval);
+        }
+        let repairs = priced(self.repair_cost, self.repairs(exposure, failures));
+        (self.preventive_cost * (running - late) + self.failure_cost * (ended + late) + repairs) / length
+    }
+
+    /// The best ages for one count. They meet only through the cost rate, so taking them in turn settles fast.
+    fn best_ages(&self, limits: Limits, failures: f64, given_until: Option<f64>, ages: &[f64]) -> Rule {
+        let trusted = trusted_age(&*self.life);
+        let repairing = self.major_fraction < 1.0 && failures > 1.0 && given_until != Some(0.0);
+        let limits = if repairing { limits.capped(trusted) } else { limits };
+        let best_interval = |until: f64| {
+            Search::run(limits, &|t| self.rate(t, failures, until), |search| search.scan(ages.iter().copied()))
+        };
+        let settle = |start: f64| {
+            let mut rule = Rule { found: best_interval(start), failures, repair_until: start };
+            for _ in (0..30).take_while(|_| given_until.is_none() && repairing && !interrupted()) {
+                let (interval, before) = (rule.found.interval, rule.found.cost);
+                let untils = Limits::NONE.capped(interval.min(trusted));
+                let until = Search::run(untils, &|until| self.rate(interval, failures, until), |search| {
+                    search.scan(ages.iter().copied())
+                });
+                let repair_until = if until.interval >= interval { NEVER } else { until.interval };
+                let found = best_interval(repair_until);
+                if found.cost < before * (1.0 - if rule.repair_until == NEVER { LEAST_SAVING } else { 0.0 }) {
+                    rule = Rule { found, failures, repair_until };
+                }
+                if found.cost >= before * (1.0 - 1e-13) {
+                    break;
+                }
+            }
+            rule
+        };
+        let first = settle(given_until.unwrap_or(NEVER));
+        if given_until.is_some() || !repairing {
+            return first;
+        }
+        let second = settle(0.0);
+        if second.found.cost < first.found.cost * (1.0 - LEAST_SAVING) { second } else { first }
+    }
+
+    /// The best finite count if it beats no count at all: on a ladder, and then by narrowing around the best rung.
+    fn best_count(&self, solve: impl Fn(f64) -> Rule) -> Rule {
+        let uncounted = solve(NEVER);
+        let mut rungs = vec![solve(1.0)];
+        while let Some(&last) = rungs.last().filter(|last| last.failures < MOST_FAILURES && !interrupted()) {
+            let lowest = rungs.iter().map(|rule| rule.found.cost).fold(NEVER, f64::min);
+            let levelled = (last.found.cost / uncounted.found.cost - 1.0).abs() < LEAST_SAVING;
+            if last.failures >= 8.0 && (levelled || last.found.cost > 1.5 * lowest) {
+                break;
+            }
+            rungs.push(solve((last.failures * 1.3).ceil()));
+        }
+        let place = (0..rungs.len()).min_by(|&a, &b| rungs[a].found.cost.total_cmp(&rungs[b].found.cost)).unwrap_or(0);
+        let (mut low, mut best, mut high) =
+            (rungs[place.saturating_sub(1)].failures, rungs[place], rungs[(place + 1).min(rungs.len() - 1)].failures);
+        while (best.failures - low).max(high - best.failures) > 1.0 {
+            let upwards = high - best.failures > best.failures - low;
+            let trial = solve((0.5 * (best.failures + if upwards { high } else { low })).round());
+            if trial.found.cost < best.found.cost {
+                *(if upwards { &mut low } else { &mut high }) = best.failures;
+                best = trial;
+            } else {
+                *(if upwards { &mut high } else { &mut low }) = trial.failures;
+            }
+        }
+        if best.found.cost < uncounted.found.cost * (1.0 - LEAST_SAVING) { best } else { uncounted }
+    }
+}
+
+impl Policy for RepairOrReplace {
+    const DECISIONS: &'static [&'static str] = &["interval", "failures", "repair_until"];
+
+    fn new(asset: &Asset) -> Outcome<Self> {
+        Ok(Self {
+            life: continuous(asset.law("life"))?,
+            preventive_cost: asset.number("preventive_cost"),
+            failure_cost: asset.number("failure_cost"),
+            repair_cost: asset.number("repair_cost"),
+            major_fraction: asset.number("major_fraction"),
+        })
+    }
+
+    fn cost(&self, decision: &Decision) -> Outcome<f64> {
+        let [interval, failures, repair_until] = decision.values;
+        Ok(self.rate(interval, failures, repair_until))
+    }
+
+    fn optimize(&self, asset: &Asset) -> Outcome<Optimum> {
+        let (limits, until) = (Limits::of(asset, "interval", &self.life)?, asset.optional("repair_until"));
+        let regular = self.life.trend() != Trend::Unknown;
+        let marks = landmarks(&*self.life, 4.0 * SPENT).into_iter().step_by(if regular { 3 } else { 1 });
+        let ages: Vec<f64> = marks.collect();
+        let solve = |failures: f64| self.best_ages(limits, failures, until, &ages);
+        let rule = match asset.optional("failures") {
+            Some(failures) => solve(failures),
+            // Past failures say nothing of the future, so a count adds nothing to the best rule by age.
+            None if until.is_none() && limits.are_none() && self.life.trend() == Trend::Rising => solve(NEVER),
+            None => self.best_count(solve),
+        };
+        let (Found { interval, cost, status }, plain) = (rule.found, self.failure_cost / self.life.mean());
+        let decided = rule.failures.min(rule.repair_until) < NEVER && saving(cost, plain).abs() >= LEAST_SAVING;
+        let status = if status == Status::RunToFailure && decided { Status::Optimal } else { status };
+        Ok(Optimum {
+            decision: Decision::of([interval, rule.failures, rule.repair_until]),
+            cost,
+            saving: saving(cost, plain),
+            status,
+        })
+    }
+
+    fn play(&self, decision: &Decision, random: &mut Random) -> Cycle {
+        let [interval, failures, repair_until] = decision.values;
+        let (mut age, mut repairs) = (0.0, 0.0);
+        loop {
+            age = next_failure(&*self.life, age, 1.0, random);
+            if age >= interval {
+                return Cycle { cost: self.preventive_cost + repairs * self.repair_cost, length: interval };
+            }
+            if age > repair_until || repairs + 1.0 >= failures || random.random::<f64>() < self.major_fraction {
+                return Cycle { cost: self.failure_cost + repairs * self.repair_cost, length: age };
+            }
+            repairs += 1.0;
+        }
+    }
+
+    fn events(&self, decision: &Decision) -> f64 {
+        let [interval, failures, repair_until] = decision.values;
+        self.life.cumulative_hazard(interval.min(repair_until)).min(failures).min(1.0 / self.major_fraction)
+    }
+}

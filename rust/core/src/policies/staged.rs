@@ -1,0 +1,174 @@
+//! The search over a number of stages N and one interval, for any policy with both.
+//!
+//! One pass through the stages gives the cost of every N at once. So a grid of intervals is priced for all N,
+//! and only those N that might be best are refined. Nothing assumes that the cost is unimodal in N.
+
+use std::ops::RangeInclusive;
+
+use super::limits::Limits;
+use super::search::{Found, Search};
+use super::{Decision, LEAST_SAVING, Optimum, Status, saving};
+use crate::Outcome;
+use crate::fleet::Asset;
+use crate::laws::{Law, Trend, landmarks};
+use crate::numerics::solve::Point;
+use crate::work::interrupted;
+
+pub trait Staged {
+    /// The law that sets the scale of the interval.
+    fn law(&self) -> &Law;
+
+    /// The cost rates of cycles of 1, 2, … stages. The interval may be 0 or ∞.
+    fn rates(&self, interval: f64) -> impl Iterator<Item = f64>;
+
+    /// The longest interval that the model can be trusted with, for this many stages.
+    fn longest(&self, stages: usize) -> f64;
+
+    /// Whether each stage is known to be worse than the one before, so that a rate that has risen with N rises on.
+    fn ever_worse(&self) -> bool {
+        false
+    }
+
+    fn rate(&self, interval: f64, stages: usize) -> f64 {
+        self.rates(interval).nth(stages - 1).unwrap_or(f64::NAN)
+    }
+}
+
+/// The numbers of stages that an asset may choose from.
+pub fn allowed_stages(asset: &Asset) -> RangeInclusive<usize> {
+    asset
+        .optional("stages")
+        .map_or_else(|| 1..=asset.number("max_stages") as usize, |given| given as usize..=given as usize)
+}
+
+/// An interval, and the rates of the N up to some number. Later ones are no better.
+type Row = (f64, Vec<f64>);
+
+fn row(policy: &impl Staged, interval: f64, stages: &RangeInclusive<usize>) -> Row {
+    let (mut rates, mut lowest) = (Vec::new(), f64::INFINITY);
+    for (rate, count) in policy.rates(interval).zip(1..=*stages.end()) {
+        rates.push(rate);
+        // The margin keeps the neighbours of each row's best N in the rows beside it.
+        if policy.ever_worse() && count > *stages.start() && rate > 1.3 * lowest {
+            break;
+        }
+        lowest = if count >= *stages.start() { lowest.min(rate) } else { lowest };
+    }
+    (interval, rates)
+}
+
+/// Rows from a typical interval outwards, until the cost has clearly risen or has levelled off.
+fn table(policy: &impl Staged, limits: Limits, stages: &RangeInclusive<usize>) -> Vec<Row> {
+    let (law, high) = (policy.law(), limits.capped(policy.longest(*stages.start())).high);
+    let least = |row: &Row| row.1[stages.start() - 1..].iter().copied().fold(f64::INFINITY, f64::min);
+    let mut rows = vec![row(policy, law.age_at(0.2).clamp(limits.low, high), stages)];
+    let mut best = least(&rows[0]);
+    for upwards in [false, true] {
+        for count in 0.. {
+            let (t, before) = rows.last().map(|row| (row.0, least(row))).expect("there is a first row");
+            let steepness = (t * law.hazard(t) / law.cumulative_hazard(t)).clamp(1.5, 200.0);
+            let stride = if steepness.is_nan() { 0.1 } else { 0.4 / steepness } * 1.3f64.powi((count - 40).max(0));
+            let next =
+                (t * if upwards { stride } else { -stride }.exp()).clamp(limits.low.max(1e-290), high.min(1e290));
+            if next == t || interrupted() {
+                break;
+            }
+            rows.push(row(policy, next, stages));
+            let now = least(&rows[rows.len() - 1]);
+            best = best.min(now);
+            let risen = now > before && now - best > 0.4 * best.abs() || (upwards && now == f64::INFINITY);
+            if risen || (now - before).abs() <= 1e-13 * now.abs() && count > 40 {
+                break;
+            }
+        }
+        rows.reverse();
+    }
+    // The hazard of an irregular law may hide a second dip beyond that rise.
+    let further = if law.trend() == Trend::Unknown { landmarks(&**law, 40.0) } else { Vec::new() };
+    let (highest, lowest) = (rows[0].0, rows[rows.len() - 1].0);
+    let outside =
+        further.into_iter().step_by(2).filter(|&t| (limits.low < t && t < lowest) || (highest < t && t < high));
+    rows.extend(outside.map(|t| row(policy, t, stages)));
+    rows.sort_by(|a, b| a.0.total_cmp(&b.0));
+    rows
+}
+
+/// A cost that the curve through these points is unlikely to go below.
+fn optimistic(points: &[Point]) -> f64 {
+    let at = |index: usize| {
+        let (left, middle, right) =
+            (points[index.saturating_sub(1)].1, points[index].1, points[(index + 1).min(points.len() - 1)].1);
+        let (tilt, bend) = (right - left, left + right - 2.0 * middle);
+        match middle <= left.min(right) && bend > 0.0 {
+            true if bend.is_finite() => middle - tilt * tilt / (8.0 * bend) - 0.1 * bend,
+            true => middle - 0.3 * middle.abs(),
+            false => middle,
+        }
+    };
+    (0..points.len()).map(at).fold(f64::INFINITY, f64::min)
+}
+
+/// The best number of stages with its interval, and the least cost of a single stage.
+pub fn best_stages(policy: &impl Staged, limits: Limits, stages: RangeInclusive<usize>) -> (usize, Found, f64) {
+    let rows = table(policy, limits, &stages);
+    let points_of = |count: usize| -> Vec<Point> {
+        let high = limits.capped(policy.longest(count)).high;
+        let inside = rows.iter().filter(|row| row.0 <= high);
+        let mut points: Vec<Point> =
+            inside.map(|(t, rates)| (*t, rates.get(count - 1).copied().unwrap_or(f64::INFINITY))).collect();
+        if high < rows[rows.len() - 1].0 && points.last().is_none_or(|last| last.0 < high) {
+            points.push((high, policy.rate(high, count)));
+        }
+        points
+    };
+    let solve = |count: usize, points: Vec<Point>| {
+        let rate = |interval: f64| policy.rate(interval, count);
+        Search::run(limits.capped(policy.longest(count)), &rate, |search| search.scan_from(points))
+    };
+    let mut candidates: Vec<(f64, usize)> =
+        stages.clone().map(|count| (optimistic(&points_of(count)), count)).collect();
+    candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let single = solve(1, points_of(1));
+    let mut best = (
+        *stages.start(),
+        if stages.contains(&1) { single } else { solve(*stages.start(), points_of(*stages.start())) },
+    );
+    for (bound, count) in candidates.into_iter().filter(|(_, count)| count != stages.start()) {
+        if bound > best.1.cost + LEAST_SAVING * best.1.cost.abs() || interrupted() {
+            break;
+        }
+        let found = solve(count, points_of(count));
+        if is_better((count, found.cost), (best.0, best.1.cost)) {
+            best = (count, found);
+        }
+    }
+    (best.0, best.1, single.cost)
+}
+
+/// More stages must save something, and fewer must only cost no more.
+pub fn is_better((stages, cost): (usize, f64), (best_stages, best_cost): (usize, f64)) -> bool {
+    let margin = LEAST_SAVING * best_cost.abs().min(f64::MAX);
+    match stages.cmp(&best_stages) {
+        std::cmp::Ordering::Greater => cost < best_cost - margin,
+        std::cmp::Ordering::Equal => cost < best_cost,
+        std::cmp::Ordering::Less => cost <= best_cost + margin,
+    }
+}
+
+/// The status of a search over the stages, which is held back where it ends at the most that it may choose.
+pub fn status_with(asset: &Asset, stages: usize, status: Status) -> Status {
+    let at_most = !asset.fleet.has("stages") && stages as f64 == asset.number("max_stages");
+    match status {
+        Status::Optimal if at_most => Status::AtLimit,
+        Status::RunToFailure if at_most && stages > 1 => Status::AtLimit,
+        other => other,
+    }
+}
+
+/// The optimum of a policy whose decisions are `interval` and `stages`.
+pub fn periodic(policy: &impl Staged, asset: &Asset) -> Outcome<Optimum> {
+    let (stages, found, single) =
+        best_stages(policy, Limits::of(asset, "interval", policy.law())?, allowed_stages(asset));
+    let (decision, status) = (Decision::of([found.interval, stages as f64]), status_with(asset, stages, found.status));
+    Ok(Optimum { decision, cost: found.cost, saving: saving(found.cost, single), status })
+}
