@@ -53,7 +53,7 @@ def test_scipy(race, lives):
 @pytest.mark.filterwarnings("ignore")
 def test_relife(race, lives):
     models = pytest.importorskip("relife.lifetime_models")
-    one_by_one(race, "ReLife", lives, lambda time, failed: models.Weibull().fit(time, event=failed).shape)
+    one_by_one(race, "ReLife", lives, lambda time, failed: models.Weibull().fit(time, event=failed).get_params()[0])
 
 
 @pytest.mark.filterwarnings("ignore")

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._errors import InputError, NoEstimateError
 from .._numbers import POSITIVE_OR_INFINITE, PROBABILITY, choice, scalar
+from .._text import counted
 from ..fitting.estimation import CLEARLY_BETTER
 from .events import Events, events
 from .likelihood import EFFICIENCY, PREVENTIVE, SHAPE, Likelihood
@@ -84,7 +85,7 @@ def _check(likelihood: Likelihood) -> None:
         raise NoEstimateError("There is no failure, so there is no intensity to fit. Check what failed marks.")
     if len(free) > 2 and likelihood.failures < len(free):
         raise NoEstimateError(
-            f"{likelihood.failures:g} failures cannot settle {len(free)} parameters. "
+            f"{counted(int(likelihood.failures), 'failure')} cannot settle {len(free)} parameters. "
             'Use model="power_law", or give a known efficiency or preventive_efficiency.'
         )
     if EFFICIENCY in free and not history.shows_effect(history.failures > 0):

@@ -10,7 +10,9 @@ use crate::work::interrupted;
 
 /// Here the location is within 1e-10 of the first failure.
 pub const DEEPEST: f64 = 23.0;
-const STEP: f64 = 0.5;
+/// Deep down, only the first failure still moves, and the likelihood changes slowly.
+const DEPTHS: [f64; 20] =
+    [0.0, 0.4, 0.8, 1.2, 1.6, 2.0, 2.5, 3.0, 3.5, 4.0, 4.75, 5.5, 6.5, 7.5, 9.0, 11.0, 13.0, 16.0, 19.0, DEEPEST];
 
 pub fn location_at(first_failure: f64, depth: f64) -> f64 {
     -first_failure * (-depth).exp_m1()
@@ -18,7 +20,7 @@ pub fn location_at(first_failure: f64, depth: f64) -> f64 {
 
 /// The depths at which `f` turns from positive to negative, in order. NaN marks where it has no value.
 pub fn descents(mut f: impl FnMut(f64) -> f64) -> Vec<f64> {
-    let depths = (0..=(DEEPEST / STEP) as u32).map(|index| f64::from(index) * STEP);
+    let depths = DEPTHS.into_iter();
     let grid: Vec<Point> = depths.take_while(|_| !interrupted()).map(|depth| (depth, f(depth))).collect();
     let mut found = Vec::new();
     for (index, pair) in grid.windows(2).enumerate() {
