@@ -140,6 +140,20 @@ def test_a_fit_goes_into_minimal_repair():
         found.policy(replacement_cost=900, repair_cost=100, maintenance_cost=50)
 
 
+def test_a_fit_with_preventive_work_gives_nakagawas_schedule():
+    found = wo.fit_repairable(*simulate(60, 9, VISITS, model="power_law", memory=inf, **truth("power_law")))
+    best = found.policy(replacement_cost=900, repair_cost=100, maintenance_cost=80).optimize()
+
+    def optimum(stages):
+        """With ages in intervals, a cycle has `wear`·(interval/scale)^shape failures."""
+        starts = np.cumsum(np.r_[0, (1 - found.preventive_efficiency) ** np.arange(1, stages)])
+        wear, fixed = ((starts + 1) ** found.shape - starts**found.shape).sum(), 900 + 80 * (stages - 1)
+        interval = found.scale * (fixed / (100 * wear * (found.shape - 1))) ** (1 / found.shape)
+        return fixed * found.shape / (found.shape - 1) / (stages * interval), interval, stages
+
+    assert (best.cost_rate, best.interval, best.stages) == pytest.approx(min(map(optimum, range(1, 51))))
+
+
 def test_repairs_far_from_minimal_are_refused():
     found = wo.fit_repairable(*simulate(40, 8, model="ara", memory=inf, shape=3, scale=90, efficiency=0.6), model="ara")
     with pytest.raises(wo.NoEstimateError, match="too far from minimal"):

@@ -80,8 +80,9 @@ def direction(histories: Readings, threshold: float) -> float:
         )
     if side * (threshold - start) <= 0:
         raise InputError(
-            f"threshold is {threshold:.10g}, but the signal starts near {start:.8g} and {'rises' if side > 0 else 'falls'}, "
-            f"so new units have crossed it already. Give a threshold {'above' if side > 0 else 'below'} that."
+            f"threshold is {threshold:.10g}, but the signal starts near {start:.8g} and "
+            f"{'rises' if side > 0 else 'falls'}, so new units have crossed it already. "
+            f"Give a threshold {'above' if side > 0 else 'below'} that."
         )
     return float(side)
 

@@ -110,13 +110,13 @@ def read_records(
     if "status" in used:
         kinds = read_kinds(table, used["status"], choices.failed, choices.preventive, log=is_log)
     if is_log:
-        return _from_log(table, choices, kinds, assets)
+        return Records(table, *lives_in_log(table, choices, kinds, assets))
 
     layout.find_life_columns(table, choices)
     ages, life_kinds, unit = read_ages(table, choices, kinds)
     plain = "time" in used and not {"count", "entry", "last_ok"} & set(used)
     if cumulative is None and plain and layout.looks_cumulative(table, ages, life_kinds):
-        return _from_log(table, replace(choices, cumulative=True), kinds, assets, ages)
+        return Records(table, *lives_in_log(table, replace(choices, cumulative=True), kinds, assets, ages))
     log_options = {"assets": assets, "component": component, "position": position, "start": start}
     for name, value in (log_options | {"end": end if "time" in used else None}).items():
         if value is not None and name not in {"start", "end"} & set(used):
@@ -131,9 +131,10 @@ def read_records(
     return Records(table, lives.filter(table.ledger.kept), groups, unit)
 
 
-def _from_log(
+def lives_in_log(
     table: Table, choices: Choices, kinds: pl.Series | None, assets: object, clock: pl.Series | None = None
-) -> Records:
+) -> tuple[pl.DataFrame, dict[str, str], str | None]:
+    """The lives, the grouping columns and the unit of time, as `Records` takes them."""
     if "time" in table.used:
         table.used["meter"] = table.used.pop("time")
     if "meter" not in table.used and choices.cumulative:
@@ -152,7 +153,7 @@ def _from_log(
         raise InputError(" ".join([f"No life of known length is left in {table.name}.", *table.notes]))
     keys = {column: key for key, column in log.sources.items()}
     grouping = [table.column(name, "by") for name in choices.by] + [log.sources.get("component")]
-    return Records(table, lives, {keys[column]: column for column in grouping if column is not None}, log.unit)
+    return lives, {keys[column]: column for column in grouping if column is not None}, log.unit
 
 
 def _texts(values: object) -> tuple[str, ...]:

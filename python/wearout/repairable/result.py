@@ -1,7 +1,7 @@
 """What a fit of repairable systems gives."""
 
 from math import exp, inf, isnan
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -141,7 +141,7 @@ class RepairableFit:
             )
         if self.model == "ari" or self.memory != inf:
             raise InputError('A schedule of maintenance needs age reduction: fit with model="power_law", memory=inf.')
-        return cast(Any, policies).ImperfectMaintenance(  # type: ignore[no-any-return]
+        return policies.ImperfectMaintenance(
             self.law,
             age_factor=1 - self.preventive_efficiency,
             replacement_cost=replacement_cost,

@@ -23,7 +23,7 @@ _COLOURS = {
     "minimal_repair": "#2e7d4f",
 }
 _GREY = "#56626e"
-_STYLE = {
+STYLE = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "font.size": 9,
@@ -43,8 +43,8 @@ def draw_figures(plan: GroupPlan, settings: Settings, unit: str | None) -> list[
     """The probability plot, the hazard and the cost curves of one group."""
     assert plan.fit.alone is not None
     in_unit = f" ({unit})" if unit else ""
-    with matplotlib.style.context(["default", _STYLE]):
-        probability, hazard, costs = _axes(4.4, 3.4), _axes(4.4, 3.4), _axes(9, 3)
+    with matplotlib.style.context(["default", STYLE]):
+        probability, hazard, costs = new_axes(4.4, 3.4), new_axes(4.4, 3.4), new_axes(9, 3)
         plan.fit.alone().plot(ax=probability, confidence=settings.confidence)
         probability.set(xlabel=probability.get_xlabel() + in_unit)
         _draw_hazard(hazard, plan, unit)
@@ -55,17 +55,17 @@ def draw_figures(plan: GroupPlan, settings: Settings, unit: str | None) -> list[
             Picture(
                 "Probability plot",
                 "The share of parts that fail by each age. If the law fits, the records follow its line.",
-                _source(probability),
+                as_source(probability),
             ),
             Picture(
                 "Hazard",
                 "The risk of failure for a part that has reached each age. Prevention can pay only if it rises.",
-                _source(hazard),
+                as_source(hazard),
             ),
             Picture(
                 "Cost of each policy",
                 "Changing too often wastes parts, and too seldom lets them fail. A dot marks a policy's best interval.",
-                _source(costs),
+                as_source(costs),
                 wide=True,
             ),
         ]
@@ -88,7 +88,7 @@ def _draw_hazard(ax: Axes, plan: GroupPlan, unit: str | None) -> None:
     if math.isfinite(planned):
         ax.axvline(planned, color=_GREY, linestyle="--", linewidth=1, label="Planned interval")
     ax.set(xlim=(0, last), ylim=(0, 1.1 * ax.get_ylim()[1]))
-    _finish(ax)
+    finish(ax)
 
 
 def _draw_costs(ax: Axes, plan: GroupPlan, unit: str | None) -> None:
@@ -121,14 +121,14 @@ def _draw_costs(ax: Axes, plan: GroupPlan, unit: str | None) -> None:
         ax.plot(now.interval, now.cost_rate, "s", color="black", zorder=3, label="Current practice")
         top = max(top, 1.1 * now.cost_rate)
     ax.set(xlim=(0, intervals[-1]), ylim=(0, top))
-    _finish(ax, loc="center left", bbox_to_anchor=(1, 0.5))
+    finish(ax, loc="center left", bbox_to_anchor=(1, 0.5))
 
 
-def _axes(width: float, height: float) -> Axes:
+def new_axes(width: float, height: float) -> Axes:
     return Figure((width, height), layout="constrained").add_subplot()
 
 
-def _finish(ax: Axes, **legend: object) -> None:
+def finish(ax: Axes, **legend: object) -> None:
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(FuncFormatter(lambda value, _: figure(value, 3)))
@@ -136,7 +136,7 @@ def _finish(ax: Axes, **legend: object) -> None:
     ax.legend(**legend)
 
 
-def _source(ax: Axes) -> str:
+def as_source(ax: Axes) -> str:
     image = io.BytesIO()
     assert isinstance(ax.figure, Figure)
     ax.figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})

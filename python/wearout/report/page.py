@@ -16,8 +16,8 @@ MOST_SECTIONS = 30
 """Groups past this rank are in the table only. Their figures would take long to draw, and nobody would print them."""
 
 
-def write_page(plan: Plan, path: Path, progress: Callable[[Sequence[GroupPlan]], Iterable[GroupPlan]] = iter) -> None:
-    """Write the report. Figures are images, so no text of the user's is ever inside markup that is not escaped."""
+def render(template: str, path: Path, **values: object) -> None:
+    """Write a page. Figures are images, so no text of the user's is ever inside markup that is not escaped."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__name__.rpartition(".")[0]),
         autoescape=True,
@@ -26,12 +26,18 @@ def write_page(plan: Plan, path: Path, progress: Callable[[Sequence[GroupPlan]],
         lstrip_blocks=True,
         finalize=lambda value: _text.printable(value) if type(value) is str else value,
     )
+    page = environment.get_template(template).render(version=__version__, text=_text, wording=wording, **values)
+    with written_whole(path) as scratch:
+        scratch.write_text(page, encoding="utf-8")
+
+
+def write_page(plan: Plan, path: Path, progress: Callable[[Sequence[GroupPlan]], Iterable[GroupPlan]] = iter) -> None:
+    """Write the report of a plan."""
     planned = [group for group in plan.ranked() if not group.error]
     unit = plan.records.unit
-    page = environment.get_template("plan.html").render(
-        version=__version__,
-        text=_text,
-        wording=wording,
+    render(
+        "plan.html",
+        path,
         records=plan.records,
         settings=plan.settings,
         unit=unit,
@@ -41,5 +47,3 @@ def write_page(plan: Plan, path: Path, progress: Callable[[Sequence[GroupPlan]],
         unplanned=[group for group in plan.groups if group.error],
         sections=[(group, draw_figures(group, plan.settings, unit)) for group in progress(planned[:MOST_SECTIONS])],
     )
-    with written_whole(path) as scratch:
-        scratch.write_text(page, encoding="utf-8")

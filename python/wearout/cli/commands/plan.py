@@ -5,7 +5,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from ..._text import counted
+from ..._errors import InputError
+from ..._text import counted, option
 from ..options import File, FileOptions, Json, LawOptions, Output, RecordOptions, Report, Seed, check_ranges, flag
 from ..printing import print_account, print_errors, print_json, print_table, print_warnings, progress, say
 
@@ -27,7 +28,16 @@ def command(
     visit_cost: Annotated[
         float | None, flag(_COSTS, "COST", "Planned work needs a visit on a calendar, at this cost for each part.")
     ] = None,
+    maintenance_cost: Annotated[
+        float | None, flag(_COSTS, "COST", "With --repairable, the cost of preventive work that does not renew.")
+    ] = None,
     costs: Annotated[Path | None, flag(_COSTS, "FILE", "A table of these costs for each component or group.")] = None,
+    repairable: Annotated[
+        bool,
+        flag(
+            _DECISION, None, "The log is of machines that are repaired, not of parts that are replaced.", "--repairable"
+        ),
+    ] = False,
     current_interval: Annotated[float | None, flag(_DECISION, "TIME", "Compare with the interval in use.")] = None,
     step: Annotated[float | None, flag(_DECISION, "TIME", "Choose only multiples of this interval.")] = None,
     resamples: Annotated[int, flag(_DECISION, "N", "The bootstrap's resamples. 0 leaves it out.")] = 2000,
@@ -50,7 +60,7 @@ def command(
     given = check_ranges(
         _numbers.POSITIVE, preventive_cost=preventive_cost, failure_cost=failure_cost, repair_cost=repair_cost
     )
-    given |= check_ranges(_numbers.NOT_NEGATIVE, visit_cost=visit_cost)
+    given |= check_ranges(_numbers.NOT_NEGATIVE, visit_cost=visit_cost, maintenance_cost=maintenance_cost)
     check_ranges(_numbers.POSITIVE, current_interval=current_interval, step=step)
     if resamples:
         check_ranges(
@@ -61,6 +71,12 @@ def command(
             check_destination(path, suffixes, [file, costs, reading.assets])
 
     settings = Settings(**asdict(fitting), step=step, current_interval=current_interval, resamples=resamples, seed=seed)
+    if repairable:
+        from ..repairable import plan as plan_repairable
+
+        return plan_repairable(file, reading, files, given, costs, settings, json=json, output=output, report=report)
+    if maintenance_cost is not None:
+        raise InputError(f"{option('maintenance_cost')} needs {option('repairable', True)}.")
     records = reading.read(file, files)
     if not json:
         print_account(records)
