@@ -90,36 +90,43 @@ def _is_missing(label: Any) -> bool:
     return label is None or type(label).__name__ == "NAType" or bool(label != label)
 
 
-def _codes(name: str, labels: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.intp]]:
-    """`np.unique` with its inverse, without sorting all rows where a table or a hash will do."""
+def _codes(name: str, labels: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.intp]] | None:
+    """`np.unique` with its inverse, by a table or a hash where those will do. `None` if a label is missing."""
     if labels.dtype.kind == "i" and int(labels.max()) - (low := int(labels.min())) < 4 * len(labels):
         shifted = labels.astype(np.intp, copy=False) - low
         present = np.bincount(shifted) > 0
         return np.flatnonzero(present) + low, shifted if present.all() else (np.cumsum(present) - 1)[shifted]
     if labels.dtype.kind not in "OUST":
-        return np.unique(labels, return_inverse=True)
+        return None if (labels != labels).any() else np.unique(labels, return_inverse=True)
     listed = labels.tolist()
     try:
-        distinct = sorted(set(listed), key=lambda label: (isinstance(label, str), label))
+        if any(map(_is_missing, seen := set(listed))):
+            return None
+        distinct = sorted(seen, key=lambda label: (isinstance(label, str), label))
     except TypeError:
         raise InputError(f"{name} has labels that cannot be sorted. Give numbers or text.") from None
     code = {label: index for index, label in enumerate(distinct)}
     return np.fromiter(distinct, object), np.fromiter(map(code.__getitem__, listed), np.intp, len(listed))
 
 
+def _run_starts(labels: NDArray[Any]) -> NDArray[np.intp] | None:
+    """Records mostly come in runs of one group, and then only the first of each run needs a look."""
+    first = labels[:1000]
+    try:
+        if np.count_nonzero(first[1:] != first[:-1]) > len(first) // 2:
+            return None
+        return np.flatnonzero(np.r_[True, labels[1:] != labels[:-1]])
+    except TypeError:
+        return None
+
+
 def grouping(name: str, labels: NDArray[Any]) -> Grouping:
     """Keeps the order of the rows within each group."""
-    try:
-        changes = np.flatnonzero(labels[1:] != labels[:-1]) + 1
-    except TypeError:
-        changes = np.arange(1, len(labels))
-    # Records mostly come in runs of one group, and then only the first of each run needs a look.
-    starts = np.r_[0, changes] if len(changes) < len(labels) // 2 else None
-    heads = labels if starts is None else labels[starts]
-    if any(map(_is_missing, set(heads.tolist()))) if heads.dtype == object else (heads != heads).any():
+    starts = _run_starts(labels)
+    if (coded := _codes(name, labels if starts is None else labels[starts])) is None:
         row = next(row for row, label in enumerate(labels) if _is_missing(label))
         raise InputError(f"{name}[{row}] is missing. Give each record a label, or leave that record out.")
-    distinct, codes = _codes(name, heads)
+    distinct, codes = coded
     lengths = None if starts is None else np.diff(starts, append=len(labels))
     offsets = np.r_[0, np.cumsum(np.bincount(codes, lengths))].astype(np.uintp)
     if (codes[1:] >= codes[:-1]).all():

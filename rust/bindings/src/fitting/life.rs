@@ -54,10 +54,15 @@ fn per_group<'py, const N: usize>(
     let (mut numbers, mut lacks) = (output(py, &[groups.size(), N])?, output::<u8>(py, &[groups.size()])?);
     let rows = (numbers.as_slice_mut()?.as_chunks_mut::<N>().0, lacks.as_slice_mut()?);
     let cost = (groups.width() + 20) * if kind == Kind::Weibull && !has_location { 1 } else { 20 };
+    let grain = 4000usize.div_ceil(cost);
     run(py, || {
-        for_blocks(groups.size(), 4000usize.div_ceil(cost), rows, |block, (numbers, lacks)| {
+        for_blocks(groups.size(), grain, rows, |block, (numbers, lacks)| {
             let mut scratch = Scratch::default();
-            for ((group, row), lack) in block.zip(numbers).zip(lacks).take_while(|_| !interrupted()) {
+            for ((group, row), lack) in block.zip(numbers).zip(lacks) {
+                // Asking reads the clock, which would be a noticeable part of a quick fit.
+                if group % grain == 0 && interrupted() {
+                    return;
+                }
                 let model = Model { kind, has_location, known_shape: shapes.map(|shapes| shapes[group]) };
                 *row = [f64::NAN; N];
                 *lack = fill(groups.get(group), model, &mut scratch, row).map_or_else(|lack| lack as u8, |()| 0);
