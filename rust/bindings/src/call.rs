@@ -2,12 +2,14 @@
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 
 use numpy::{Element, PyArrayDyn, PyArrayMethods, PyReadwriteArrayDyn};
 use pyo3::prelude::*;
 use wearout_core::{Error, work};
 
+pyo3::import_exception!(wearout._errors, WearoutError);
 pyo3::import_exception!(wearout._errors, InputError);
 pyo3::import_exception!(wearout._errors, NoEstimateError);
 
@@ -26,7 +28,9 @@ pub fn run<T: Send>(py: Python<'_>, job: impl FnOnce() -> wearout_core::Result<T
         let signal = Rc::new(Cell::new(None));
         let heard = signal.clone();
         let poll = move || Python::attach(|py| py.check_signals()).map_err(|error| heard.set(Some(error))).is_err();
-        let result = work::watched(poll, job);
+        let Ok(result) = catch_unwind(AssertUnwindSafe(|| work::watched(poll, job))) else {
+            return Err(WearoutError::new_err("wearout met a fault of its own. Please report it, with the input."));
+        };
         signal.take().map_or_else(|| result.map_err(exception), Err)
     })
 }

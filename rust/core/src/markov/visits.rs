@@ -72,7 +72,8 @@ impl VisitedTable {
         for round in (0..(affordable / 4).max(8)).take_while(|_| !interrupted()) {
             follow(self, min_age, values);
             let found = sweep(self, (min_age, min_age), values, round);
-            if found.upper - found.lower <= CLOSED * found.upper {
+            // Over a long interval, rounding alone keeps the bounds apart.
+            if found.upper - found.lower <= CLOSED * found.upper * if round < 6 { 1.0 } else { 100.0 } {
                 return Ok(0.5 * (found.lower + found.upper));
             }
         }

@@ -12,6 +12,7 @@ use super::{Cycle, Decision, LEAST_SAVING, Optimum, Policy, Status, saving};
 use crate::Outcome;
 use crate::fleet::Asset;
 use crate::laws::{Law, Random, Trend, landmarks, trusted_age};
+use crate::numerics::quadrature::integrate;
 use crate::numerics::special::incomplete_gamma;
 use crate::work::interrupted;
 
@@ -53,15 +54,19 @@ impl RepairOrReplace {
     /// The expected repairs by this exposure: Σ (1 − p)ʲ·P[at least j failures] over j below `failures`.
     fn repairs(&self, exposure: f64, failures: f64) -> f64 {
         let (major, minor, most) = (self.major_fraction, 1.0 - self.major_fraction, failures - 1.0);
-        let (reached, _) = poisson_tails(most, exposure);
         if most == 0.0 || minor == 0.0 {
             0.0
-        } else if major < 1e-9 {
-            priced(poisson_tails(most - 1.0, exposure).1 * f64::from(most > 1.0), exposure).max(0.0)
-                + priced(poisson_tails(most, exposure).0, most)
-        } else {
+        } else if major == 0.0 {
+            priced(poisson_tails(most - 1.0, exposure).1, exposure) + priced(poisson_tails(most, exposure).0, most)
+        } else if major > 1e-3 || most == NEVER {
             // The odds of a minor failure, times the probability that a major one comes while repairs are left.
-            (minor / major * (self.ended(exposure, most).0 - minor.powf(most) * reached)).max(0.0)
+            minor / major * (self.ended(exposure, most).0 - minor.powf(most) * poisson_tails(most, exposure).0)
+        } else {
+            // That difference would lose its digits.
+            let spread = 9.0 * most.sqrt();
+            let breaks =
+                [0.0, (most - spread).max(0.0), most, most + spread + SPENT].map(|level| (level / minor).min(exposure));
+            minor * integrate(|level| self.ended(level, most).1, &breaks)
         }
     }
 

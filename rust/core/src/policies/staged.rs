@@ -68,8 +68,7 @@ fn table(policy: &impl Staged, limits: Limits, stages: &RangeInclusive<usize>) -
             let (t, before) = rows.last().map(|row| (row.0, least(row))).expect("there is a first row");
             let steepness = (t * law.hazard(t) / law.cumulative_hazard(t)).clamp(1.5, 200.0);
             let stride = if steepness.is_nan() { 0.1 } else { 0.4 / steepness } * 1.3f64.powi((count - 40).max(0));
-            let next =
-                (t * if upwards { stride } else { -stride }.exp()).clamp(limits.low.max(1e-290), high.min(1e290));
+            let next = (t * if upwards { stride } else { -stride }.exp()).clamp(1e-290, 1e290).clamp(limits.low, high);
             if next == t || interrupted() {
                 break;
             }
@@ -125,8 +124,12 @@ pub fn best_stages(policy: &impl Staged, limits: Limits, stages: RangeInclusive<
         let rate = |interval: f64| policy.rate(interval, count);
         Search::run(limits.capped(policy.longest(count)), &rate, |search| search.scan_from(points))
     };
-    let mut candidates: Vec<(f64, usize)> =
-        stages.clone().map(|count| (optimistic(&points_of(count)), count)).collect();
+    let unplanned: Vec<f64> = policy.rates(f64::INFINITY).take(*stages.end()).collect();
+    let hope = |count: usize| {
+        let may_wait = limits.capped(policy.longest(count)).high == f64::INFINITY;
+        optimistic(&points_of(count)).min(if may_wait { unplanned[count - 1] } else { f64::INFINITY })
+    };
+    let mut candidates: Vec<(f64, usize)> = stages.clone().map(|count| (hope(count), count)).collect();
     candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
     let single = solve(1, points_of(1));
     let mut best = (
@@ -148,11 +151,7 @@ pub fn best_stages(policy: &impl Staged, limits: Limits, stages: RangeInclusive<
 /// More stages must save something, and fewer must only cost no more.
 pub fn is_better((stages, cost): (usize, f64), (best_stages, best_cost): (usize, f64)) -> bool {
     let margin = LEAST_SAVING * best_cost.abs().min(f64::MAX);
-    match stages.cmp(&best_stages) {
-        std::cmp::Ordering::Greater => cost < best_cost - margin,
-        std::cmp::Ordering::Equal => cost < best_cost,
-        std::cmp::Ordering::Less => cost <= best_cost + margin,
-    }
+    if stages < best_stages { cost <= best_cost + margin } else { cost < best_cost - margin }
 }
 
 /// The status of a search over the stages, which is held back where it ends at the most that it may choose.

@@ -1,6 +1,6 @@
 //! The distribution of the number of replacements: P[N ≥ n] is the n-fold convolution of the life.
 
-use super::process::check_alive;
+use super::process::{check_alive, check_resolvable};
 use super::survival::Survival;
 use crate::Outcome;
 use crate::laws::{Discrete, Law};
@@ -81,7 +81,7 @@ impl<D: Duration> Sums<D> {
     fn count(&self, first: &D, horizon: f64) -> Lattice {
         let (mut at_least, mut pmf) = (1.0f64, Vec::with_capacity(self.sums.len() + 1));
         for sum in &self.sums {
-            let more = first.sum_within(sum, horizon).clamp(0.0, at_least);
+            let more = first.sum_within(sum, horizon).max(0.0).min(at_least);
             pmf.push(at_least - more);
             at_least = more;
         }
@@ -139,6 +139,7 @@ impl Counter {
                 periods + 1.0,
             ))
         } else {
+            check_resolvable(&law)?;
             let (life, nothing) = (Survival::of(&*law, 0.0, planned), Survival::of(&*law, 0.0, 0.0));
             Prepared::Continuous(Sums::new(nothing, &life, horizon - longest_first, horizon * (1.0 + 1e-10)))
         };

@@ -22,6 +22,14 @@ pub struct Process {
     from_new: OnceCell<Box<Process>>,
 }
 
+/// Refuses a law whose failures are spread over more orders of magnitude than panels can cover.
+pub(super) fn check_resolvable(law: &Law) -> Outcome<()> {
+    let resolvable = law.cdf(1e-200 * law.age_at(0.7)) < 1e-6;
+    resolvable
+        .then_some(())
+        .ok_or("the law's lives span over 200 orders of magnitude. The limit is a shape of about 0.03")
+}
+
 pub(super) fn check_alive(law: &Law, age: f64) -> Outcome<()> {
     let alive = law.cumulative_hazard(age) < 1e8;
     alive.then_some(()).ok_or("no unit of this law reaches the given age. Check the age, and its unit of time")
@@ -42,6 +50,9 @@ impl Process {
     }
 
     pub(super) fn collocation(&self, t: f64) -> Outcome<RefMut<'_, Collocation>> {
+        if self.collocation.get().is_none() {
+            check_resolvable(&self.law)?;
+        }
         let new = || Box::new(RefCell::new(Collocation::new(&*self.law, self.age)));
         let mut solved = self.collocation.get_or_init(new).borrow_mut();
         solved.extend(t)?;

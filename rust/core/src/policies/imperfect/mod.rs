@@ -12,6 +12,7 @@ mod weibull;
 use std::ops::Range;
 
 use rand::RngExt;
+use rand_distr::Exp1;
 
 use super::exposure::priced;
 use super::limits::Limits;
@@ -173,19 +174,23 @@ impl Policy for ImperfectMaintenance {
         let (model, lengths) = (&self.0, lengths(decision));
         let (mut cycle, mut start) = (Cycle { cost: model.replacement_cost, length: 0.0 }, 0.0);
         for (index, (stage, planned)) in model.stages.iter().zip(&lengths).enumerate() {
-            let (mut age, is_last) = (start, index + 1 == lengths.len());
-            let end = loop {
-                age = next_failure(&*stage.law, stage.time_scale * age, stage.hazard_scale, random) / stage.time_scale;
-                if age >= start + planned && start.is_finite() {
-                    break start + planned;
+            let (mut time, is_last, ageless) = (0.0, index + 1 == lengths.len(), stage.is_ageless(start));
+            cycle.length += loop {
+                time = if ageless {
+                    time + random.sample::<f64, _>(Exp1) / stage.hazard(start)
+                } else {
+                    let age = stage.time_scale * (start + time);
+                    next_failure(&*stage.law, age, stage.hazard_scale, random) / stage.time_scale - start
+                };
+                if time >= *planned {
+                    break *planned;
                 }
-                if random.random::<f64>() < stage.major_fraction.at(age) {
+                if random.random::<f64>() < stage.major_fraction.at(start + time) {
                     cycle.cost += model.major_cost(index, is_last);
-                    break age;
+                    break time.max(0.0);
                 }
-                cycle.cost += stage.repair_cost.at(age);
+                cycle.cost += stage.repair_cost.at(start + time);
             };
-            cycle.length += (end - start).max(0.0);
             cycle.cost += if is_last { 0.0 } else { stage.maintenance_cost };
             start = priced(stage.age_factor, start + planned);
         }
@@ -199,6 +204,9 @@ impl Policy for ImperfectMaintenance {
         let (model, lengths) = (&self.0, lengths(decision));
         let failures = |(stage, (start, end)): (&stage::Stage, (f64, f64))| {
             let unchecked = stage.exposure(end.min(stage.reach(start))) - stage.exposure(start);
+            if end == f64::INFINITY && stage.is_endless(start) {
+                return f64::INFINITY;
+            }
             1.0 + unchecked.min(1.0 / stage.major_fraction.constant().unwrap_or(0.0))
         };
         let others = model

@@ -112,15 +112,14 @@ impl Model {
             planned: so_far.planned + length,
             ..*so_far
         };
-        if so_far.endless.is_some() || (end == f64::INFINITY && stage.is_endless(so_far.age)) {
-            return Progress {
-                endless: so_far.endless.or(Some(priced(stage.repair_cost.at(end), stage.hazard(end)))),
-                ..next
-            };
+        if so_far.endless.is_some() || (length == f64::INFINITY && stage.is_endless(so_far.age)) {
+            let rate = priced(stage.price(end, stage.major_cost), stage.hazard(end));
+            return Progress { endless: so_far.endless.or(Some(rate)), ..next };
         }
-        let passage = stage.passage(so_far.age, end);
+        let ageless = stage.is_ageless(so_far.age);
+        let passage = if ageless { stage.ageless_passage(so_far.age, length) } else { stage.passage(so_far.age, end) };
         let cost = |is_last| so_far.cost + passage.repairs + passage.failed * self.major_cost(index, is_last);
-        let random = self.unmaintainable.is_some() && stage.can_end_early();
+        let random = self.unmaintainable.is_some() && stage.can_end_early() && !ageless;
         let elapsed =
             if random { Elapsed::of(stage, so_far.age, end, passage.length) } else { Elapsed::certain(passage.length) };
         Progress {
@@ -171,7 +170,9 @@ impl Model {
         if !self.has_random_calendar() {
             return self.closing_rate(&cycle);
         }
-        self.rate_with(&cycle, |mode| mode.exact_cost(&self.stages, &self.spans(lengths)))
+        self.rate_with(&cycle, |mode| {
+            mode.exact_cost(&self.stages, &self.spans(lengths)).unwrap_or(mode.cost(cycle.elapsed))
+        })
     }
 
     /// The longest that a whole cycle may be planned to last.

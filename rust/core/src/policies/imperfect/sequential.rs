@@ -37,7 +37,7 @@ impl Priced<'_> {
             let hazard = stage.hazard(age);
             [priced(stage.major_fraction.at(age), hazard), priced(stage.price(age, major_cost), hazard) - self.worth]
         };
-        let nudge = if age > 0.0 { 1e-7 * age } else { 1e-7 * stage.age_at(0.5) };
+        let nudge = if age > 0.0 { 1e-6 * age } else { 1e-6 * stage.age_at(0.5) };
         let (here, beyond) = (at(age), at(age + nudge));
         [0, 1].map(|i| (here[i], (beyond[i] - here[i]) / nudge))
     }
@@ -234,11 +234,11 @@ impl<'a> Solver<'a> {
         self.explore_neighbours(stages);
         // With an unmaintainable mode, other numbers of stages have other worths.
         let factors: &[f64] = if self.model.unmaintainable.is_some() { &[1.0, 0.7, 1.4] } else { &[1.0] };
-        for _ in 0..4 {
+        for _ in 0..8 {
             let (rate, worth) = (self.leader().rate, self.leading_worth());
             factors.iter().for_each(|factor| self.explore_survey(factor * worth, stages));
             self.explore_neighbours(stages);
-            if self.leader().rate > 0.99 * rate {
+            if self.leader().rate > 0.9999 * rate {
                 break;
             }
         }

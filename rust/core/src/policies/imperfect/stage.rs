@@ -139,7 +139,30 @@ impl Stage {
 
     /// Whether the stage never ends unless it is planned to.
     pub fn is_endless(&self, start: f64) -> bool {
+        if start == f64::INFINITY {
+            return priced(self.major_fraction.at(start), self.hazard(start)) == 0.0;
+        }
         self.major_fraction.at(f64::INFINITY) == 0.0 && (!self.can_end_early() || self.reach(start) == f64::INFINITY)
+    }
+
+    /// Whether the stage starts so old that its hazard is level over the time that it can last. Differences of
+    /// its exposure would then be rounding.
+    pub fn is_ageless(&self, start: f64) -> bool {
+        start == f64::INFINITY || (self.major_fraction.at(start) > 0.0 && self.exposure(start) > 1e9)
+    }
+
+    pub fn ageless_passage(&self, start: f64, planned: f64) -> Passage {
+        let (fraction, hazard) = (self.major_fraction.at(start), self.hazard(start));
+        let ending = priced(fraction, hazard);
+        if ending == 0.0 || planned == 0.0 {
+            return Passage {
+                repairs: priced(planned, priced(self.repair_cost.at(start), hazard)),
+                failed: 0.0,
+                length: planned,
+            };
+        }
+        let failed = -(-ending * planned).exp_m1();
+        Passage { repairs: self.price(start, 0.0) / fraction * failed, failed, length: failed / ending }
     }
 
     /// ∫ f(age)·P[the stage is still running] between two ages.

@@ -16,12 +16,13 @@ const STEEP_POINTS: usize = 8;
 pub fn oldest_useful(stage: &Stage, major_cost: f64, worth: f64) -> f64 {
     let excess = |age: f64| priced(stage.price(age, major_cost), stage.hazard(age)) - worth;
     let typical = stage.age_at(0.5);
-    let last = stage.cap.min(if stage.can_end_early() { stage.reach(0.0) } else { f64::INFINITY }).min(1e6 * typical);
+    let last =
+        stage.cap.min(if stage.can_end_early() { stage.reach(0.0) } else { f64::INFINITY }).min(stage.age_at(1e4));
     let steady = stage.major_fraction.constant().and(stage.repair_cost.constant()).is_some();
     if steady && matches!(stage.law.trend(), Trend::Rising | Trend::Peak(_)) {
         return crossing(excess, 0.0, typical, last).unwrap_or(last);
     }
-    let ages = landmarks(&*stage.law, 1e6).into_iter().map(|age| age / stage.time_scale);
+    let ages = landmarks(&*stage.law, 1e4 / stage.hazard_scale).into_iter().map(|age| age / stage.time_scale);
     let ages: Vec<f64> = ages.filter(|&age| age < last).chain([last]).collect();
     ages[ages.iter().rposition(|&age| excess(age) < 0.0).map_or(0, |index| (index + 1).min(ages.len() - 1))]
 }

@@ -73,18 +73,18 @@ impl Unmaintainable {
         priced(self.repair_cost, self.law.hazard(age))
     }
 
-    /// The cost over the whole distribution of the cycle's length.
-    pub fn exact_cost(&self, stages: &[Stage], spans: &[(f64, f64)]) -> f64 {
+    /// The cost over the whole distribution of the cycle's length, unless that has no finite range.
+    pub fn exact_cost(&self, stages: &[Stage], spans: &[(f64, f64)]) -> Option<f64> {
         let longest = |(stage, &(start, end)): (&Stage, &(f64, f64))| {
-            if stage.exposure(start) == f64::INFINITY { 0.0 } else { end.min(stage.reach(start)) - start }
+            if stage.exposure(start) == f64::INFINITY { f64::NAN } else { end.min(stage.reach(start)) - start }
         };
         let lengths: Vec<f64> = stages.iter().zip(spans).map(longest).collect();
         if let [(start, end)] = *spans {
-            return stages[0].integrate_running(start, end, |age| self.marginal_cost(age - start));
+            return Some(stages[0].integrate_running(start, end, |age| self.marginal_cost(age - start)));
         }
         let step = lengths.iter().sum::<f64>() / CELLS;
-        if step == 0.0 || !step.is_finite() {
-            return self.cost(Elapsed::certain(step));
+        if !step.is_normal() {
+            return None;
         }
         // Each length is shared between the two nearest points of the lattice, which keeps its mean.
         let on_lattice = |((stage, &(start, _)), &length): ((&Stage, &(f64, f64)), &f64)| {
@@ -107,6 +107,6 @@ impl Unmaintainable {
             .iter()
             .zip(total.first..)
             .map(|(&p, cell)| priced(p, self.law.cumulative_hazard(cell as f64 * step)));
-        priced(self.repair_cost, failures.sum())
+        Some(priced(self.repair_cost, failures.sum()))
     }
 }

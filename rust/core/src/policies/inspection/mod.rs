@@ -78,8 +78,11 @@ impl Inspection {
                 return periods.for_each(|periods| search.offer(periods as f64 * step));
             }
             // The cost swings as the checks move in and out of step with a narrow law, or with a corner of it.
-            let swing = (0.15 * self.spread / self.mean).clamp(1e-4, 0.08);
-            let rung = |t: &f64| Some(t * (1.0 + if *t > 0.5 * self.spread { swing } else { 0.08 }));
+            let swing = |t: f64| {
+                let narrow = if t > 0.5 * self.spread { self.spread / self.mean } else { 1.0 };
+                (0.15 * narrow.min((t / self.last_kink).max(0.005))).clamp(1e-4, 0.08)
+            };
+            let rung = |&t: &f64| Some(t * (1.0 + swing(t)));
             search.scan_between(std::iter::successors(Some(0.9 * shortest), rung).take_while(|&t| t < 1.1 * longest));
             for corner in [self.life.start(), self.life.end()].into_iter().filter(|corner| corner.is_normal()) {
                 let checks = (corner / classic).round();
