@@ -41,6 +41,7 @@ _LAYERS = {
     ],
     "repairable": ["MaintenanceEfficiency", "RepairableFit", "fit_repairable", "maintenance_efficiency"],
     "condition": ["DegradationFit", "Replay", "fit_degradation", "replay"],
+    "fleet_io": ["Allocation", "Forecast", "Sweep", "allocate", "forecast", "sweep"],
     "io": ["Records", "read_records"],
 }
 _HOMES = {name: layer for layer, names in _LAYERS.items() for name in names}
@@ -48,6 +49,7 @@ _HOMES = {name: layer for layer, names in _LAYERS.items() for name in names}
 if TYPE_CHECKING:
     from .condition import *
     from .fitting import *
+    from .fleet_io import *
     from .io import *
     from .laws import *
     from .policies import *

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ._errors import InputError, warn
-from ._numbers import Shape, common_shape, place
+from ._numbers import FAULTS, Shape, common_shape, place
 
 Fleet: TypeAlias = tuple[Shape, dict[str, object]]
 Reasons: TypeAlias = dict[str, list[int]]
@@ -65,5 +65,9 @@ def report(reasons: Reasons, shape: Shape) -> None:
     count = sum(map(len, reasons.values()))
     if not shape:
         raise InputError(f"No result: {reason}.")
+    if (collected := FAULTS.get()) is not None:
+        places = np.arange(prod(shape)).reshape(shape)
+        collected.extend((reason, np.isin(places, assets)) for reason, assets in reasons.items())
+        return
     first = f"the first of {count:,} assets" if count > 1 else "the asset"
     warn(f"No result for {first} at {place(assets[0], shape)}: {reason}. Each such asset is INVALID and NaN.")

@@ -1,6 +1,7 @@
 """Turns what users pass into floats or arrays of floats, and checks their range."""
 
 from collections.abc import Collection, Mapping
+from contextvars import ContextVar
 from math import inf
 from typing import Any, NamedTuple, TypeAlias
 
@@ -12,6 +13,10 @@ from ._errors import InputError, warn
 Array: TypeAlias = NDArray[np.float64]
 Numbers: TypeAlias = float | Array
 Shape: TypeAlias = tuple[int, ...]
+Faults: TypeAlias = list[tuple[str, NDArray[np.bool_]]]
+
+FAULTS: ContextVar[Faults | None] = ContextVar("the faults of assets", default=None)
+"""While this holds a list, each reason for invalid assets goes there with their mask, in place of a warning."""
 
 
 class Range(NamedTuple):
@@ -96,7 +101,10 @@ def per_asset(**arguments: tuple[Any, Range]) -> dict[str, Numbers]:
             numbers[name] = float(value)
         else:
             numbers[name], fault = _screened(name, value, allowed)
-            faults += fault and f"{fault} "
+            if fault and (collected := FAULTS.get()) is not None:
+                collected.append((f"{name} must be {allowed.description}", np.asarray(np.isnan(numbers[name]))))
+            else:
+                faults += fault and f"{fault} "
     if faults:
         warn(f"{faults}Each asset with a bad value is INVALID, and its results are NaN.")
     return numbers

@@ -14,7 +14,7 @@ from .._text import listed, printable
 from .limits import check_limit
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
-_SHEET_ROWS = 1_048_575
+SHEET_ROWS = 1_048_575
 
 
 def check_destination(path: Path, suffixes: Iterable[str] = (), inputs: Iterable[Path | None] = ()) -> None:
@@ -57,7 +57,7 @@ def write_table(frame: pl.DataFrame, path: Path) -> None:
         if suffix == ".parquet":
             frame.write_parquet(scratch)
         elif suffix == ".xlsx":
-            check_limit("The result", frame.height, _SHEET_ROWS, "rows", "Write CSV or Parquet")
+            check_limit("The result", frame.height, SHEET_ROWS, "rows", "Write CSV or Parquet")
             scratch.write_bytes(_workbook(frame))
         else:
             # A spreadsheet would run a cell such as =1+1. The apostrophe is its own mark for text.

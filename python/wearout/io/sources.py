@@ -34,7 +34,7 @@ def read_table(source: object, form: Format | None = None, expected: Collection[
     """
     form = form or Format()
     if not isinstance(source, str | os.PathLike) and not hasattr(type(source), "read"):
-        return _table(_from_frame(source), "the table", 0, form, [])
+        return _table(from_frame(source), "the table", 0, form, [])
 
     name, data = _load(source)
     notes: list[str] = []
@@ -153,7 +153,7 @@ def _renamed(frame: pl.DataFrame) -> pl.DataFrame:
     return frame
 
 
-def _from_frame(source: Any) -> pl.DataFrame:
+def from_frame(source: Any) -> pl.DataFrame:
     if isinstance(source, pl.LazyFrame | pl.DataFrame):
         return _renamed(source.lazy().collect())
     if not isinstance(source, Mapping) and not hasattr(source, "iloc"):

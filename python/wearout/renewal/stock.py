@@ -27,7 +27,7 @@ from ..laws.from_scipy import as_law
 from ..laws.tables import Picked
 
 MOST_SOCKETS = 1_000_000
-_UNITS = Range(0, 1e9, "a whole number from 0 to 1e9", whole=True)
+UNITS = Range(0, 1e9, "a whole number from 0 to 1e9", whole=True)
 _CONFIDENCE = Range(1e-6, 1 - 1e-6, "a probability from 0.000001 to 0.999999, such as 0.95")
 
 
@@ -109,7 +109,7 @@ def spares(
     levels = checked("confidence", confidence, _CONFIDENCE)
     sockets = {
         "horizon": checked("horizon", horizon, NOT_NEGATIVE),
-        "units": checked("units", units, _UNITS),
+        "units": checked("units", units, UNITS),
         "ages": checked("ages", 0.0 if ages is None else ages, NOT_NEGATIVE),
         "interval": checked("interval", np.inf if interval is None else interval, POSITIVE_OR_INFINITE),
     }

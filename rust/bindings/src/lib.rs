@@ -3,6 +3,7 @@
 mod arguments;
 mod call;
 mod fitting;
+mod forecast;
 mod laws;
 mod policies;
 mod renewal;
@@ -23,6 +24,7 @@ type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
 
 const SUBMODULES: &[(&str, Register)] = &[
     ("fitting", fitting::register),
+    ("forecast", forecast::register),
     ("laws", laws::register),
     ("policies", policies::register),
     ("renewal", renewal::register),

@@ -5,6 +5,7 @@
 
 pub mod fitting;
 pub mod fleet;
+pub mod forecast;
 pub mod laws;
 pub mod markov;
 pub mod numerics;

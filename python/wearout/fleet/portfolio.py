@@ -1,0 +1,68 @@
+"""A fleet held in memory, in which each row has a policy of its own."""
+
+from collections.abc import Callable, Mapping
+from functools import reduce
+from operator import or_
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from .._errors import InputError, warn
+from .._numbers import Array
+from .._text import counted, listed
+from ..policies import AgeReplacement, BlockReplacement, MinimalRepair, RunToFailure
+from ..renewal.stock import UNITS
+from .rows import Batch, Rows, batch_of, extended, groups_for
+from .signatures import Columns, policy_named, signature_of
+
+POLICIES = (RunToFailure, AgeReplacement, BlockReplacement, MinimalRepair)
+COLUMNS = reduce(
+    or_, (signature_of(kind).columns() for kind in POLICIES), Columns(frozenset(["units"]), frozenset(["policy"]))
+)
+
+
+class Portfolio:
+    """The rows as `batches`, each of which one call solves. `units` is the number of like assets in a row."""
+
+    def __init__(self, frame: pl.DataFrame, values: Mapping[str, Any]) -> None:
+        self.rows = Rows(frame, values)
+        self.units: Array = self.rows.whole().number("units", UNITS, 1.0)
+        self.batches: list[Batch] = []
+        for alike in self.rows.whole().split(["policy"]):
+            with alike.alone():
+                if "policy" in alike.shared and not alike.has("policy"):
+                    raise InputError("policy is empty.")
+                if (kind := policy_named(alike.get("policy", AgeReplacement))) not in POLICIES:
+                    names = listed(known.name for known in POLICIES)
+                    raise InputError(f"Forecasts and budgets are for {names}, and not for {kind.name}.")
+                for group in groups_for(kind, alike):
+                    with group.alone():
+                        self.batches.append(batch_of(kind, group))
+
+    def each(self, compute: Callable[[Batch], tuple[Any, ...]], count: int) -> list[Array]:
+        """The `count` results of each batch, joined in the order of the rows. They are NaN in an invalid row."""
+        columns = [np.full(self.rows.frame.height, np.nan) for _ in range(count)]
+        for batch in self.batches:
+            with batch.group.alone(), batch.group.charging():
+                for column, values in zip(columns, compute(batch), strict=True):
+                    column[batch.group.index] = values
+        if (invalid := self.rows.invalid).any():
+            for column in columns:
+                column[invalid] = np.nan
+        return columns
+
+    def frame(self, **columns: Any) -> pl.DataFrame:
+        """The rows with these results, and the reason of each that has none."""
+        results = [pl.Series(name, values) for name, values in columns.items()]
+        return extended(self.rows.frame, [*results, self.rows.reasons()], ["interval"])
+
+    def account(self) -> None:
+        """Warns that the totals leave out the invalid rows, or raises if they are all."""
+        if (bad := np.flatnonzero(self.rows.invalid)).size:
+            reason = self.rows.reasons()[int(bad[0])]
+            if bad.size == self.rows.frame.height:
+                raise InputError(f"No row can be used. The first: {reason}.")
+            warn(
+                f"The totals leave out {counted(bad.size, 'invalid row')}. The first is asset {bad[0] + 1:,}: {reason}."
+            )

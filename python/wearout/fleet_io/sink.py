@@ -1,0 +1,79 @@
+"""Writes a stream of frames as one file, whole or not at all, without holding them."""
+
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from itertools import chain
+from pathlib import Path
+from queue import Full, Queue
+
+import polars as pl
+from polars.io.plugins import register_io_source
+
+from .._errors import InputError
+from .._text import printable
+from ..io.limits import check_limit
+from ..io.output import SHEET_ROWS, write_table, written_whole
+
+# A spreadsheet would run such a cell. Identifiers such as =A1 or -07 call nothing, and stay as they are.
+_CALL = r"^(\s*[=+@-].*[(|!])"
+
+
+def write_stream(frames: Iterable[pl.DataFrame], path: Path) -> None:
+    """The format is that of the extension. There must be at least one frame."""
+    suffix = path.suffix.lower()
+    if suffix == ".xlsx":
+        held: list[pl.DataFrame] = []
+        for frame in frames:
+            floats = pl.col(pl.Float64, pl.Float32)
+            held.append(_flat(frame).with_columns(pl.when(floats.is_finite()).then(floats)))
+            check_limit("The result", sum(map(len, held)), SHEET_ROWS, "rows or more", "Write CSV or Parquet")
+        write_table(pl.concat(held), path)
+        return
+    with written_whole(path) as scratch:
+        try:
+            if suffix == ".parquet":
+                _write_parquet(iter(frames), scratch)
+                return
+            with scratch.open("wb") as file:
+                for place, frame in enumerate(frames):
+                    guarded = _flat(frame).with_columns(pl.col(pl.String).str.replace(_CALL, "'$1"))
+                    guarded.write_csv(file, include_header=not place, separator="," if suffix == ".csv" else "\t")
+        except pl.exceptions.PolarsError as error:
+            raise InputError(f"Cannot write {printable(str(path))}: {str(error).splitlines()[0]}.") from None
+
+
+def _flat(frame: pl.DataFrame) -> pl.DataFrame:
+    """Lists as text, and NaN as an empty cell."""
+    lists = [name for name, kind in frame.schema.items() if kind == pl.List]
+    text = (pl.col(name).cast(pl.List(pl.String)).list.join(" ") for name in lists)
+    return frame.with_columns(*text, pl.col(pl.Float64).fill_nan(None))
+
+
+def _write_parquet(frames: Iterator[pl.DataFrame], path: Path) -> None:
+    """Polars pulls frames on threads of its own. They are made on this one, which hears Ctrl-C and keeps errors."""
+    first, queue = next(frames), Queue[pl.DataFrame | None](2)
+
+    def received(*_: object) -> Iterator[pl.DataFrame]:
+        while (frame := queue.get()) is not None:
+            yield frame
+
+    stream = register_io_source(received, schema=first.schema)
+    with ThreadPoolExecutor(1) as pool:
+        writing = pool.submit(stream.sink_parquet, path)
+
+        def send(frame: pl.DataFrame | None) -> bool:
+            while not writing.done():
+                with suppress(Full):
+                    queue.put(frame, timeout=0.05)
+                    return True
+            return False
+
+        try:
+            all(map(send, chain([first], frames)))
+        finally:
+            # A writer that has failed may have left a reader waiting.
+            if not send(None):
+                with suppress(Full):
+                    queue.put_nowait(None)
+        writing.result()

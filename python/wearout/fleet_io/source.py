@@ -1,0 +1,230 @@
+"""Reads a table with one row for each asset, whole or in pieces."""
+
+import hashlib
+import io
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from .._errors import InputError
+from .._native import shape_of
+from .._numbers import floats
+from .._text import listed, printable, quoted
+from ..fleet.rows import FAULT, set_aside
+from ..fleet.signatures import Columns
+from ..io.ledger import Ledger
+from ..io.sources import from_frame, read_table
+from ..io.table import Format, Table
+from ..laws.from_scipy import as_law
+from ..policies import ByAge, PerStage
+
+BLOCK_BYTES = 1 << 24
+"""A longer text file is read in blocks of this size."""
+_TEXT = (pl.String, pl.Categorical, pl.Enum)
+_SAMPLE = 2000
+_READ_WHOLE = (b"PK", b"\xff\xfe", b"\xfe\xff")
+
+
+def checked_values(values: Mapping[str, Any], columns: Columns) -> dict[str, Any]:
+    """The values that hold for every row, without those that are `None`."""
+    given = {name: value for name, value in values.items() if value is not None}
+    columns.check(given)
+    for name, value in given.items():
+        if name in columns.laws and not isinstance(value, PerStage | int | float):
+            given[name] = as_law(name, value)
+        elif name in columns.numbers and not isinstance(value, PerStage | ByAge):
+            number = floats(name, value)
+            given[name] = number if number.ndim else float(number)
+        if shape_of(given[name]):
+            raise InputError(f"{name} has several values. Make it a column of the table, or vary it.")
+    return given
+
+
+def arguments_of(table: Table, columns: Columns) -> pl.DataFrame:
+    """The table with its arguments under their own names and parsed. Every other column stays as it is."""
+    faults_before = {id(omission) for omission in table.ledger._faults}
+    data = table.ledger.kept
+    for omission in table.ledger.omissions:
+        if id(omission) in faults_before:
+            data = data | table.ledger.rows.is_in(omission.rows.implode())
+    found = {column: name for name in sorted(columns.numbers | columns.words) if (column := table.lookup(name))}
+    frame, site = table.frame, table.lookup("location")
+    if site in found and frame[site].dtype.base_type() in _TEXT and not _has_numbers(table, site):
+        # It says where the asset stands, and is no failure-free period.
+        del found[site]
+        frame = set_aside(frame, site) if site == "location" else frame
+    for column, name in found.items():
+        if name in columns.words:
+            frame = frame.with_columns(table.text(column).replace("", None))
+        elif not frame[column].dtype.is_numeric():
+            frame = frame.with_columns(table.numbers(column, required=False, infinite=True))
+    frame = frame.rename(found)
+    if table.ledger._faults:
+        reason = pl.coalesce(
+            pl.when(table.ledger.rows.is_in(fault.rows.implode())).then(pl.lit(fault.reason))
+            for fault in table.ledger._faults
+        )
+        frame = frame.with_columns(reason.alias(FAULT))
+    return frame if data.all() else frame.filter(data)
+
+
+def _has_numbers(table: Table, column: str) -> bool:
+    cells = table.text(column, sample=True).drop_nulls()
+    return cells.is_empty() or bool(cells.str.contains(r"^[+-]?[.,]?\d").mean() > 0.5)  # type: ignore[operator]
+
+
+def overlaps(header: list[str], values: Mapping[str, Any]) -> list[str]:
+    return [
+        f"The column {quoted(name)} is used. The value given fills its empty cells."
+        for name in header
+        if name in values
+    ]
+
+
+@contextmanager
+def _reading(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
+        cause = str(error).partition("\n")[0]
+        raise InputError(f"{name} cannot be read ({cause}). Check that it is whole, and within reach.") from None
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Some rows. Those of a Parquet file are not read until they are wanted, which may be on another machine."""
+
+    name: str
+    rows: pl.LazyFrame
+    size: int
+    form: Format
+    columns: Columns | None
+    """The arguments that are still to be found and parsed."""
+
+    def read(self) -> pl.DataFrame:
+        with _reading(self.name):
+            frame = self.rows.collect()
+        if self.columns is None:
+            return frame
+        ledger = Ledger(self.name, pl.int_range(1, frame.height + 1, dtype=pl.UInt32, eager=True))
+        return arguments_of(Table(frame, ledger, self.form, []), self.columns)
+
+
+class Source:
+    """A path, an open file, a frame or a mapping of columns."""
+
+    def __init__(self, source: Any, columns: Columns, form: Format | None = None) -> None:
+        self._columns, self._form = columns, form or Format()
+        self.notes: list[str] = []
+        is_path = isinstance(source, str | os.PathLike) and source != "-"
+        self.path = Path(source).expanduser().absolute() if is_path else None
+        self.name = printable(self.path.name) if self.path else "the table"
+        self._lazy: pl.LazyFrame | None = None
+        self._frame: pl.DataFrame | None = None
+        with _reading(self.name):
+            start = b""
+            if self.path and self.path.is_file():
+                with self.path.open("rb") as file:
+                    start = file.read(4)
+            if self.path and (start == b"PAR1" or self.path.is_dir()):
+                self._lazy = pl.scan_parquet(self.path, glob=False)
+            elif isinstance(source, pl.DataFrame | pl.LazyFrame):
+                self._lazy = source.lazy()
+            elif isinstance(source, Mapping) or hasattr(source, "iloc"):
+                self._lazy = from_frame(_broadcast(source)).lazy()
+            elif not (self.path and start and self.path.stat().st_size > BLOCK_BYTES) or start.startswith(_READ_WHOLE):
+                self._frame = self._parsed(read_table(source, self._form, columns.numbers))
+        if not self.size:
+            raise InputError(f"{self.name} has no rows of data.")
+
+    def _parsed(self, table: Table) -> pl.DataFrame:
+        table.name = table.ledger.name = self.name if self.path else table.name
+        left_out = [omission for omission in table.ledger.omissions if omission not in table.ledger._faults]
+        frame = arguments_of(table, self._columns)
+        notes = [*table.notes, *(f"Left out where {omission}." for omission in left_out)]
+        self.notes += [note for note in notes if note not in self.notes][: max(20 - len(self.notes), 0)]
+        return frame
+
+    @cached_property
+    def size(self) -> int:
+        """The number of rows, or of lines for a long text file."""
+        if self._frame is not None:
+            return self._frame.height
+        with _reading(self.name):
+            if self._lazy is not None:
+                return int(self._lazy.select(pl.len()).collect().item())
+            return sum(block.count(b"\n") for block in self._blocks()) - 1
+
+    def _blocks(self) -> Iterator[bytes]:
+        assert self.path
+        with self.path.open("rb") as file:
+            while block := file.read(BLOCK_BYTES) + file.readline():
+                # A quoted cell may hold line breaks. A stray quote never closes, so the search is short.
+                quotes, more = block.count(b'"'), list[bytes]()
+                while quotes % 2 and len(more) < 200:
+                    more.append(file.readline())
+                    quotes += more[-1].count(b'"')
+                yield b"".join([block, *more])
+
+    def _frames(self) -> Iterator[pl.DataFrame]:
+        if self._frame is not None:
+            yield self._frame
+            return
+        header = b""
+        for block in (block for block in self._blocks() if not block.isspace()):
+            table = read_table(io.BytesIO(header + block), self._form, self._columns.numbers)
+            if not header:
+                header = b"".join(io.BytesIO(block).readlines(1 << 20)[: table.ledger.rows[0] - 1])
+            yield self._parsed(table)
+
+    def pieces(self, size: int) -> Iterator[Piece]:
+        """The rows in order, at most `size` at a time."""
+        if self._lazy is not None:
+            for start in range(0, self.size, size):
+                rows = self._lazy.slice(start, size)
+                # A slice of a frame in memory would carry the whole frame to a worker.
+                rows = rows if self.path else rows.collect().lazy()
+                yield Piece(self.name, rows, min(size, self.size - start), self._form, self._columns)
+            return
+        for frame in self._frames():
+            for part in frame.iter_slices(size):
+                yield Piece(self.name, part.lazy(), part.height, self._form, None)
+
+    def whole(self) -> pl.DataFrame:
+        return pl.concat([piece.read() for piece in self.pieces(self.size)], how="diagonal", rechunk=True)
+
+    def header(self) -> list[str]:
+        return next(self.pieces(_SAMPLE)).read().columns
+
+    def remarks(self, values: Mapping[str, Any]) -> list[str]:
+        """What a user should know of how the table was read."""
+        header = self.header()
+        used = [name for name in header if name in self._columns.numbers | self._columns.words]
+        return [*[f"Arguments from columns: {listed(used, 40)}."] * bool(used), *self.notes, *overlaps(header, values)]
+
+    def fingerprint(self) -> str:
+        """Differs if the content does."""
+        digest = hashlib.sha256(repr(self._form).encode())
+        if self.path and (self.path.is_file() or self.path.is_dir()):
+            for path in sorted(filter(Path.is_file, [self.path, *self.path.rglob("*")])):
+                with path.open("rb") as file:
+                    digest.update(hashlib.file_digest(file, "sha256").digest())
+        else:
+            for frame in (piece.read() for piece in self.pieces(1 << 20)):
+                digest.update(repr(frame.schema).encode() + frame.hash_rows().to_numpy().tobytes())
+        return digest.hexdigest()
+
+
+def _broadcast(source: Any) -> Any:
+    """In a mapping of columns, one value stands for a whole column."""
+    if not isinstance(source, Mapping):
+        return source
+    size = max((len(values) for values in source.values() if not np.isscalar(values)), default=1)
+    return {name: [values] * size if np.isscalar(values) else values for name, values in source.items()}
