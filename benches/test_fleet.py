@@ -86,7 +86,8 @@ def test_budget(race, sized, kind, size, share):
     found = race(
         work, f"within {share:.0%} of the free spending", lambda: wo.allocate(table, budget, policy=kind), rounds=2
     )
-    assert found.gap < 1e-8 * found.cost_rate
+    # Where intervals jump, less than one asset's cost is at stake.
+    assert found.gap < found.cost_rate * (1e-8 if kind is wo.AgeReplacement else 1 / table.height)
 
 
 @pytest.mark.parametrize("size", [1000, 1_000_000])
