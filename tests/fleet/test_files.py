@@ -51,6 +51,18 @@ def test_identifiers_come_out_as_they_went_in(tmp_path, suffix):
     assert found["asset"][::2].to_list() == assets
 
 
+def test_a_ragged_row_keeps_its_name_and_totals_are_no_asset(tmp_path):
+    (tmp_path / "in.csv").write_text("asset,shape,scale\na,2,10\nb,2,10,5\nc,3,10\nTotal,7,30\n")
+    found = wo.sweep(tmp_path / "in.csv", **JOB).to_frame()[::2]
+    assert found.select("asset", "status").rows() == [("a", "OPTIMAL"), ("b", "INVALID"), ("c", "OPTIMAL")]
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_nested_columns_need_parquet(tmp_path, suffix):
+    with pytest.raises(wo.InputError, match="Write Parquet"):
+        wo.sweep({"tag": [{"a": 1}], "shape": 2, "scale": 2}, output=tmp_path / f"out{suffix}", **JOB)
+
+
 def test_a_cell_that_would_run_is_kept_as_text(tmp_path):
     wo.sweep({"asset": ["=SUM(1)"], "shape": 2, "scale": 2}, output=tmp_path / "out.csv", **JOB)
     assert pl.read_csv(tmp_path / "out.csv")["asset"][0] == "'=SUM(1)"

@@ -11,7 +11,7 @@ import polars as pl
 from polars.io.plugins import register_io_source
 
 from .._errors import InputError
-from .._text import printable
+from .._text import printable, quoted
 from ..io.limits import check_limit
 from ..io.output import SHEET_ROWS, write_table, written_whole
 
@@ -45,7 +45,10 @@ def write_stream(frames: Iterable[pl.DataFrame], path: Path) -> None:
 
 def _flat(frame: pl.DataFrame) -> pl.DataFrame:
     """Lists as text, and NaN as an empty cell."""
-    lists = [name for name, kind in frame.schema.items() if kind == pl.List]
+    lists = [name for name, kind in frame.schema.items() if isinstance(kind, pl.List) and not kind.inner.is_nested()]
+    for name, kind in frame.schema.items():
+        if (kind.is_nested() and name not in lists) or kind in (pl.Binary, pl.Object):
+            raise InputError(f"The column {quoted(name)} holds more than text, numbers and dates. Write Parquet.")
     text = (pl.col(name).cast(pl.List(pl.String)).list.join(" ") for name in lists)
     return frame.with_columns(*text, pl.col(pl.Float64).fill_nan(None))
 

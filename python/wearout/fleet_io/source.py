@@ -5,7 +5,7 @@ import io
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -55,7 +55,7 @@ def arguments_of(table: Table, columns: Columns) -> pl.DataFrame:
         if id(omission) in faults_before:
             data = data | table.ledger.rows.is_in(omission.rows.implode())
     found = {column: name for name in sorted(columns.numbers | columns.words) if (column := table.lookup(name))}
-    frame, site = table.frame, table.lookup("location")
+    frame, site = table.cells, table.lookup("location")
     if site in found and frame[site].dtype.base_type() in _TEXT and not _has_numbers(table, site):
         # It says where the asset stands, and is no failure-free period.
         del found[site]
@@ -144,9 +144,13 @@ class Source:
         if not self.size:
             raise InputError(f"{self.name} has no rows of data.")
 
-    def _parsed(self, table: Table) -> pl.DataFrame:
+    def _parsed(self, table: Table, rows_before: int = 0) -> pl.DataFrame:
         table.name = table.ledger.name = self.name if self.path else table.name
-        left_out = [omission for omission in table.ledger.omissions if omission not in table.ledger._faults]
+        left_out = [
+            replace(omission, rows=omission.rows + rows_before)
+            for omission in table.ledger.omissions
+            if omission not in table.ledger._faults
+        ]
         frame = arguments_of(table, self._columns)
         notes = [*table.notes, *(f"Left out where {omission}." for omission in left_out)]
         self.notes += [note for note in notes if note not in self.notes][: max(20 - len(self.notes), 0)]
@@ -177,12 +181,13 @@ class Source:
         if self._frame is not None:
             yield self._frame
             return
-        header = b""
+        header, rows_before = b"", 0
         for block in (block for block in self._blocks() if not block.isspace()):
             table = read_table(io.BytesIO(header + block), self._form, self._columns.numbers)
             if not header:
                 header = b"".join(io.BytesIO(block).readlines(1 << 20)[: table.ledger.rows[0] - 1])
-            yield self._parsed(table)
+            yield self._parsed(table, rows_before)
+            rows_before += table.ledger.rows[-1] - header.count(b"\n")
 
     def pieces(self, size: int) -> Iterator[Piece]:
         """The rows in order, at most `size` at a time."""

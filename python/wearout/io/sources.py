@@ -102,10 +102,12 @@ def _table(
     if overflow is not None:
         remedy = "Put quotes around a cell that holds the separator."
         ledger.reject(overflow.is_not_null(), "there are more cells than the header has", overflow, remedy)
+    table = Table(frame, ledger, form, notes, separator)
     if not ledger.kept.all():
         # Rows that are not data must not count as evidence of how the file is written.
-        frame = frame.select(pl.when(ledger.kept).then(pl.nth(place)).alias(c) for place, c in enumerate(frame.columns))
-    return Table(frame, ledger, form, notes, separator)
+        masked = (pl.when(ledger.kept).then(pl.nth(place)).alias(name) for place, name in enumerate(frame.columns))
+        table.frame = frame.select(masked)
+    return table
 
 
 def _ends_with_totals(texts: list[pl.Series]) -> bool:

@@ -43,6 +43,8 @@ class Table:
 
     def __init__(self, frame: pl.DataFrame, ledger: Ledger, form: Format, notes: list[str], separator: str = ""):
         self.frame = frame
+        self.cells = frame
+        """As `frame`, but with the cells of the rows that were set aside on opening."""
         self.ledger = ledger
         self.name = ledger.name
         self.form = form

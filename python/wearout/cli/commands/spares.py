@@ -149,12 +149,21 @@ def _from_sockets(
 ) -> tuple[list[dict[str, Any]], list[str]]:
     import polars as pl
 
+    from ...fleet.rows import MissingColumnError
     from ...fleet.sockets import COLUMNS, sockets
     from ...fleet_io.source import arguments_of, overlaps
 
     values = {name: value for name, value in given.items() if value is not None}
     frame = arguments_of(table, COLUMNS) if table else pl.DataFrame({"age": ages or [0.0]})
-    arguments, reasons = sockets(frame, values)
+    try:
+        arguments, reasons = sockets(frame, values)
+    except MissingColumnError as error:
+        if table:
+            raise
+        need = str(error).partition(". ")[0]
+        raise InputError(
+            f"{need}. Give it with {option('set', 'NAME=VALUE')}, or name another {option('law')}."
+        ) from None
     notes = [*(table.notes if table else []), *overlaps(frame.columns, values)]
     faults = [
         f"{reason}: {'assets' if len(rows) > 1 else 'asset'} {listed(rows.head(5), 5, len(rows))}"
