@@ -3,7 +3,7 @@
 import hashlib
 import io
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -208,9 +208,9 @@ class Source:
     def header(self) -> list[str]:
         return next(self.pieces(_SAMPLE)).read().columns
 
-    def remarks(self, values: Mapping[str, Any]) -> list[str]:
+    def remarks(self, values: Mapping[str, Any], varied: Collection[str] = ()) -> list[str]:
         """What a user should know of how the table was read."""
-        header = self.header()
+        header = [name for name in self.header() if name not in varied]
         used = [name for name in header if name in self._columns.numbers | self._columns.words]
         return [*[f"Arguments from columns: {listed(used, 40)}."] * bool(used), *self.notes, *overlaps(header, values)]
 

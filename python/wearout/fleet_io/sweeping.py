@@ -120,7 +120,7 @@ def job_of(policy: Any, vary: Mapping[str, Any], values: Mapping[str, Any]) -> J
 def run(source: Source, job: Job, output: Path | None, client: Any, partition_rows: int) -> Sweep:
     partition_rows = whole_number("partition_rows", partition_rows, 1, MAX_ROWS)
     total, tally = source.size * job.scenarios, Tally()
-    notes = source.remarks(job.values)
+    notes = source.remarks(job.values, job.vary)
     decisions = {name for kind in job.policies for name in kind._decisions} & job.columns.numbers
     held = [name for name in source.header() if name in decisions and name not in job.vary]
     notes += [f'The column "{name}" is held fixed. Only its empty cells are optimised.' for name in held]
