@@ -10,8 +10,7 @@ from scipy import stats
 
 from tests.support import LINERS, ROOT, outside_data
 
-PARTS = ("core", "renewal", "imperfect", "classical")
-CASES = [case for case in json.loads((ROOT / "tests" / "cases.json").read_text("utf-8")) if case["part"] in PARTS]
+CASES = json.loads((ROOT / "tests" / "cases.json").read_text("utf-8"))
 # A cost is flat at its optimum, so the references know these less exactly than the cost.
 DECISIONS = {"interval": 1e-4, "limit": 1e-4, "intervals": 1e-3}
 

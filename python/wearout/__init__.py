@@ -14,6 +14,7 @@ from ._threads import get_threads, set_threads
 # Each layer loads on first use, which keeps SciPy, Polars and matplotlib out of `import wearout`.
 _LAYERS = {
     "laws": ["Discrete", "Exponential", "Gamma", "Gompertz", "Law", "LogLogistic", "Lognormal", "Normal", "Weibull"],
+    "systems": ["And", "AtLeast", "Event", "FaultTree", "KOutOfN", "Or", "Parallel", "Series", "Standby"],
     "renewal": ["MarkovChain", "RenewalProcess", "Spares", "spares"],
     "fitting": ["Fit", "KaplanMeier", "LifeTable", "fit", "kaplan_meier", "life_table"],
     "policies": [
@@ -55,6 +56,7 @@ if TYPE_CHECKING:
     from .policies import *
     from .renewal import *
     from .repairable import *
+    from .systems import *
 else:
     __all__ = [
         "InputError",

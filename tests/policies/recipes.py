@@ -17,6 +17,9 @@ CONTINUOUS = {
     "normal": lambda x, scale: wo.Normal(scale, (0.1 + 0.4 * x) * scale),
     "gompertz": lambda x, scale: wo.Gompertz(0.003 + 0.1 * x, scale / 3),
     "scipy": lambda x, scale: stats.triang(0.3 + 0.6 * x, scale=2 * scale),
+    "system": lambda x, scale: wo.Series(
+        wo.Exponential(0.05 / scale), wo.Parallel(wo.Weibull(1.5 + 2 * x, 0.8 * scale), wo.Weibull(3, scale))
+    ),
     "early failures": lambda x, scale: wo.Weibull(0.6 + 0.4 * x, scale),
 }
 ENDLESS = tuple(kind for kind in CONTINUOUS if kind != "scipy")

@@ -86,6 +86,33 @@ class Exponential(Parametric):
     def __init__(self, rate: ArrayLike) -> None:
         super().__init__(rate)
 
+    @classmethod
+    def from_b10(cls, b10: ArrayLike, cycle_rate: ArrayLike) -> Self:
+        """The law of a part rated for `b10` cycles, at `cycle_rate` cycles in a unit of time: 0.1·cycle_rate/b10.
+
+        >>> import wearout as wo
+        >>> wo.Exponential.from_b10(2_000_000, cycle_rate=10)
+        Exponential(rate=5e-07)
+        """
+        given = per_asset(b10=(b10, POSITIVE), cycle_rate=(cycle_rate, POSITIVE))
+        common_shape({name: np.shape(value) for name, value in given.items()})
+        return cls._from_rate(0.1 * given["cycle_rate"] / given["b10"])
+
+    @classmethod
+    def from_fit(cls, fit: ArrayLike) -> Self:
+        """The law, in hours, of a part rated in FIT: failures in 10⁹ hours.
+
+        >>> import wearout as wo
+        >>> wo.Exponential.from_fit(250)
+        Exponential(rate=2.5e-07)
+        """
+        return cls._from_rate(per_asset(fit=(fit, POSITIVE))["fit"] / 1e9)
+
+    @classmethod
+    def _from_rate(cls, rate: Numbers) -> Self:
+        """The bad elements of an array have had their warning."""
+        return cls(rate) if isinstance(rate, float) else cls._trusted(rate=rate)
+
 
 class _ShapeAndScale(Parametric):
     _ranges: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod call;
+mod fault_tree;
 mod fitting;
 mod forecast;
 mod laws;
@@ -23,6 +24,7 @@ fn get_threads() -> usize {
 type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
 
 const SUBMODULES: &[(&str, Register)] = &[
+    ("fault_tree", fault_tree::register),
     ("fitting", fitting::register),
     ("forecast", forecast::register),
     ("laws", laws::register),

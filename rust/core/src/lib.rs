@@ -3,6 +3,7 @@
 //! Each module uses only those above it in this list:
 //! [`work`] (threads and interruption), [`numerics`], [`laws`], [`fleet`] (broadcast arguments), and then the models.
 
+pub mod fault_tree;
 pub mod fitting;
 pub mod fleet;
 pub mod forecast;

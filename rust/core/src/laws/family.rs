@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::crossing::Crossing;
 use super::residual::Residual;
-use super::{Discrete, Gamma, Gompertz, Life, LogLogistic, Lognormal, Normal, Weibull};
+use super::{Discrete, Gamma, Gompertz, Life, LogLogistic, Lognormal, Normal, Weibull, system};
 use crate::{Error, Result};
 
 /// Parametric laws are held by value, so a fleet of them allocates nothing.
@@ -73,6 +73,8 @@ static FAMILIES: &[Family] = &[
             (life, age) => Law::Other(Arc::new(Residual::new(life, age))),
         },
     },
+    Family { name: "k_out_of_n", build: |p, parts| system::k_out_of_n(p[0] as usize, parts) },
+    Family { name: "standby", build: |p, mut parts| system::standby(parts.remove(0), parts.remove(0), p[0]) },
 ];
 
 impl Family {

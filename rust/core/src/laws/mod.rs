@@ -10,6 +10,7 @@ mod log_logistic;
 mod lognormal;
 mod normal;
 mod residual;
+pub mod system;
 mod tabulated;
 mod weibull;
 

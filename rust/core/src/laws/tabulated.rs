@@ -51,12 +51,20 @@ impl Tabulated {
         law
     }
 
+    pub(super) fn position_between(start: f64, end: f64, t: f64) -> f64 {
+        if end.is_finite() { ((t - start) / (end - t)).ln() } else { (t - start).ln() }
+    }
+
+    pub(super) fn age_between(start: f64, end: f64, x: f64) -> f64 {
+        start + if end.is_finite() { (end - start) / (1.0 + (-x).exp()) } else { x.exp() }
+    }
+
     fn position(&self, t: f64) -> f64 {
-        if self.end.is_finite() { ((t - self.start) / (self.end - t)).ln() } else { (t - self.start).ln() }
+        Self::position_between(self.start, self.end, t)
     }
 
     fn age(&self, x: f64) -> f64 {
-        self.start + if self.end.is_finite() { (self.end - self.start) / (1.0 + (-x).exp()) } else { x.exp() }
+        Self::age_between(self.start, self.end, x)
     }
 
     /// H and dH/dx, continued from the end of the table.

@@ -1,0 +1,7 @@
+"""Systems of parts: redundancy and fault trees."""
+
+from .fault_tree import FaultTree
+from .gates import And, AtLeast, Event, Or
+from .redundancy import KOutOfN, Parallel, Series, Standby
+
+__all__ = ["And", "AtLeast", "Event", "FaultTree", "KOutOfN", "Or", "Parallel", "Series", "Standby"]

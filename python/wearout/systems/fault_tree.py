@@ -1,0 +1,157 @@
+"""Fault trees, solved exactly by a decision diagram in Rust."""
+
+import os
+from collections.abc import Mapping
+from functools import cached_property
+from types import MappingProxyType
+from typing import IO, Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.fault_tree import Tree
+from .._core.laws import Table
+from .._errors import InputError
+from .._native import Fleet, shape_of
+from .._numbers import NOT_NEGATIVE_OR_INFINITE, Array, Numbers, checked, common_shape, unwrapped, whole_number
+from .._text import counted, quoted
+from ..laws import Law
+from ..laws.base import _same
+from ..laws.tables import TableLaw
+from .gates import Flat, Node, flatten
+from .redundancy import continuous
+
+MOST_LISTED_EVENTS = 20_000_000
+"""Over all the cut sets of one list."""
+
+
+class FaultTree(TableLaw):
+    """The ways in which independent basic events bring about the `top` event. An event may be under many gates.
+
+    If all its events have laws, the tree is the law of the time to the top event, and every policy takes it.
+
+    >>> import wearout as wo
+    >>> power, a, b = wo.Event("power", 0.001), wo.Event("pump A", 0.02), wo.Event("pump B", 0.02)
+    >>> tree = wo.FaultTree(wo.And(wo.Or(power, a), wo.Or(power, b)))
+    >>> round(tree.probability(), 10)
+    0.0013996
+    >>> tree.minimal_cut_sets()
+    [('power',), ('pump A', 'pump B')]
+    """
+
+    name = "fault_tree"
+    _flat: Flat
+
+    def __init__(self, top: Node) -> None:
+        flat = flatten(top)
+        shapes = {
+            f"the event {quoted(name)}": shape for name, value in flat.events.items() if (shape := shape_of(value))
+        }
+        self._keep(_flat=flat, _shape=common_shape(shapes))
+
+    @classmethod
+    def from_open_psa(cls, source: str | os.PathLike[str] | IO[Any], *, top: str | None = None) -> Self:
+        """Read a path or an open file of Open-PSA XML. `top` names the top gate, if several could be that."""
+        from .open_psa import read_open_psa
+
+        return cls(read_open_psa(source, top)[1])
+
+    @property
+    def events(self) -> Mapping[str, Law | Numbers]:
+        """The law or the probability of each basic event, by name."""
+        return MappingProxyType(self._flat.events)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return dict(self._flat.events)
+
+    def probability(self, t: ArrayLike | None = None) -> Numbers:
+        """The exact probability that the top event has occurred by time t, which only events with laws need."""
+        return unwrapped(self._tree.probability(self._arguments(t), False))
+
+    def minimal_cut_sets(self, max_order: int | None = None) -> list[tuple[str, ...]]:
+        """The least sets of events that bring about the top event, smallest first, up to `max_order` events."""
+        names = sorted(self.events)
+        ranks = {name: rank for rank, name in enumerate(names)}
+        order = len(names) if max_order is None else whole_number("max_order", max_order, 1, 2**31)
+        sets = self._tree.list_cut_sets(names, [ranks[name] for name in self.events], order, MOST_LISTED_EVENTS)
+        if sets is None:
+            raise InputError(
+                f"The tree has {self._tree.count_cut_sets():.4g} minimal cut sets, and those asked for hold more than "
+                f"{MOST_LISTED_EVENTS:,} events in all. Give a {'lower ' * (max_order is not None)}max_order."
+            )
+        return sets
+
+    def cut_set_bound(self, t: ArrayLike | None = None) -> Numbers:
+        """The upper bound 1 − Π(1 − p) of the probability, over all the minimal cut sets."""
+        return unwrapped(self._tree.probability(self._arguments(t), True))
+
+    def birnbaum(self, t: ArrayLike | None = None) -> dict[str, Numbers]:
+        """For each event, how much likelier the top event is with it than without it."""
+        return self._by_event(self._importance(t)[1])
+
+    def fussell_vesely(self, t: ArrayLike | None = None) -> dict[str, Numbers]:
+        """For each event, the share of the top event's probability that would go if it could not occur."""
+        return self._by_event(self._importance(t)[2])
+
+    def _importance(self, t: ArrayLike | None) -> tuple[Array, Array, Array]:
+        """The events' probabilities and their two measures, with the events on the first axis."""
+        values = np.moveaxis(self._tree.importance(self._arguments(t)), -1, 0)
+        probabilities, birnbaum = np.split(values[1:], 2)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return probabilities, birnbaum, np.minimum(probabilities * birnbaum / values[0], 1)
+
+    def _by_event(self, values: Array) -> dict[str, Numbers]:
+        return {name: unwrapped(value) for name, value in zip(self.events, values, strict=True)}
+
+    def _likeliest_cut_sets(self, t: float | None, count: int) -> list[tuple[list[str], float]]:
+        names = list(self.events)
+        found = self._tree.likeliest_cut_sets(self._arguments(t), count)
+        return [(sorted(names[event] for event in events), probability) for events, probability in found]
+
+    @cached_property
+    def _tree(self) -> Tree:
+        return Tree([isinstance(value, Law) for value in self.events.values()], self._flat.gates)
+
+    def _arguments(self, t: ArrayLike | None) -> Fleet:
+        laws = {name: value for name, value in self.events.items() if isinstance(value, Law)}
+        if t is None and laws:
+            raise InputError(
+                f"The event {quoted(next(iter(laws)))} has a law, so the result depends on the time. Give t."
+            )
+        times = 0.0 if t is None else checked("t", t, NOT_NEGATIVE_OR_INFINITE)
+        fixed = [value for value in self.events.values() if not isinstance(value, Law)]
+        packed: dict[str, object] = {"t": times, "probabilities": fixed}
+        if laws:
+            packed["laws"] = [law._native() for law in laws.values()]
+        return common_shape({"the tree": self._shape, "t": shape_of(times)}), packed
+
+    def _build(self) -> list[Table | None]:
+        for name, value in self.events.items():
+            if not isinstance(value, Law):
+                raise InputError(
+                    f"The event {quoted(name)} has a fixed probability, so the tree is not a life law. "
+                    "Give every event a law, or use .probability(t)."
+                )
+            continuous(f"The law of {quoted(name)}", value)
+        if (state := self._tree.constant()) is not None:
+            raise InputError(
+                f"The house events make the top event {str(state).lower()} for ever, so it has no life law."
+            )
+        return self._tree.tables(self._arguments(0.0))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_flat": self._flat, "_shape": self._shape}
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, FaultTree):
+            return NotImplemented
+        same_logic = self._flat.gates == other._flat.gates and list(self.events) == list(other.events)
+        return same_logic and all(map(_same, self.events.values(), other.events.values()))
+
+    def __hash__(self) -> int:
+        return hash((super().__hash__(), tuple(self._flat.gates)))
+
+    def __repr__(self) -> str:
+        gates = sum(bool(inputs) for _, inputs in self._flat.gates[:-1])
+        return f"FaultTree({counted(len(self.events), 'event')}, {counted(gates, 'gate')})"

@@ -1,0 +1,127 @@
+//! The exact law of a system whose state follows from the states of its parts.
+
+use super::tabled::Exact;
+use super::weight::{Weight, Wide};
+use crate::laws::{Law, Random};
+
+/// Below this, the terms of a probability may have underflowed.
+const SMALLEST: f64 = 1e-250;
+/// Beyond this cumulative hazard, only the likeliest way to survive shows in a float.
+const OVERWHELMING: f64 = 1e17;
+
+/// The state at one age. Both probabilities are carried, since either may be too small to recover from the other.
+#[derive(Clone, Copy)]
+pub struct Odds<W> {
+    pub failed: W,
+    pub working: W,
+    pub density: W,
+}
+
+/// How a system depends on its parts. The failure of a part never mends it.
+pub trait Structure: Send + Sync {
+    /// Without `DENSITY`, the densities may be ignored.
+    fn odds<W: Weight, const DENSITY: bool>(&self, parts: &[Odds<W>]) -> Odds<W>;
+
+    /// The system's life, given those of its parts.
+    fn life(&self, lives: Vec<f64>) -> f64;
+
+    /// The sums of the pairs over a set of parts that keeps the system working: that with the least first sum.
+    fn least_path(&self, parts: Vec<(f64, f64)>) -> (f64, f64);
+
+    /// Whether any one failure is the system's.
+    fn is_series(&self) -> bool {
+        false
+    }
+
+    /// The work in `odds`.
+    fn steps(&self) -> usize;
+}
+
+pub struct Assembly<S> {
+    structure: S,
+    parts: Vec<Law>,
+}
+
+impl<S: Structure> Assembly<S> {
+    pub fn new(structure: S, parts: Vec<Law>) -> Self {
+        Self { structure, parts }
+    }
+
+    fn each<T>(&self, value: impl FnMut(&Law) -> T) -> Vec<T> {
+        self.parts.iter().map(value).collect()
+    }
+
+    fn odds<W: Weight, const DENSITY: bool>(&self, t: f64) -> Odds<W> {
+        self.structure.odds::<W, DENSITY>(&self.each(|part| {
+            let exposure = part.cumulative_hazard(t);
+            let hazard = if DENSITY && exposure.is_finite() { part.hazard(t) } else { 0.0 };
+            let working = W::decayed(exposure);
+            Odds { failed: W::of(-(-exposure).exp_m1()), working, density: W::of(hazard) * working }
+        }))
+    }
+
+    /// The cumulative hazard and the hazard of the likeliest way to survive.
+    fn likeliest(&self, t: f64) -> (f64, f64) {
+        self.structure.least_path(self.each(|part| (part.cumulative_hazard(t), part.hazard(t))))
+    }
+}
+
+impl<S: Structure> Exact for Assembly<S> {
+    fn cumulative_hazard(&self, t: f64) -> f64 {
+        if self.structure.is_series() {
+            return self.parts.iter().map(|part| part.cumulative_hazard(t)).sum();
+        }
+        match self.odds::<f64, false>(t) {
+            Odds { failed, .. } if failed < 0.5 => -(-failed).ln_1p(),
+            Odds { working, .. } if working > SMALLEST => working.exposure(),
+            _ => match self.likeliest(t).0 {
+                exposure if exposure > OVERWHELMING => exposure,
+                _ => self.odds::<Wide, false>(t).working.exposure(),
+            },
+        }
+    }
+
+    fn hazard(&self, t: f64) -> Option<f64> {
+        if self.structure.is_series() {
+            return Some(self.parts.iter().map(|part| part.hazard(t)).sum());
+        }
+        let hazard = match self.odds::<f64, true>(t) {
+            odds if odds.working > SMALLEST => odds.density / odds.working,
+            _ => match self.likeliest(t) {
+                (f64::INFINITY, _) => self.structure.least_path(self.each(|part| (part.hazard(t), 0.0))).0,
+                (exposure, hazard) if exposure > OVERWHELMING => hazard,
+                _ => {
+                    let odds = self.odds::<Wide, true>(t);
+                    odds.density.over(odds.working)
+                }
+            },
+        };
+        // Where a part's hazard is infinite and another part cannot yet have failed, only a limit is defined.
+        (!hazard.is_nan()).then_some(hazard.max(0.0))
+    }
+
+    fn last_hazard(&self) -> f64 {
+        self.structure.least_path(self.each(|part| (part.hazard(f64::INFINITY), 0.0))).0
+    }
+
+    fn start(&self) -> f64 {
+        self.structure.life(self.each(|part| part.start()))
+    }
+
+    fn end(&self) -> f64 {
+        self.structure.life(self.each(|part| part.end()))
+    }
+
+    fn corners(&self) -> Vec<f64> {
+        self.parts.iter().flat_map(|part| part.kinks().into_iter().chain([part.start(), part.end()])).collect()
+    }
+
+    fn typical_age(&self) -> f64 {
+        self.structure.life(self.each(|part| part.age_at(0.7)))
+    }
+
+    fn sample(&self, random: &mut Random) -> Option<f64> {
+        let is_quick = self.structure.steps() <= super::CHEAP && self.parts.len() <= 16;
+        is_quick.then(|| self.structure.life(self.each(|part| part.sample(random))))
+    }
+}
