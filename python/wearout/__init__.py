@@ -43,6 +43,7 @@ _LAYERS = {
     "repairable": ["MaintenanceEfficiency", "RepairableFit", "fit_repairable", "maintenance_efficiency"],
     "condition": ["DegradationFit", "Replay", "fit_degradation", "replay"],
     "fleet_io": ["Allocation", "Forecast", "Sweep", "allocate", "forecast", "sweep"],
+    "planning": ["criticality"],
     "io": ["Records", "read_records"],
 }
 _HOMES = {name: layer for layer, names in _LAYERS.items() for name in names}
@@ -53,6 +54,7 @@ if TYPE_CHECKING:
     from .fleet_io import *
     from .io import *
     from .laws import *
+    from .planning import *
     from .policies import *
     from .renewal import *
     from .repairable import *

@@ -145,3 +145,10 @@ def test_bad_elements_spoil_only_their_assets_with_one_warning():
         fleet = wo.Weibull([1, -2, 1, 1], [1, 1, np.inf, 4])
     assert [warning.filename for warning in warned] == [__file__]
     assert_array_equal(fleet.mean(), [1, np.nan, np.nan, 4])
+
+
+def test_an_exponential_law_from_a_rating():
+    assert_allclose(wo.Exponential.from_b10([1e6, 2e6], cycle_rate=20).rate, [2e-6, 1e-6])
+    assert wo.Exponential.from_fit(500).mean() == pytest.approx(2e6)
+    with pytest.raises(wo.InputError, match="b10 is 0"):
+        wo.Exponential.from_b10(0, 1)

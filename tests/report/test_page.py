@@ -68,7 +68,7 @@ def test_groups_are_ranked_and_users_text_stays_text(tmp_path, monkeypatch):
     assert not {"script", "i", "u"} & set(report.tags)
     ranking = report.text.partition("Groups by saving")[2]
     assert sorted(shapes, key=ranking.index) == sorted(shapes, key=shapes.get, reverse=True)
-    assert report.tags.count("img") == 6
+    assert report.tags.count("img") == 7
 
 
 @pytest.mark.parametrize("shape", [0.7, 3.0])

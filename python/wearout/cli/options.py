@@ -68,6 +68,7 @@ class RecordOptions:
     entry: Annotated[str | None, flag(_LIVES, "COLUMN", "The age at which observation began.")] = None
     last_ok: Annotated[str | None, flag(_LIVES, "COLUMN", "The last age at which a failed part worked.")] = None
     cost: Annotated[str | None, flag(_LIVES, "COLUMN", "The cost of each failure or change.")] = None
+    downtime: Annotated[str | None, flag(_LIVES, "COLUMN", "How long each repair took, or when it ended.")] = None
     asset: Annotated[str | None, flag(_LOGS, "COLUMN", "The machine.")] = None
     component: Annotated[str | None, flag(_LOGS, "COLUMN", "The kind of part. Each is a group.")] = None
     position: Annotated[str | None, flag(_LOGS, "COLUMN", "Which of a machine's like parts.")] = None
@@ -80,11 +81,11 @@ class RecordOptions:
     ] = None
     assets: Annotated[Path | None, flag(_LOGS, "FILE", "A list of all machines, with any that never failed.")] = None
 
-    def read(self, path: Path, files: FileOptions) -> "Records":
-        """Read the lives in a file."""
+    def read(self, path: "Path | Table", files: FileOptions) -> "Records":
+        """Read the lives in a file, or in a table that is already open."""
         from ..io import read_records
 
-        return read_records(str(path), **asdict(self), **asdict(files))
+        return read_records(str(path) if isinstance(path, Path) else path, **asdict(self), **asdict(files))
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from .._text import counted, listed, option, quoted
+from .downtime import read_downtime
 from .layout import Choices
 from .status import Kind
 from .table import Table
@@ -17,7 +18,7 @@ class Log:
     """The usable rows of a log."""
 
     events: pl.DataFrame
-    """The socket's columns, then `at`, `kind`, `cost` and `row`. Same-day orders are one event."""
+    """The socket's columns, then `at`, `kind`, `cost`, `downtime` and `row`. Same-day orders are one event."""
     readings: pl.DataFrame
     """The `first` and `last` moment at which each `asset` appears, in any kind of row."""
     socket: list[str]
@@ -44,6 +45,7 @@ def read_log(table: Table, choices: Choices, kinds: pl.Series | None, clock: pl.
     rows = pl.DataFrame({"at": at, "kind": kinds, "row": ledger.rows}).with_columns(
         **{key: table.labels(column) for key, column in sources.items()},
         cost=table.optional_numbers(used["cost"]) if "cost" in used else pl.lit(None, pl.Float64),
+        downtime=read_downtime(table),
     )
     if "asset" in used:
         ledger.reject(table.text(used["asset"]).is_null(), f"{quoted(used['asset'])} is empty")
@@ -103,12 +105,13 @@ def _merge_orders(table: Table, rows: pl.DataFrame, socket: list[str], moment: s
     single, several = rows.filter(table.ledger.kept & ~shared), rows.filter(table.ledger.kept & shared)
     # Kinds are numbered so that the least is the one that counts: a failure before a planned change.
     merged = several.group_by(*key, renews.alias("renews")).agg(
-        pl.col("at", "kind", "row").min(), cost=pl.when(pl.col("cost").count() > 0).then(pl.col("cost").sum())
+        pl.col("at", "kind", "row").min(),
+        *(pl.when(pl.col(name).count() > 0).then(pl.col(name).sum()) for name in ("cost", "downtime")),
     )
     if extra := several.height - merged.height:
         table.note(
             f"{counted(extra, 'order')} had the same socket and {moment} as another. Such orders are one event, "
             "which is a failure if any of them is, and costs their sum."
         )
-    columns = [*socket, "at", "kind", "cost", "row"]
+    columns = [*socket, "at", "kind", "cost", "downtime", "row"]
     return pl.concat([single.select(columns), merged.select(columns)])

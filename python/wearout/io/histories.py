@@ -15,7 +15,7 @@ OWN_LAST_ENTRY = "last"
 
 
 def cut_into_lives(table: Table, choices: Choices, log: Log, listed_sockets: pl.DataFrame | None) -> pl.DataFrame:
-    """The socket's columns with `socket`, `time`, `failed`, `kind`, `cost` and `row`, in order of time in a socket.
+    """The socket's columns with `socket`, `time`, `failed`, `kind`, `cost`, `downtime` and `row`, in order of time.
 
     An event that ends a life of unknown age has a null `time`: it still has a cost.
     """
@@ -54,7 +54,7 @@ def cut_into_lives(table: Table, choices: Choices, log: Log, listed_sockets: pl.
         )
     lives = lives.with_columns(time=pl.when(~no_life).then("time"))
     names = sockets.select(log.socket)[lives["socket"]]
-    return names.hstack(lives.select("socket", "time", "failed", "kind", "cost", "row"))
+    return names.hstack(lives.select("socket", "time", "failed", "kind", "cost", "downtime", "row"))
 
 
 def _windows(table: Table, choices: Choices, log: Log, listed_sockets: pl.DataFrame | None) -> pl.DataFrame:

@@ -37,12 +37,13 @@ class Choices:
     start: str | None = None
     end: str | None = None
     cost: str | None = None
+    downtime: str | None = None
     skip_bad_rows: bool = False
 
     def column_names(self) -> list[str]:
         """The columns that the user named."""
         named = (self.time, self.status, self.count, self.entry, self.last_ok, self.asset, self.date, self.meter)
-        return [name for name in (*named, self.component, self.cost, *self.by) if name]
+        return [name for name in (*named, self.component, self.cost, self.downtime, *self.by) if name]
 
 
 def assign_roles(table: Table, choices: Choices) -> None:
@@ -56,6 +57,11 @@ def assign_roles(table: Table, choices: Choices) -> None:
         raise InputError(
             f"{option('time')} reads each row as a life, and {option('date')} or {option('meter')} as an event in a "
             "log. Give one or the other."
+        )
+    if not table.used and count_scores(table) == len(roles.FMECA_SCORES) and not has_clock(table):
+        raise InputError(
+            f"{table.name} is an FMECA sheet, not failure records. "
+            "Rank it with wo.criticality, or with `wearout plan --criticality`."
         )
     _find_status(table, choices)
     if choices.time != NO_COLUMN and not {"time", "date", "meter"} & set(table.used):
@@ -71,6 +77,16 @@ def assign_roles(table: Table, choices: Choices) -> None:
             )
         if choices.failed or choices.preventive:
             raise table.missing(roles.STATUS)
+
+
+def count_scores(table: Table) -> int:
+    """How many of severity, occurrence and detection have a column of numbers."""
+    return sum(any(map(table.holds_numbers, table.candidates(role))) for role in roles.FMECA_SCORES)
+
+
+def has_clock(table: Table) -> bool:
+    """Whether a free column is plainly a life or a meter."""
+    return any(role.rank(column) == 0 for role in (roles.TIME, roles.METER) for column in table.free_columns())
 
 
 def _unclaimed(table: Table, choices: Choices) -> list[str]:
@@ -185,6 +201,17 @@ def find_cost_column(table: Table, choices: Choices) -> None:
     best = [column for column in found if roles.COST.rank(column) == roles.COST.rank(found[0])]
     if choices.cost is None and len(best) == 1:
         table.used["cost"] = best[0]
+
+
+def find_downtime_column(table: Table, choices: Choices) -> None:
+    """Claim the column of repair times, or of the dates of return to service, if one alone fits."""
+    is_dated = "date" in table.used
+    found = table.candidates(roles.DOWNTIME)
+    found = [column for column in found if table.holds_numbers(column) or (is_dated and table.holds_dates(column))]
+    if choices.downtime is None and len(found) == 1:
+        table.used["downtime"] = found[0]
+    elif choices.downtime is None and found:
+        table.note(f"{listed(map(quoted, found))} could each be the downtime. {option('downtime')} names one.")
 
 
 def find_log_columns(table: Table, choices: Choices) -> None:

@@ -9,6 +9,7 @@ from .._errors import InputError
 from .._text import option
 from . import layout
 from .assets import list_sockets
+from .downtime import read_downtime
 from .events import read_log
 from .histories import cut_into_lives
 from .layout import Choices
@@ -41,6 +42,7 @@ def read_records(
     end: object = None,
     assets: object = None,
     cost: str | None = None,
+    downtime: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -64,6 +66,7 @@ def read_records(
             lives, the columns of fitting and removal. `end="last"` ends each asset at its own last row.
         assets: A table of all assets, with any that the log never mentions, and optionally their start and end.
         cost: The column of each order's cost.
+        downtime: The column of each repair's duration, or of the moment of return to service.
         sheet, encoding: The workbook's sheet, and the text's encoding.
         decimal: "point" or "comma".
         date_order: "dmy", "mdy" or "ymd".
@@ -97,6 +100,7 @@ def read_records(
         start=None if start is None else str(start),
         end=None if end is None else str(end),
         cost=cost,
+        downtime=downtime,
         skip_bad_rows=skip_bad_rows,
     )
     table = read_table(source, Format(sheet, encoding, decimal, date_order), choices.column_names())
@@ -104,6 +108,7 @@ def read_records(
         stack_pair(table)
     layout.assign_roles(table, choices)
     layout.find_cost_column(table, choices)
+    layout.find_downtime_column(table, choices)
     used = table.used
     is_log = "date" in used or "meter" in used or bool(cumulative)
     kinds = None
@@ -127,6 +132,7 @@ def read_records(
     groups = {f"by {place}": table.column(name, "by") for place, name in enumerate(choices.by)}
     lives = read_lives(table, ages, life_kinds)
     lives = lives.with_columns(row=table.ledger.rows, **{key: table.labels(name) for key, name in groups.items()})
+    lives = lives.with_columns(downtime=read_downtime(table))
     table.ledger.settle(skip_bad_rows)
     return Records(table, lives.filter(table.ledger.kept), groups, unit)
 

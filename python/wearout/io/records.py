@@ -7,6 +7,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from .._text import counted, listed, printable, quoted
+from .downtime import availability
 from .ledger import Omission
 from .status import Kind
 from .table import Table
@@ -60,6 +61,9 @@ class Records:
         lives = lives.with_columns(label.alias("group")) if by else lives
         self._groups = _groups(lives, list(by))
         self._costs = _mean_costs(lives) if "cost" in table.used else None
+        self._availability = availability(table, lives, unit) if "downtime" in table.used else {}
+        # The group of each failure at an unknown age, which is no record but still happened.
+        self._ageless = lives["group"].filter(lives["failed"] & lives["time"].is_null()) if by else None
         self._lives = lives.drop_nulls("time").select(
             pl.col(name) for name in ("row", "group", *_FIT_COLUMNS, "socket") if name in lives.columns
         )

@@ -32,6 +32,8 @@ def read_table(source: object, form: Format | None = None, expected: Collection[
 
     The format is told by content, not by extension. `expected` are column names that help to find the header.
     """
+    if isinstance(source, Table):
+        return source
     form = form or Format()
     if not isinstance(source, str | os.PathLike) and not hasattr(type(source), "read"):
         return _table(from_frame(source), "the table", 0, form, [])

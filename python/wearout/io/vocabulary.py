@@ -152,4 +152,23 @@ COST = Role(
     "cost costo coste kosten cout",
     "center centre centro code preventive failure repair visit",
 )
-ROLES = (TIME, STATUS, COUNT, ENTRY, LAST_OK, ASSET, COMPONENT, POSITION, DATE, METER, START, END, COST)
+DOWNTIME = Role(
+    "downtime",
+    "downtime repairtime timetorepair ttr repairhours repairduration hoursdown outage outagetime outageduration "
+    "fermo tempodifermo tempodiriparazione tiempodeparada tiempodereparacion ausfalldauer reparaturdauer "
+    "reparaturzeit stillstandszeit tempsdarret tempsdereparation "
+    "| restored restoredat repairedat backinservice returnedtoservice",
+    "downtime ttr",
+    "cost costs rate reason code start end planned estimated",
+)
+FMECA_SCORES = (
+    Role("severity", "severity sev gravita severidad gravedad bedeutung gravite | s", "severity", "new revised"),
+    Role("occurrence", "occurrence occ occur probabilita ocurrencia auftreten | o", "occurrence", "new revised"),
+    Role(
+        "detection",
+        "detection detectability det rilevabilita deteccion entdeckung | d",
+        "detection detectability",
+        "new revised method",
+    ),
+)
+ROLES = (TIME, STATUS, COUNT, ENTRY, LAST_OK, ASSET, COMPONENT, POSITION, DATE, METER, START, END, COST, DOWNTIME)

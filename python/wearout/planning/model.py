@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import polars as pl
+
 from ..fitting import Fit
 from ..io import Records
 from ..laws import Law
@@ -155,6 +157,8 @@ class Plan:
     records: Records
     settings: Settings
     groups: list[GroupPlan]
+    criticality: pl.DataFrame | None = None
+    """The groups by the cost of their failures, where there are several."""
 
     def ranked(self) -> list[GroupPlan]:
         """The groups by saving, the greatest first, and those without a plan last."""

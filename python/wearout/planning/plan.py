@@ -14,6 +14,7 @@ from .choices import RUN_TO_FAILURE, Decision, Problem, window
 from .costs import gather_costs
 from .fits import fit_groups
 from .model import Current, GroupPlan, Option, Plan, Sensitivity, Settings
+from .ranking import rank_groups
 
 COST_FACTORS = np.array([0.5, 0.75, 1.0, 1.5, 2.0])
 Progress = Callable[[Sequence[GroupPlan]], Iterable[GroupPlan]]
@@ -25,6 +26,7 @@ def make_plan(
     settings: Settings,
     cost_table: Mapping[str, Mapping[str, float]] | None = None,
     progress: Progress = iter,
+    warning_signal: Iterable[str] = (),
 ) -> Plan:
     """Plan every group that can be planned. The others carry an error, and if all do, this raises."""
     group_costs = gather_costs(records, costs, cost_table)
@@ -41,7 +43,11 @@ def make_plan(
         if settings.resamples and plan.fit.sample.failures >= FEWEST_TO_RESAMPLE:
             plan.uncertainty = bootstrap(plan, settings)
         plan.warnings = plan.fit.warnings + about_plan(plan, settings, records.unit)
-    return Plan(records, settings, plans)
+    failure_costs = {group: found.amounts.get("failure_cost") for group, found in group_costs.items()}
+    ranking = (
+        rank_groups(records, [plan.fit for plan in plans], failure_costs, warning_signal) if len(plans) > 1 else None
+    )
+    return Plan(records, settings, plans, ranking)
 
 
 def problem_of(plans: Sequence[GroupPlan], step: float | None = None) -> Problem:

@@ -10,6 +10,7 @@ from .._core import __version__
 from ..io.output import written_whole
 from ..planning.model import GroupPlan, Plan
 from . import wording
+from .criticality import section
 from .figures import draw_figures
 
 MOST_SECTIONS = 30
@@ -42,6 +43,7 @@ def write_page(plan: Plan, path: Path, progress: Callable[[Sequence[GroupPlan]],
         settings=plan.settings,
         unit=unit,
         several=len(plan.groups) > 1,
+        criticality=None if plan.criticality is None else section(plan.criticality),
         planned=planned,
         paying=[group for group in planned if group.recommended is not group.baseline],
         unplanned=[group for group in plan.groups if group.error],

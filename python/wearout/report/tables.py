@@ -12,17 +12,23 @@ from . import wording
 
 def fit_document(records: Records, fits: list[GroupFit], settings: Settings) -> dict[str, Any]:
     """What `wearout fit --json` prints."""
-    return {"groups": [_fit(fit) for fit in fits], "confidence": settings.confidence, "records": records._summary()}
+    groups = [_fit(fit) | _availability(records, fit) for fit in fits]
+    return {"groups": groups, "confidence": settings.confidence, "records": records._summary()}
 
 
 def plan_document(plan: Plan) -> dict[str, Any]:
     """What `wearout plan --json` prints."""
     return {
         "groups": [_plan(group) for group in plan.groups],
+        "criticality": None if plan.criticality is None else plan.criticality.to_dicts(),
         "confidence": plan.settings.confidence,
         "seed": plan.settings.seed,
         "records": plan.records._summary(),
     }
+
+
+def _availability(records: Records, fit: GroupFit) -> dict[str, float]:
+    return records._availability[fit.group]._asdict() if fit.group in records._availability else {}
 
 
 def _fit(fit: GroupFit) -> dict[str, Any]:
@@ -59,11 +65,11 @@ def _option(option: Option) -> dict[str, Any]:
     return {name: value for name, value in vars(option).items() if value is not None}
 
 
-def fit_frame(fits: list[GroupFit]) -> pl.DataFrame:
+def fit_frame(records: Records, fits: list[GroupFit]) -> pl.DataFrame:
     """What `wearout fit --output` writes."""
     rows = []
     for fit in fits:
-        row = _law_cells(fit)
+        row = _law_cells(fit) | _availability(records, fit)
         for name, ends in fit.ranges.items():
             row |= _range_cells(name, ends)
         rows.append(row | {"log_likelihood": fit.log_likelihood, "aicc": fit.aicc} | _remarks(fit))

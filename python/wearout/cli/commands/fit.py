@@ -9,6 +9,7 @@ from ..options import File, FileOptions, Json, LawOptions, Output, RecordOptions
 from ..printing import print_account, print_errors, print_json, print_table, print_warnings, say
 
 if TYPE_CHECKING:
+    from ...io import Records
     from ...planning.model import GroupFit
 
 
@@ -34,7 +35,7 @@ def command(
         print_account(records)
     fits = fit_groups(records, settings)
     if output:
-        write_table(tables.fit_frame(fits), output)
+        write_table(tables.fit_frame(records, fits), output)
     if json:
         print_json(tables.fit_document(records, fits, settings))
         return
@@ -44,6 +45,7 @@ def command(
         _print_one(fits[0], fitting.confidence, records.unit)
     else:
         _print_groups(fitted, records.unit)
+    _print_availability(records)
     print_warnings([fit.warnings for fit in fitted], [fit.group if len(fits) > 1 else None for fit in fitted])
     print_errors("No fit", {fit.group: fit.error for fit in fits})
     if output:
@@ -72,6 +74,26 @@ def _print_one(fit: "GroupFit", confidence: float, unit: str | None) -> None:
         say()
         scores = {name: "no estimate" if math.isnan(aicc) else f"{aicc:,.2f}" for name, aicc in fit.ranking.items()}
         print_table(["Law", "AICc (lower is better)"], list(scores.items()))
+
+
+def _print_availability(records: "Records") -> None:
+    if not records._availability:
+        return
+    rows = []
+    for group in records._groups["group"]:
+        if found := records._availability.get(group):
+            times = [measure(value, records.unit) if math.isfinite(value) else "-" for value in found[:3]]
+            rows.append([*[str(group)] * bool(records._by), *times, _nines(found.availability)])
+    say()
+    grouped = ["Group"] * bool(records._by)
+    print_table([*grouped, "MTTF", "MTTR", "MTBF", "Availability"], rows, left=len(grouped), indent=2 * (not grouped))
+
+
+def _nines(share: float) -> str:
+    """A share with enough decimals to show two digits of what it lacks."""
+    if math.isnan(share):
+        return "-"
+    return f"{share:.{max(-math.floor(math.log10(1 - share)) - 1, 2) if share < 1 else 0}%}"
 
 
 def _print_groups(fits: list["GroupFit"], unit: str | None) -> None:

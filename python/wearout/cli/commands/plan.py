@@ -38,6 +38,12 @@ def command(
             _DECISION, None, "The log is of machines that are repaired, not of parts that are replaced.", "--repairable"
         ),
     ] = False,
+    criticality: Annotated[
+        bool, flag(_DECISION, None, "Only rank the failure modes, of a log or an FMECA sheet.", "--criticality")
+    ] = False,
+    warning_signal: Annotated[
+        list[str] | None, flag(_DECISION, "NAME", "A failure mode that shows before it comes. Repeatable.")
+    ] = None,
     current_interval: Annotated[float | None, flag(_DECISION, "TIME", "Compare with the interval in use.")] = None,
     step: Annotated[float | None, flag(_DECISION, "TIME", "Choose only multiples of this interval.")] = None,
     resamples: Annotated[int, flag(_DECISION, "N", "The bootstrap's resamples. 0 leaves it out.")] = 2000,
@@ -71,6 +77,13 @@ def command(
             check_destination(path, suffixes, [file, costs, reading.assets])
 
     settings = Settings(**asdict(fitting), step=step, current_interval=current_interval, resamples=resamples, seed=seed)
+    if repairable and (criticality or warning_signal):
+        unused = option("criticality", True) if criticality else option("warning_signal")
+        raise InputError(f"{unused} has no use with {option('repairable', True)}. Leave one of them out.")
+    if criticality:
+        from ..criticality import rank
+
+        return rank(file, reading, files, failure_cost, costs, warning_signal or [], settings, json, output, report)
     if repairable:
         from ..repairable import plan as plan_repairable
 
@@ -81,7 +94,9 @@ def command(
     if not json:
         print_account(records)
     cost_table = read_costs(files.read(costs, main=False), records) if costs else None
-    plan = make_plan(records, given, settings, cost_table, partial(progress, description="Resampling"))
+    plan = make_plan(
+        records, given, settings, cost_table, partial(progress, description="Resampling"), warning_signal or []
+    )
     if output:
         write_table(tables.plan_frame(plan), output)
     if report:
