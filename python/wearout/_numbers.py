@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ._core import copy_within
 from ._errors import InputError, warn
 
 Array: TypeAlias = NDArray[np.float64]
@@ -69,12 +70,12 @@ def floats(name: str, value: Any, *, copy: bool = False) -> Array:
 
 def _screened(name: str, value: Any, allowed: Range) -> tuple[Numbers, str]:
     """A float, or a read-only copy of an array with NaN for each bad element, and what was wrong with the first."""
-    values, fault = floats(name, value, copy=True), ""
+    values, fault = floats(name, value), ""
     if values.ndim == 0:
         if not allowed.holds(values):
             raise InputError(f"{name} is {values:g}. It must be {allowed.description}.")
         return float(values), ""
-    in_range = values.size == 0 or allowed.low <= values.min() <= values.max() <= allowed.high
+    values, in_range = copy_within(values if values.flags.aligned else values.copy(), allowed.low, allowed.high)
     if (allowed.whole or not in_range) and (bad := np.flatnonzero(~allowed.holds(values))).size:
         others = f" (the first of {bad.size:,} bad values)" if bad.size > 1 else ""
         found = f"{name}{place(bad[0], values.shape)} is {values.flat[bad[0]]:g}{others}"

@@ -22,7 +22,8 @@ CONTINUOUS = {
     ),
     "early failures": lambda x, scale: wo.Weibull(0.6 + 0.4 * x, scale),
 }
-ENDLESS = tuple(kind for kind in CONTINUOUS if kind != "scipy")
+# With the others, maintenance that keeps failing makes the mean or the variance of the cost infinite.
+ENDLESS = tuple(kind for kind in CONTINUOUS if kind not in ("scipy", "gompertz"))
 LAWS = CONTINUOUS | {
     "table": lambda x, scale: wo.Discrete(
         np.random.default_rng(int(1e6 * x)).dirichlet(np.arange(1, 13) / 4), scale / 8

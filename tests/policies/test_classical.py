@@ -81,6 +81,15 @@ def test_chance_maintenance_of_a_weibull_law_of_shape_two():
     assert_allclose(best.cost_rate, 2 * np.sqrt(6 * (2 - q) / q), rtol=1e-11)
 
 
+def test_chance_maintenance_of_a_gompertz_law_is_a_geometric_series_that_may_diverge():
+    policy = wo.ChanceMaintenance(wo.Gompertz(0.1, 1), maintenance_cost=1, repair_cost=6, success_probability=0.7)
+    intervals = np.linspace(0.1, 1.15, 10_000)
+    expected = (1 + 0.6 * (0.49 / (np.exp(-intervals) - 0.3) - 0.7)) / intervals
+    assert_allclose(policy.cost_rate(intervals[::100]), expected[::100], rtol=1e-11)
+    assert_allclose(policy.optimize().cost_rate, expected.min(), rtol=1e-7)
+    assert policy.cost_rate(1.3) == np.inf
+
+
 def test_independent_modes_are_imperfect_maintenance():
     costs, other = {"maintenance_cost": 1, "replacement_cost": 6, "repair_cost": 3}, wo.Weibull(2, 30)
     surface = np.linspace(1, 9, 5), np.arange(1, 8)[:, None]

@@ -1,3 +1,5 @@
+import os
+
 import mpmath
 import numpy as np
 import pytest
@@ -67,14 +69,31 @@ def test_a_million_random_assets_are_solved_and_match_a_slow_reference(million, 
     assert_allclose((best.cost_rate * scale)[chosen], expected, rtol=accuracy)
 
 
-@pytest.mark.parametrize(("policy", "assets"), [(wo.AgeReplacement, 50_000), (wo.BlockReplacement, 1500)])
-def test_the_weibull_shortcut_matches_the_general_search(policy, assets):
+FAMILIES = {
+    "weibull": lambda x, y: (wo.Weibull(1 + 10 ** (4.5 * x - 2.5), 1), {}),
+    "weibull3": lambda x, y: (wo.Weibull(1 + 10 ** (3.5 * x - 2), 1, 10 ** (5 * y - 4)), {}),
+    "gamma": lambda x, y: (wo.Gamma(0.8 + 10 ** (4 * x - 1.5), 1), {}),
+    "lognormal": lambda x, y: (wo.Lognormal(y, 10 ** (2.3 * x - 2)), {}),
+    "discounted": lambda x, y: (wo.Weibull(1 + 10 ** (3 * x - 1.8), 1), {"discount_rate": 10 ** (7 * y - 5.7)}),
+}
+
+
+@pytest.mark.parametrize(
+    ("policy", "family", "assets", "accuracy"),
+    [(wo.AgeReplacement, family, 10_000, 1e-10) for family in FAMILIES]
+    + [(wo.BlockReplacement, family, 600, 1e-8) for family in FAMILIES if family != "discounted"],
+)
+def test_the_quick_routes_match_the_general_search(policy, family, assets, accuracy):
     random = np.random.default_rng(3)
-    shape, ratio = 1 + 10 ** random.uniform(-2.5, 2, assets), 1 + 10 ** random.uniform(-2, 3, assets)
-    fleet = policy(wo.Weibull(shape, 1), preventive_cost=1, failure_cost=ratio)
-    fast, general = fleet.optimize(), fleet.optimize(min_interval=1e-9)
-    assert_allclose(fast.cost_rate, general.cost_rate, rtol=1e-12 if policy is wo.AgeReplacement else 1e-9)
-    assert_allclose(fast.saving, general.saving, atol=1e-9)
+    assets *= int(os.environ.get("WEAROUT_TEST_SEEDS", "2"))
+    life, others = FAMILIES[family](*random.uniform(size=(2, assets)))
+    fleet = policy(life, preventive_cost=1, failure_cost=1 + 10 ** random.uniform(-2, 4, assets), **others)
+    # Any limit turns the quick routes off.
+    quick, general = fleet.optimize(), fleet.optimize(min_interval=1e-200)
+    assert_allclose(quick.cost_rate, general.cost_rate, rtol=accuracy)
+    assert_allclose(quick.saving, general.saving, atol=accuracy)
+    clear = general.saving > 1e-5
+    assert_allclose(quick.interval[clear], general.interval[clear], rtol=100 * accuracy)
 
 
 def test_uniform_lives_have_closed_forms():

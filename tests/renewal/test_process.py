@@ -65,6 +65,19 @@ def test_a_steep_law_matches_the_fine_midpoint_scheme_through_its_swings():
     )
 
 
+@pytest.mark.parametrize(
+    "life",
+    [wo.Lognormal(1, sigma) for sigma in (0.05, 0.12, 0.3, 0.6, 1, 2)]
+    + [wo.Weibull(1.05, 1, 0.01), wo.Weibull(2.2, 1, 0.3), wo.Weibull(40, 1, 0.1), wo.Gamma(1.1, 1), wo.Gamma(30, 1)],
+    ids=repr,
+)
+def test_the_sums_for_the_first_cycle_match_collocation(life):
+    times = life.median() * np.linspace(0.05, 4, 80)
+    # A first unit with any age is left to collocation.
+    expected = wo.RenewalProcess(life, age=1e-300).expected_failures(times)
+    assert_allclose(wo.RenewalProcess(life).expected_failures(times), expected, rtol=2e-9, atol=1e-11)
+
+
 def test_uniform_lives():
     times = np.array([0.5, 1, 1.7, 2])
     expected = np.exp(times) - 1 - np.maximum(times - 1, 0) * np.exp(times - 1)

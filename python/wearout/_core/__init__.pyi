@@ -1,6 +1,9 @@
-__all__ = ["__version__", "get_threads", "set_threads"]
+from wearout._numbers import Array
+
+__all__ = ["__version__", "copy_within", "get_threads", "set_threads"]
 
 __version__: str
 
+def copy_within(values: Array, low: float, high: float) -> tuple[Array, bool]: ...
 def set_threads(count: int) -> None: ...
 def get_threads() -> int: ...

@@ -9,6 +9,7 @@ mod laws;
 mod policies;
 mod renewal;
 
+use numpy::{PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 #[pyfunction]
@@ -19,6 +20,15 @@ fn set_threads(count: usize) {
 #[pyfunction]
 fn get_threads() -> usize {
     wearout_core::work::threads()
+}
+
+/// A copy of a C-ordered array, and whether all of its values are from `low` to `high`.
+#[pyfunction]
+fn copy_within<'py>(values: PyReadonlyArrayDyn<'py, f64>, low: f64, high: f64) -> PyResult<(Bound<'py, PyAny>, bool)> {
+    let mut copy = call::output(values.py(), values.shape())?;
+    let (from, to) = (values.as_slice()?, copy.as_slice_mut()?);
+    let within = call::run(values.py(), || Ok(wearout_core::fleet::copy_within(from, to, low, high)))?;
+    Ok((call::finished(copy), within))
 }
 
 type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
@@ -38,6 +48,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(set_threads, module)?)?;
     module.add_function(wrap_pyfunction!(get_threads, module)?)?;
+    module.add_function(wrap_pyfunction!(copy_within, module)?)?;
     let imported = py.import("sys")?.getattr("modules")?;
     for (name, register) in SUBMODULES {
         let path = format!("wearout._core.{name}");

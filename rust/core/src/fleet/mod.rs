@@ -3,11 +3,14 @@
 mod column;
 mod lanes;
 mod models;
+mod screen;
 
 use std::ops::Range;
 
 pub use column::{Column, LawColumn};
+pub use lanes::LANES;
 pub use models::Refusals;
+pub use screen::copy_within;
 
 use crate::laws::Law;
 use crate::work::{for_blocks, interrupted};

@@ -40,6 +40,19 @@ pub fn upper_gamma_fraction(a: f64, x: f64) -> f64 {
     value
 }
 
+/// eˣ·E₁(x), for x > 0.
+pub fn scaled_exponential_integral(x: f64) -> f64 {
+    const EULER: f64 = 0.577_215_664_901_532_9;
+    if x > 2.0 {
+        return upper_gamma_fraction(0.0, x);
+    }
+    let terms = (1..26).map(f64::from).scan(-1.0, |power, n| {
+        *power *= -x / n;
+        Some(*power / n)
+    });
+    x.exp() * (terms.take_while(|term| term.abs() > 1e-18).sum::<f64>() - EULER - x.ln())
+}
+
 /// ln(xᵃe⁻ˣ/Γ(a)). For large a, Stirling's series keeps the huge terms from cancelling.
 pub fn ln_gamma_kernel(a: f64, ln_gamma_a: f64, x: f64) -> f64 {
     if x == f64::INFINITY {

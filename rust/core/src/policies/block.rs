@@ -110,9 +110,9 @@ impl IntervalPolicy for BlockReplacement {
         if search.limits.high == f64::INFINITY && self.failure_cost <= self.preventive_cost {
             return;
         }
-        // For a Weibull law the first dip is the deepest, and the only one that counts without limits.
-        let series = self.process.series.as_ref().filter(|_| search.limits.are_none());
-        if let Some(first) = series.and_then(|series| series.tangent(self.preventive_cost / self.failure_cost)) {
+        if search.limits.are_none()
+            && let Some(first) = self.process.first_tangent(self.preventive_cost / self.failure_cost)
+        {
             return search.offer(first);
         }
         if self.scan(search).is_err() {

@@ -81,23 +81,29 @@ fn cost<P: Policy>(fleet: &Fleet, costs: &mut [f64]) -> Refusals {
     fleet.fill_from_models(costs, 32, P::new, |policy, asset| policy.cost(&given::<P>(asset)))
 }
 
+/// The first unsolved row. Whole runs are tested at once, which is vectorised.
+pub(super) fn unsolved(statuses: &[u8]) -> Option<usize> {
+    let solved = statuses
+        .as_chunks::<32>()
+        .0
+        .iter()
+        .take_while(|run| run.iter().fold(0, |any, &status| any | status) != UNSOLVED);
+    let skipped = 32 * solved.count();
+    statuses[skipped..].iter().position(|&status| status == UNSOLVED).map(|place| skipped + place)
+}
+
 fn optimize<P: Policy>(fleet: &Fleet, optima: Optima) -> Refusals {
     let refusals = Refusals::default();
     for_blocks(fleet.size, P::grain(fleet), optima, |block, mut optima| {
         optima.status.fill(UNSOLVED);
         P::optimize_together(fleet, block.clone(), &mut optima);
-        for (row, index) in block.enumerate() {
-            if optima.status[row] == UNSOLVED && !interrupted() {
-                let solve =
-                    |asset: Asset| refusals.accept(&asset, P::new(&asset).and_then(|policy| policy.optimize(&asset)));
-                let invalid = || Optimum {
-                    decision: Decision::of([]),
-                    cost: f64::NAN,
-                    saving: f64::NAN,
-                    status: Status::Invalid,
-                };
-                optima.set(row, fleet.asset(index).and_then(solve).unwrap_or_else(invalid));
-            }
+        let solve = |asset: Asset| refusals.accept(&asset, P::new(&asset).and_then(|policy| policy.optimize(&asset)));
+        let invalid =
+            || Optimum { decision: Decision::of([]), cost: f64::NAN, saving: f64::NAN, status: Status::Invalid };
+        let mut row = 0;
+        while let Some(skipped) = unsolved(&optima.status[row..]).filter(|_| !interrupted()) {
+            row += skipped;
+            optima.set(row, fleet.asset(block.start + row).and_then(solve).unwrap_or_else(invalid));
         }
     });
     refusals

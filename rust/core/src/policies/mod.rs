@@ -10,7 +10,6 @@ mod simulation;
 mod staged;
 
 mod age;
-mod age_weibull;
 mod block;
 mod chance;
 mod deferred;

@@ -3,12 +3,12 @@
 mod continuous;
 mod count;
 mod discrete;
+mod first_cycle;
 mod process;
 mod recurrence;
 mod ross;
 mod spares;
 mod survival;
-mod weibull_series;
 
 pub use count::Counter;
 pub use discrete::Renewals;
@@ -16,4 +16,3 @@ pub use process::Process;
 pub use recurrence::{Recurrence, Side};
 pub use ross::ross;
 pub use spares::replacements;
-pub use weibull_series::WeibullSeries;

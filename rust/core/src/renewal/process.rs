@@ -3,8 +3,9 @@
 use std::cell::{OnceCell, RefCell, RefMut};
 use std::sync::Arc;
 
+use super::Renewals;
 use super::continuous::Collocation;
-use super::{Renewals, WeibullSeries};
+use super::first_cycle::FirstCycle;
 use crate::Outcome;
 use crate::laws::{Discrete, Law, Trend};
 use crate::numerics::chebyshev::{Panel, locate};
@@ -14,8 +15,8 @@ use crate::numerics::curve::convolution;
 pub struct Process {
     pub law: Law,
     pub age: f64,
-    pub series: Option<WeibullSeries>,
-    /// These are boxed to keep a process that the series serves small.
+    first_cycle: Option<FirstCycle>,
+    /// These are boxed to keep a process that never needs them small.
     collocation: OnceCell<Box<RefCell<Collocation>>>,
     renewals: OnceCell<Box<RefCell<Renewals>>>,
     /// The same process from a new unit, which the variance needs.
@@ -38,11 +39,11 @@ pub(super) fn check_alive(law: &Law, age: f64) -> Outcome<()> {
 impl Process {
     pub fn new(law: Law, age: f64) -> Outcome<Self> {
         check_alive(&law, age)?;
-        let series = if age == 0.0 { WeibullSeries::new(&law) } else { None };
+        let first_cycle = if age == 0.0 { FirstCycle::new(&law) } else { None };
         Ok(Self {
             law,
             age,
-            series,
+            first_cycle,
             collocation: OnceCell::new(),
             renewals: OnceCell::new(),
             from_new: OnceCell::new(),
@@ -83,13 +84,19 @@ impl Process {
         if t == 0.0 {
             return Ok(0.0);
         }
-        if let Some(expected) = self.series.as_ref().and_then(|series| series.at(t)) {
+        if let Some(expected) = self.first_cycle.as_ref().and_then(|sums| sums.expected(t)) {
             return Ok(expected);
         }
         if let Law::Discrete(table) = &self.law {
             return self.renewals(table, t).map(|(renewals, periods)| renewals.total(periods));
         }
         Ok(self.collocation(t)?.at(t, || -(-self.first_exposure(t)).exp_m1()))
+    }
+
+    /// The first t at which t·m(t) − M(t) reaches `level`, or ∞ if m passes 1/μ before that. It is known only for
+    /// the laws whose first dip of block replacement is the deepest.
+    pub fn first_tangent(&self, level: f64) -> Option<f64> {
+        self.first_cycle.as_ref()?.tangent(&*self.law, level)
     }
 
     /// The rate of failures at t. For a life table, that of the last period that has ended.

@@ -6,14 +6,13 @@
 use std::ops::Range;
 
 use super::model::at_stage;
-use crate::fleet::{Asset, Fleet};
+use crate::fleet::{Asset, Fleet, LANES};
 use crate::laws::Law;
 use crate::numerics::simd::{exp, ln};
 use crate::policies::limits::Limits;
 use crate::policies::{Optima, Status};
 use crate::vectorised;
 
-const LANES: usize = 128;
 const PATTERN: [&str; 6] =
     ["hazard_factor", "time_factor", "age_factor", "maintenance_cost", "replacement_cost", "major_fraction"];
 

@@ -11,12 +11,10 @@
 
 use std::ops::Range;
 
-use super::driver::UNSOLVED;
-use super::limits::Limits;
-use super::{LEAST_SAVING, Optima, Status};
-use crate::fleet::{Fleet, LawColumn};
-use crate::laws::Law;
+use crate::fleet::Fleet;
 use crate::numerics::simd::{exp, ln, polynomial};
+use crate::policies::driver::UNSOLVED;
+use crate::policies::{LEAST_SAVING, Optima, Status};
 use crate::vectorised;
 
 const LANES: usize = 256;
@@ -44,15 +42,6 @@ const INVERSE_GAMMA: [f64; 16] = [
     1.6830710938973937e-08,
 ];
 
-/// Whether any asset of the fleet may be one that this route solves.
-pub fn applies(fleet: &Fleet) -> bool {
-    let weibull = match &fleet.law_columns("life")[0] {
-        LawColumn::Built { family, .. } => family.name == "weibull",
-        LawColumn::Listed { laws, .. } => laws.iter().any(|law| matches!(law, Law::Weibull(_))),
-    };
-    weibull && Limits::absent(fleet)
-}
-
 struct Inputs {
     shape: [f64; LANES],
     scale: [f64; LANES],
@@ -70,6 +59,9 @@ pub fn optimize(fleet: &Fleet, block: Range<usize>, optima: &mut Optima) {
         let (shapes, scales) = (&mut inputs.shape[..count], &mut inputs.scale[..count]);
         fleet.law_columns("life")[0].read_weibulls(start, shapes, scales);
         extras.iter().for_each(|column| column.require_zero(start, shapes));
+        if shapes.iter().all(|shape| shape.is_nan()) {
+            continue;
+        }
         preventive_cost.read(start, &mut inputs.preventive_cost[..count]);
         failure_cost.read(start, &mut inputs.failure_cost[..count]);
         let rows = start - block.start..start - block.start + count;

@@ -1,11 +1,16 @@
 //! Replace at failure or at age T, with downtimes and discounting.
 
+mod kernels;
+mod lanes;
+mod weibull;
+
 use std::ops::Range;
 
 use super::interval::{IntervalPolicy, scan_life};
+use super::limits::Limits;
 use super::search::Search;
 use super::simulation::by;
-use super::{Cycle, Optima, age_weibull};
+use super::{Cycle, Optima};
 use crate::Outcome;
 use crate::fleet::{Asset, Fleet};
 use crate::laws::{Law, Life, Random, Trend, integrate_over, landmarks};
@@ -159,13 +164,20 @@ impl IntervalPolicy for AgeReplacement {
     }
 
     fn grain(fleet: &Fleet) -> usize {
-        let plain = ["discount_rate", "failure_time"].iter().all(|name| fleet.column(name).constant() == Some(0.0));
-        if plain && age_weibull::applies(fleet) { 1024 } else { 16 }
+        let families = fleet.law_columns("life")[0].families();
+        let in_lanes = families.iter().all(|family| ["weibull", "gamma", "lognormal"].contains(family));
+        if in_lanes && Limits::absent(fleet) && fleet.size > 8192 { 1024 } else { 32 }
     }
 
     fn optimize_together(fleet: &Fleet, block: Range<usize>, optima: &mut Optima) {
-        if age_weibull::applies(fleet) {
-            age_weibull::optimize(fleet, block, optima);
+        let families = if Limits::absent(fleet) { fleet.law_columns("life")[0].families() } else { Vec::new() };
+        if families.contains(&"weibull") {
+            weibull::optimize(fleet, block.clone(), optima);
+        }
+        for kernel in
+            kernels::KERNELS.iter().filter(|kernel| families.contains(&kernel.family) && (kernel.applies)(fleet))
+        {
+            lanes::optimize(kernel, fleet, block.clone(), optima);
         }
     }
 }

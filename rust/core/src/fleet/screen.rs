@@ -1,0 +1,27 @@
+//! Copies an argument and checks its range in one pass, on all threads.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::vectorised;
+use crate::work::for_blocks;
+
+vectorised! {
+    fn copy_block(values: &[f64], copy: &mut [f64], low: f64, high: f64) -> bool {
+        let mut outside = 0u64;
+        for (&value, slot) in values.iter().zip(copy) {
+            *slot = value;
+            outside |= u64::from(!((low <= value) & (value <= high)));
+        }
+        outside == 0
+    }
+}
+
+/// Whether all values are from `low` to `high`.
+pub fn copy_within(values: &[f64], copy: &mut [f64], low: f64, high: f64) -> bool {
+    let within = AtomicBool::new(true);
+    // A block is a huge page, so that no two threads wait for the same one to be cleared.
+    for_blocks(values.len(), 1 << 18, copy, |block, copy| {
+        within.fetch_and(copy_block(&values[block], copy, low, high), Ordering::Relaxed);
+    });
+    within.into_inner()
+}

@@ -1,0 +1,157 @@
+//! The renewal function of a Weibull law as a power series in u = (t/scale)^shape (Smith and Leadbetter).
+
+use std::array::from_fn;
+use std::cell::RefCell;
+
+use crate::laws::{Life, Weibull};
+use crate::numerics::simd::{exp, ln_gamma};
+use crate::vectorised;
+
+const TERMS: usize = 32;
+/// Up to this u, truncation and cancellation together stay below 1e-12.
+const REACH: f64 = 5.0;
+
+/// The coefficients of u, u², u³, …
+type Terms = [f64; TERMS];
+
+pub struct Series {
+    law: Weibull,
+    terms: Terms,
+}
+
+impl Series {
+    pub fn new(law: Weibull) -> Self {
+        let (transform, moments) = transform(law.shape);
+        let sums = all_powers(&transform);
+        Self { law, terms: from_fn(|k| sums[k] / moments[k]) }
+    }
+
+    pub fn expected(&self, t: f64) -> Option<f64> {
+        let u = self.law.cumulative_hazard(t);
+        (u <= REACH).then(|| u * value(&self.terms, u))
+    }
+
+    /// The first t at which t·m(t) − M(t) reaches `level`, or ∞ if m passes 1/μ before that.
+    /// `None` if the series cannot tell.
+    pub fn tangent(&self, level: f64) -> Option<f64> {
+        let shape = self.law.shape;
+        let gap: Terms = from_fn(|k| self.terms[k] * ((k + 1) as f64 * shape - 1.0));
+        let slope: Terms = from_fn(|k| gap[k] * (k + 1) as f64);
+        let (mean, mut u) = (self.law.mean(), 0.0);
+        // The gap is concave in u, so Newton's method climbs to the root from below.
+        for _ in 0..100 {
+            let (reached, rising) = (u * value(&gap, u), value(&slope, u));
+            if rising <= 0.0 || (u > 0.5 && (reached + u * value(&self.terms, u)) * mean >= self.law.age_at(u)) {
+                return Some(f64::INFINITY);
+            }
+            let step = (level - reached) / rising;
+            if u == REACH && step > 0.0 {
+                return None;
+            }
+            u = (u + step.min(0.25 + 0.25 * u)).min(REACH);
+            if step <= 1e-8 * u {
+                return Some(self.law.age_at(u));
+            }
+        }
+        None
+    }
+}
+
+/// With a failure-free period, the sum of n lives has its own series, which starts at n times that period.
+pub struct ShiftedSeries {
+    law: Weibull,
+    /// The transform of one life, and the moments.
+    one: Box<(Terms, Terms)>,
+    /// For each number of lives so far: the transform, and the series of the distribution and of u times its slope.
+    sums: RefCell<Vec<[Terms; 3]>>,
+}
+
+impl ShiftedSeries {
+    pub fn new(law: Weibull) -> Self {
+        Self { law, one: Box::new(transform(law.shape)), sums: RefCell::default() }
+    }
+
+    pub fn at(&self, t: f64) -> Option<(f64, f64)> {
+        let ((one, moments), mut sums) = (&*self.one, self.sums.borrow_mut());
+        let (mut expected, mut turnover) = (0.0, 0.0);
+        for lives in 0..TERMS {
+            let earlier = lives as f64 * self.law.location;
+            let (u, beyond) = (self.law.cumulative_hazard(t - earlier), t - earlier - self.law.location);
+            if u > REACH {
+                return None;
+            }
+            if u == 0.0 {
+                break;
+            }
+            if sums.len() == lives {
+                let power = sums.last().map_or(*one, |last| product(&last[0], one));
+                let terms: Terms = from_fn(|k| power[k] / moments[k]);
+                sums.push([power, terms, from_fn(|k| terms[k] * (k + 1) as f64)]);
+            }
+            let ended = u * value(&sums[lives][1], u);
+            (expected, turnover) =
+                (expected + ended, turnover + t / beyond * self.law.shape * u * value(&sums[lives][2], u));
+            if ended < 1e-11 * expected {
+                break;
+            }
+        }
+        Some((expected, turnover))
+    }
+}
+
+/// The polynomial, as four chains that overlap.
+fn value(terms: &Terms, u: f64) -> f64 {
+    let fourth = (u * u) * (u * u);
+    let step = |sums: [f64; 4], terms: &[f64; 4]| from_fn(|lane| sums[lane] * fourth + terms[lane]);
+    let [first, second, third, last] = terms.as_chunks().0.iter().rev().fold([0.0; 4], step);
+    first + u * (second + u * (third + u * last))
+}
+
+vectorised! {
+    /// The Laplace transform of one life as a series, and the moments Γ(k·shape + 1) that turn such a series back.
+    fn transform(shape: f64) -> (Terms, Terms) {
+        // From shape 30 on, a second failure within reach is below rounding, and the terms no longer change.
+        let mut moments = [0.0; TERMS];
+        for (k, moment) in moments.iter_mut().enumerate() {
+            *moment = ln_gamma(f64::from(k as i32 + 1) * shape.min(30.0) + 1.0);
+        }
+        // A factor cᵏ cancels in the end, and keeps the moments within the range of floats.
+        let growth = moments[TERMS - 1] / TERMS as f64;
+        for (k, moment) in moments.iter_mut().enumerate() {
+            *moment = exp(*moment - growth * f64::from(k as i32 + 1));
+        }
+        const WEIGHTS: Terms = {
+            let (mut weights, mut k) = ([1.0; TERMS], 1);
+            while k < TERMS {
+                weights[k] = -weights[k - 1] / (k + 1) as f64;
+                k += 1;
+            }
+            weights
+        };
+        (from_fn(|k| moments[k] * WEIGHTS[k]), moments)
+    }
+}
+
+vectorised! {
+    /// f + f² + f³ + …
+    fn all_powers(transform: &Terms) -> Terms {
+        let mut sums = [0.0; 2 * TERMS];
+        sums[..TERMS].copy_from_slice(transform);
+        for k in 0..TERMS {
+            let factor = sums[k];
+            sums[k + 1..].iter_mut().zip(transform).for_each(|(later, term)| *later = factor.mul_add(*term, *later));
+        }
+        from_fn(|k| sums[k])
+    }
+}
+
+vectorised! {
+    fn product(first: &Terms, second: &Terms) -> Terms {
+        let (mut shifted, mut sums) = ([0.0; 2 * TERMS], [0.0; TERMS]);
+        shifted[TERMS..].copy_from_slice(second);
+        for (k, factor) in first.iter().enumerate() {
+            sums.iter_mut().zip(&shifted[TERMS - 1 - k..]).for_each(|(sum, term)| *sum = factor.mul_add(*term, *sum));
+        }
+        sums
+    }
+}
