@@ -65,3 +65,8 @@ def test_a_mode_without_a_cost_comes_last():
 def test_refusals(source, options, message):
     with pytest.raises(wo.InputError, match=message):
         wo.criticality(source, **options)
+
+
+def test_a_skipped_row_is_reported():
+    with pytest.warns(wo.WearoutWarning, match="Left out 1 row .* row 2"):
+        assert wo.criticality(SCORES | {"S": [2, 11]}, skip_bad_rows=True)["mode"].to_list() == ["a"]

@@ -29,6 +29,7 @@ def test_gates_house_events_and_both_kinds_of_probability():
     assert_allclose(read(fixed).probability(), by_hand(720), rtol=1e-12)
     assert_allclose(read(COOLING, top="false-trip").probability(), 3e-4 - 2e-6, rtol=1e-12)
     assert read(COOLING.replace("UTF-8", "UTF-16").encode("utf-16")) == read(COOLING)
+    assert "電源" in read(COOLING.replace("UTF-8", "Shift_JIS").replace("power", "電源").encode("shift_jis")).events
 
 
 def test_nesting_needs_no_stack():
@@ -62,7 +63,7 @@ def test_nesting_needs_no_stack():
         ('name="sensor-3">', 'name="sensor-2">', '"sensor-2" is defined on line'),
         ('<gate name="false-trip"/>', "", 'several top gates: "no-cooling" and "false-trip"'),
         ("</opsa-mef>", "", "not well-formed"),
-        ("UTF-8", "Shift_JIS", "Save it as UTF-8"),
+        ("UTF-8", "Klingon", "Save it as UTF-8"),
         (COOLING, "<opsa-mef/>", "no gate"),
     ],
     ids=lambda text: text[:20],

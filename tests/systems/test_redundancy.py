@@ -199,3 +199,16 @@ def test_a_system_is_a_value():
 def test_refusals(make, message):
     with pytest.raises(wo.InputError, match=message):
         make()
+
+
+def test_the_first_and_the_last_failure_add_up_to_both_lives():
+    for a, b in [(stats.uniform(0.0432, 0.0432), wo.Gamma(0.6056, 0.1527)), *itertools.pairwise(PARTS)]:
+        assert_allclose(wo.Series(a, b).mean() + wo.Parallel(a, b).mean(), a.mean() + b.mean(), rtol=1e-10)
+    assert wo.Parallel(wo.LogLogistic(0.9, 1), PARTS[0]).mean() == np.inf
+
+
+def test_spares_and_the_renewal_function_of_a_standby_pair_are_those_of_its_gamma_law():
+    pair, gamma = wo.Standby(wo.Exponential(0.5), wo.Exponential(0.5)), wo.Gamma(2, 2)
+    times = np.array([1.0, 10, 100])
+    assert_allclose(wo.RenewalProcess(pair).expected_failures(times), times / 4 + np.expm1(-times) / 4, rtol=1e-8)
+    assert repr(wo.spares(pair, horizon=30, units=12)) == repr(wo.spares(gamma, horizon=30, units=12))

@@ -33,7 +33,7 @@ def rank(
         account = [
             f"Read {counted(ranked.height, 'failure mode')} from {table.name}.",
             f"Columns: {', '.join(f'{role} = {quoted(column)}' for role, column in table.used.items())}.",
-            *(f"Left out {counted(len(rows.rows), 'row')} where {rows}." for rows in table.ledger.omissions),
+            *table.ledger.account(),
             *table.notes,
         ]
     else:

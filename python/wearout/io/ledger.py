@@ -62,6 +62,10 @@ class Ledger:
             reasons = "".join(f"\n  {omission}" for omission in self.omissions)
             raise InputError(f"{self.name} has no rows to use.{reasons}")
 
+    def account(self) -> list[str]:
+        """A sentence for each reason that rows were left out."""
+        return [f"Left out {counted(len(omission.rows), 'row')} where {omission}." for omission in self.omissions]
+
     def _remove(self, where: pl.Series, reason: str, values: pl.Series | None) -> Omission | None:
         hit = where.fill_null(False) & self.kept
         if not hit.any():

@@ -56,8 +56,14 @@ def criticality(
         if is_fmeca(table):
             if failure_cost is not None:
                 raise unused_with_sheet(table.name, "failure_cost")
-            return rank(read_fmeca(table, skip_bad_rows), warning_signal)
+            modes = read_fmeca(table, skip_bad_rows)
+            # A frame has no place for an account of the reading.
+            if remarks := [*table.ledger.account(), *table.notes]:
+                warn(" ".join(remarks))
+            return rank(modes, warning_signal)
         source = read_records(table, skip_bad_rows=skip_bad_rows)
+        if skip_bad_rows and (remarks := table.ledger.account()):
+            warn(" ".join(remarks))
     if isinstance(failure_cost, Mapping):
         names = _matched(failure_cost, source._groups["group"].drop_nulls(), "failure_cost")
         return rank_records(

@@ -123,6 +123,7 @@ def _definitions(name: str, data: bytes | str) -> list[_Element]:
     """Each element is checked as it opens, so a file is refused at its first fault."""
     parser = expat.ParserCreate(namespace_separator=" ")
     parents, definitions, count = [_Element("", {}, name, 0)], [], 0
+    encodings: list[str | None] = []
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal count
@@ -147,6 +148,7 @@ def _definitions(name: str, data: bytes | str) -> list[_Element]:
 
     parser.StartElementHandler, parser.EndElementHandler = start, lambda _: parents.pop()
     parser.StartDoctypeDeclHandler = doctype
+    parser.XmlDeclHandler = lambda _version, encoding, _standalone: encodings.append(encoding)
     try:
         parser.Parse(data, True)
     except InputError:
@@ -157,8 +159,18 @@ def _definitions(name: str, data: bytes | str) -> list[_Element]:
             "Give a fault tree in the Open-PSA format, in UTF-8 or the encoding that it declares."
         ) from None
     except (ValueError, LookupError) as error:
+        # Expat leaves encodings of several bytes, such as Shift JIS, to its caller.
+        if isinstance(data, bytes) and encodings and (text := _decoded(data, encodings[0])):
+            return _definitions(name, text)
         raise InputError(f"{name} cannot be decoded ({printable(str(error))}). Save it as UTF-8.") from None
     return definitions
+
+
+def _decoded(data: bytes, encoding: str | None) -> str | None:
+    try:
+        return data.decode(encoding or "utf-8")
+    except (ValueError, LookupError):
+        return None
 
 
 def _descendants(element: _Element) -> list[_Element]:

@@ -20,6 +20,8 @@ pub struct Tabulated {
     end: f64,
     panels: Vec<Panel>,
     slopes: Vec<Panel>,
+    /// ln H at the end of each panel.
+    levels: Vec<f64>,
     /// (x, ln H, its slope) at the two ends of the table.
     first: (f64, f64, f64),
     last: (f64, f64, f64),
@@ -37,17 +39,25 @@ impl Tabulated {
         let edge = |index: usize, x: f64| (x, panels[index].at(x), slopes[index].at(x).max(1e-6));
         let (first, last) = (edge(0, panels[0].low), edge(panels.len() - 1, panels[panels.len() - 1].high));
         let (served, mean, tail, trend) = (Vec::new(), f64::NAN, Tail::Power, Trend::Unknown);
-        let mut law = Self { start, end, panels, slopes, first, last, tail, served, mean, trend };
+        let levels = panels.iter().map(|panel| panel.at(panel.high)).collect();
+        let mut law = Self { start, end, panels, slopes, levels, first, last, tail, served, mean, trend };
         law.tail = law.likeliest_tail();
         law.trend = law.observed_trend();
         let (mut age, mut served) = (0.0, 0.0);
         for index in 0..law.panels.len() {
             let next = law.age(law.panels[index].low);
-            served += integrate_over(&law, age, next, |age| law.sf(age));
+            served = match index {
+                0 => integrate_over(&law, age, next, |age| law.sf(age)),
+                _ => law.serve_on(served, age, next),
+            };
             law.served.push(served);
             age = next;
         }
-        law.mean = law.mean_residual_life(0.0);
+        // The sum over the panels misses no corner, but only the general integral knows an infinite mean.
+        law.mean = match law.mean_residual_life(0.0) {
+            f64::INFINITY => f64::INFINITY,
+            _ => served + integrate_over(&law, age, f64::INFINITY, |age| law.sf(age)),
+        };
         law
     }
 
@@ -65,6 +75,12 @@ impl Tabulated {
 
     fn age(&self, x: f64) -> f64 {
         Self::age_between(self.start, self.end, x)
+    }
+
+    /// `served` plus ∫R between two ages of one panel. Far in the tail that adds nothing, and would cost the most.
+    fn serve_on(&self, served: f64, from: f64, to: f64) -> f64 {
+        let is_negligible = self.sf(from) * (to - from) < 1e-17 * served;
+        if is_negligible { served } else { served + integrate(|age| self.sf(age), &[from, to]) }
     }
 
     /// H and dH/dx, continued from the end of the table.
@@ -162,9 +178,18 @@ impl Life for Tabulated {
             };
             return self.age(self.last.0 + beyond);
         }
-        let before = self.panels.partition_point(|panel| panel.at(panel.high) < level);
-        let panel = &self.panels[before.min(self.panels.len() - 1)];
-        let gap = |x: f64| panel.at(x) - level;
+        let index = self.levels.partition_point(|&reached| reached < level).min(self.panels.len() - 1);
+        let (panel, below) = (&self.panels[index], if index == 0 { self.first.1 } else { self.levels[index - 1] });
+        let (gap, width) = (|x: f64| panel.at(x) - level, panel.high - panel.low);
+        // A panel is nearly straight, so Newton's method seldom needs the bracket to fall back on.
+        let mut x = panel.low + width * (level - below) / (self.levels[index] - below);
+        for _ in 0..6 {
+            let step = gap(x) / self.slopes[index].at(x);
+            x -= step;
+            if step.abs() < 1e-9 * width.min(1.0) && (panel.low..=panel.high).contains(&x) {
+                return self.age(x);
+            }
+        }
         self.age(root(gap, (panel.low, gap(panel.low).min(0.0)), (panel.high, gap(panel.high).max(0.0))))
     }
 
@@ -203,7 +228,7 @@ impl Life for Tabulated {
         }
         let index = locate(&self.panels, self.position(t));
         let from = self.age(self.panels[index].low).min(t);
-        self.served[index] + integrate(|age| self.sf(age), &[from, t])
+        self.serve_on(self.served[index], from, t)
     }
 
     fn mean(&self) -> f64 {

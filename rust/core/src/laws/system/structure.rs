@@ -55,8 +55,12 @@ impl<S: Structure> Assembly<S> {
         self.structure.odds::<W, DENSITY>(&self.each(|part| {
             let exposure = part.cumulative_hazard(t);
             let hazard = if DENSITY && exposure.is_finite() { part.hazard(t) } else { 0.0 };
-            let working = W::decayed(exposure);
-            Odds { failed: W::of(-(-exposure).exp_m1()), working, density: W::of(hazard) * working }
+            // The larger probability loses nothing as the rest of the smaller.
+            let is_young = exposure < 0.7;
+            let smaller = if is_young { W::of(-(-exposure).exp_m1()) } else { W::decayed(exposure) };
+            let larger = W::of(1.0) - smaller;
+            let (failed, working) = if is_young { (smaller, larger) } else { (larger, smaller) };
+            Odds { failed, working, density: W::of(hazard) * working }
         }))
     }
 

@@ -20,7 +20,11 @@ impl Structure for Voting {
         let (counts_failures, enough) = (self.fatal() <= self.needed, self.fatal().min(self.needed));
         let mut reached = W::of(0.0);
         // For each count: its probability, and the sum over the parts of their density times that count in the others.
-        let mut counts = vec![(reached, reached); enough];
+        let (mut few, mut many) = ([(reached, reached); 4], Vec::new());
+        let counts = few.get_mut(..enough).unwrap_or_else(|| {
+            many.resize(enough, (reached, reached));
+            &mut many
+        });
         counts[0].0 = W::of(1.0);
         for (seen, part) in parts.iter().enumerate() {
             let (hit, miss) = if counts_failures { (part.failed, part.working) } else { (part.working, part.failed) };
