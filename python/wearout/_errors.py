@@ -6,27 +6,47 @@ from types import FrameType
 
 
 class WearoutError(Exception):
-    """The base of every error that wearout raises."""
+    """The base of every error that wearout raises.
 
-    __module__ = "wearout"
+    >>> import wearout as wo
+    >>> issubclass(wo.InputError, wo.WearoutError), issubclass(wo.NoEstimateError, wo.WearoutError)
+    (True, True)
+    """
 
 
 class InputError(WearoutError, ValueError):
-    """An argument, a record or a file is not valid. The message names it, and the remedy."""
+    """An argument, a record or a file is not valid. The message names it, and the remedy.
 
-    __module__ = "wearout"
+    >>> import wearout as wo
+    >>> wo.Weibull(2, -1)
+    Traceback (most recent call last):
+    wearout.InputError: scale is -1. It must be a finite number above 0.
+    """
 
 
 class NoEstimateError(WearoutError, ValueError):
-    """The data is valid but does not determine the model. The message says what to do instead."""
+    """The data is valid but does not determine the model. The message says what to do instead.
 
-    __module__ = "wearout"
+    >>> import wearout as wo
+    >>> wo.fit([5, 9, 12], failed=[0, 0, 0])
+    Traceback (most recent call last):
+    wearout.NoEstimateError: ...
+    """
 
 
 class WearoutWarning(UserWarning):
-    """Part of a result needs attention, such as the invalid assets of a fleet."""
+    """Part of a result needs attention, such as the invalid assets of a fleet.
 
-    __module__ = "wearout"
+    >>> import warnings, wearout as wo
+    >>> with warnings.catch_warnings(action="ignore", category=wo.WearoutWarning):
+    ...     wo.Exponential([2, -1]).mean()
+    array([0.5, nan])
+    """
+
+
+# Tracebacks then show the public names.
+for _kind in (WearoutError, InputError, NoEstimateError, WearoutWarning):
+    _kind.__module__ = "wearout"
 
 
 def warn(message: str) -> None:

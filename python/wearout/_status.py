@@ -4,9 +4,13 @@ from enum import IntEnum
 
 
 class Status(IntEnum):
-    """The nature of a result. For a fleet, `.status` is an array of these values as small integers."""
+    """The nature of a result. For a fleet, `.status` is an array of these values as small integers.
 
-    __module__ = "wearout"
+    >>> import wearout as wo
+    >>> best = wo.AgeReplacement(wo.Weibull([0.8, 3], 1), preventive_cost=1, failure_cost=5).optimize()
+    >>> best.status == wo.Status.RUN_TO_FAILURE
+    array([ True, False])
+    """
 
     OPTIMAL = 0
     """The global optimum."""
