@@ -1,6 +1,6 @@
 //! What can be computed for any law from its hazard alone.
 
-use super::{Life, Trend};
+use super::{Law, Life, Trend};
 use crate::numerics::quadrature::integrate;
 use crate::numerics::solve::minimum;
 
@@ -93,6 +93,9 @@ pub fn landmarks<L: Life + ?Sized>(law: &L, last: f64) -> Vec<f64> {
     let levels = std::iter::successors(Some(1e-18), next).take_while(|&level| level < last).chain([last]);
     let mut ages: Vec<f64> = levels.map(|level| law.age_at(level)).chain(law.kinks()).collect();
     ages.extend([law.start(), law.end()]);
+    // Work that may have to wait is best planned before a failure-free period ends.
+    let margins = [0.75, 0.5, 0.25, 0.1, 0.03, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8];
+    ages.extend(margins.map(|margin| (1.0 - margin) * law.start()));
     ages.retain(|&age| age > 1e-300 && age < OLDEST);
     ages.sort_by(f64::total_cmp);
     ages.dedup();
@@ -115,4 +118,9 @@ pub fn trusted_age<L: Life + ?Sized>(law: &L) -> f64 {
             })
         }
     }
+}
+
+/// The same for one failure mode among others. If they go on failing, old units do not seem to stop.
+pub fn trusted_age_beside(law: &Law, others: &[Law]) -> f64 {
+    if others.iter().all(|other| other.hazard(f64::INFINITY) > 0.0) { f64::INFINITY } else { trusted_age(&**law) }
 }

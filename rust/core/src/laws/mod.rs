@@ -20,7 +20,7 @@ use rand_distr::Exp1;
 pub use discrete::Discrete;
 pub use family::{Family, Law};
 pub use gamma::Gamma;
-pub use generic::{integrate_over, landmarks, solve_age, trusted_age};
+pub use generic::{integrate_over, landmarks, solve_age, trusted_age, trusted_age_beside};
 pub use gompertz::Gompertz;
 pub use log_logistic::LogLogistic;
 pub use lognormal::Lognormal;

@@ -31,9 +31,9 @@ impl ChanceMaintenance {
             {
                 break;
             }
-            // The hazard grows as fast as the chance of getting so old falls, so the sum has no limit.
-            if probability < 1e-300 {
-                return if term > last { f64::INFINITY } else { sum };
+            // The hazard grows about as fast as the chance of getting so old falls. The rest is a geometric series.
+            if probability < 1e-200 {
+                return if term > last { f64::INFINITY } else { sum + priced(term, term / (last - term)) };
             }
             last = term;
         }
@@ -90,7 +90,12 @@ impl IntervalPolicy for ChanceMaintenance {
                     |age: f64| Some(age * life.hazard(age) - life.cumulative_hazard(age)).filter(|gap| !gap.is_nan());
                 let slope = |t: f64| self.at_renewal(t, |age| gap(age).unwrap_or(f64::INFINITY)) - ratio;
                 let guess = self.success_probability * life.age_at(0.5 * ratio);
-                crossing(slope, 0.0, guess, life.end()).into_iter().for_each(|interval| search.offer(interval));
+                let Some(interval) = crossing(slope, 0.0, guess, life.end()) else { return };
+                search.offer(interval);
+                // Close to where the cost has no limit, the rest of the slope's series is not quite geometric.
+                if life.cumulative_hazard(interval * -460.0 / (-self.success_probability).ln_1p()) > 1e150 {
+                    search.scan([0.99 * interval, interval, 1.01 * interval]);
+                }
             }
             Trend::Falling if life.start() == 0.0 => {}
             _ => {

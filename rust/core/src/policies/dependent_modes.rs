@@ -9,7 +9,7 @@ use super::staged::{Staged, periodic};
 use super::{Cycle, Decision, Optimum, Policy};
 use crate::Outcome;
 use crate::fleet::Asset;
-use crate::laws::{Law, Random, Trend, trusted_age};
+use crate::laws::{Law, Random, Trend, trusted_age, trusted_age_beside};
 
 pub struct DependentModes {
     maintainable: Law,
@@ -84,7 +84,10 @@ impl Policy for DependentModes {
         let (maintainable, unmaintainable) =
             (continuous(asset.law("maintainable"))?, continuous(asset.law("unmaintainable"))?);
         Ok(Self {
-            caps: [trusted_age(&*maintainable), trusted_age(&*unmaintainable)],
+            caps: [
+                trusted_age(&*maintainable),
+                trusted_age_beside(&unmaintainable, std::slice::from_ref(&maintainable)),
+            ],
             maintainable,
             unmaintainable,
             maintenance_cost: asset.number("maintenance_cost"),

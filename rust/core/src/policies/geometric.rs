@@ -53,8 +53,8 @@ impl Staged for GeometricProcess {
     }
 
     fn rates(&self, interval: f64) -> impl Iterator<Item = f64> {
-        // An interval of 0 stands for its limit.
-        let interval = if interval == 0.0 { 1e-100 * self.life.age_at(0.5) } else { interval };
+        // An interval of 0, or too short to tell from it, stands for the limit.
+        let interval = interval.max(1e-100 * self.life.age_at(0.5));
         (0..).scan((self.replacing(), None), move |(cycle, endless), failures| {
             let speed = self.life_ratio.powi(failures);
             let (age, maintenance) = (speed * interval, self.maintenance.after(failures));

@@ -105,8 +105,8 @@ impl RepairOrReplace {
     fn best_ages(&self, limits: Limits, failures: f64, given_until: Option<f64>, ages: &[f64]) -> Rule {
         let trusted = trusted_age(&*self.life);
         let repairing = self.major_fraction < 1.0 && failures > 1.0 && given_until != Some(0.0);
-        let limits = if repairing { limits.capped(trusted) } else { limits };
         let best_interval = |until: f64| {
+            let limits = if repairing && until > trusted { limits.capped(trusted) } else { limits };
             Search::run(limits, &|t| self.rate(t, failures, until), |search| search.scan(ages.iter().copied()))
         };
         let settle = |start: f64| {
@@ -118,7 +118,8 @@ impl RepairOrReplace {
                     search.scan(ages.iter().copied())
                 });
                 let repair_until = if until.interval >= interval { NEVER } else { until.interval };
-                let found = best_interval(repair_until);
+                let mut found = best_interval(repair_until);
+                found.status = if repair_until == trusted && trusted < NEVER { Status::AtLimit } else { found.status };
                 if found.cost < before * (1.0 - if rule.repair_until == NEVER { LEAST_SAVING } else { 0.0 }) {
                     rule = Rule { found, failures, repair_until };
                 }
@@ -143,10 +144,13 @@ impl RepairOrReplace {
         while let Some(&last) = rungs.last().filter(|last| last.failures < MOST_FAILURES && !interrupted()) {
             let lowest = rungs.iter().map(|rule| rule.found.cost).fold(NEVER, f64::min);
             let levelled = (last.found.cost / uncounted.found.cost - 1.0).abs() < LEAST_SAVING;
-            if last.failures >= 8.0 && (levelled || last.found.cost > 1.5 * lowest) {
+            // Once the hazard is level, each further repair buys as much time, so the cost moves one way only.
+            let hazard = self.life.hazard(self.life.age_at(0.25 * last.failures));
+            let steady = (hazard / self.life.hazard(NEVER) - 1.0).abs() < 1e-9 && uncounted.found.interval == NEVER;
+            if last.failures >= 8.0 && (levelled || steady || last.found.cost > 1.5 * lowest) {
                 break;
             }
-            rungs.push(solve((last.failures * 1.3).ceil()));
+            rungs.push(solve((last.failures * if last.failures < 100.0 { 1.3 } else { 4.0 }).ceil()));
         }
         let place = (0..rungs.len()).min_by(|&a, &b| rungs[a].found.cost.total_cmp(&rungs[b].found.cost)).unwrap_or(0);
         let (mut low, mut best, mut high) =

@@ -32,6 +32,11 @@ pub trait Staged {
     fn rate(&self, interval: f64, stages: usize) -> f64 {
         self.rates(interval).nth(stages - 1).unwrap_or(f64::NAN)
     }
+
+    /// The true rate, where that is so dear to compute that `rates` only approximates it.
+    fn exact_rate(&self, _interval: f64, _stages: usize) -> Option<f64> {
+        None
+    }
 }
 
 /// The numbers of stages that an asset may choose from.
@@ -83,10 +88,12 @@ fn table(policy: &impl Staged, limits: Limits, stages: &RangeInclusive<usize>) -
         rows.reverse();
     }
     // The hazard of an irregular law may hide a second dip beyond that rise.
-    let further = if law.trend() == Trend::Unknown { landmarks(&**law, 40.0) } else { Vec::new() };
+    let further =
+        if law.trend() == Trend::Unknown || law.end().is_finite() { landmarks(&**law, 40.0) } else { Vec::new() };
     let (highest, lowest) = (rows[0].0, rows[rows.len() - 1].0);
-    let outside =
-        further.into_iter().step_by(2).filter(|&t| (limits.low < t && t < lowest) || (highest < t && t < high));
+    // So may the last moments of a bounded law, which one stride passes over.
+    let late = if law.end().is_finite() { law.age_at(3.0).min(highest) } else { highest };
+    let outside = further.into_iter().step_by(2).filter(|&t| limits.low < t && t < high && (t < lowest || late < t));
     rows.extend(outside.map(|t| row(policy, t, stages)));
     rows.sort_by(|a, b| a.0.total_cmp(&b.0));
     rows
@@ -145,7 +152,46 @@ pub fn best_stages(policy: &impl Staged, limits: Limits, stages: RangeInclusive<
             best = (count, found);
         }
     }
-    (best.0, best.1, single.cost)
+    let (count, found) = settled(policy, limits, &stages, best);
+    (count, found, if count == 1 { found.cost } else { settled(policy, limits, &(1..=1), (1, single)).1.cost })
+}
+
+/// Whether an approximate rate is so near the true one that the optima of both cost the same.
+pub fn is_close(approximate: f64, exact: f64) -> bool {
+    (approximate - exact).abs() <= 5e-6 * exact.abs() && exact.is_finite()
+}
+
+/// The optimum of the exact rate, from that of the approximate one.
+fn settled(
+    policy: &impl Staged,
+    limits: Limits,
+    stages: &RangeInclusive<usize>,
+    (count, found): (usize, Found),
+) -> (usize, Found) {
+    let Some(cost) = policy.exact_rate(found.interval, count) else { return (count, found) };
+    if is_close(found.cost, cost) {
+        return (count, Found { cost, ..found });
+    }
+    let solve = |count: usize, near: f64| {
+        let near = if near > 0.0 && near.is_finite() { near } else { policy.law().age_at(1.0) };
+        let rate = |interval: f64| policy.exact_rate(interval, count).unwrap_or(f64::NAN);
+        let grid = [0.2, 0.4, 0.6, 0.8, 0.9, 1.0, 1.1, 1.25, 1.6, 2.5, 5.0].map(|factor| factor * near);
+        (count, Search::run(limits.capped(policy.longest(count)), &rate, |search| search.scan(grid)))
+    };
+    let mut best = solve(count, found.interval);
+    for direction in [-1, 1] {
+        while let Some(next) = best.0.checked_add_signed(direction).filter(|next| stages.contains(next)) {
+            let trial = solve(next, best.1.interval);
+            if !is_better((trial.0, trial.1.cost), (best.0, best.1.cost)) || interrupted() {
+                break;
+            }
+            best = trial;
+        }
+        if best.0 != count {
+            break;
+        }
+    }
+    best
 }
 
 /// More stages must save something, and fewer must only cost no more.

@@ -269,7 +269,7 @@ vectorised! {
         for i in 0..count {
             let (shape, scale) = (lanes.parameters[0][i], lanes.parameters[1][i]);
             let (rate, start) = (discount_rate[i] * scale, lanes.target[i] / (shape - 1.0));
-            let covered = (shape > 1.0) & (shape <= 12.0) & (rate > 1e-12) & (rate <= 12.0) & (lanes.target[i] > 1e-4);
+            let covered = (shape > 1.0) & (shape <= 8.0) & (rate > 1e-12) & (rate <= 12.0) & (lanes.target[i] > 3e-4);
             (lanes.scale[i], lanes.parameters[1][i], inverse[i]) = (scale, rate, 1.0 / shape);
             let early = ln(start) * inverse[i];
             let guess = early + (0.5 * start * inverse[i] + 0.5 * rate * exp(early) * (shape - 1.0) * inverse[i]).min(1.0) / (shape + 1.0);

@@ -49,18 +49,8 @@ impl ImperfectMaintenance {
         Ok(Optimum { decision, cost, saving, status: status_with(asset, stages, status) })
     }
 
-    fn periodic(&self, asset: &Asset) -> Outcome<Optimum> {
-        let mut best = periodic(&Periodic(&self.0), asset)?;
-        if self.0.has_random_calendar() {
-            best.cost = self.0.rate(&lengths(&best.decision));
-            let single = self.single_stage(Limits::of(asset, "interval", &self.0.stages[0].law)?);
-            best.saving = if best.decision.values[1] == 1.0 { 0.0 } else { saving(best.cost, single) };
-        }
-        Ok(best)
-    }
-
     fn single_stage(&self, limits: Limits) -> f64 {
-        self.0.rate(&[best_stages(&Periodic(&self.0), limits, 1..=1).1.interval])
+        best_stages(&Periodic(&self.0), limits, 1..=1).1.cost
     }
 
     fn by_level(&self, asset: &Asset, gauge: Gauge) -> Outcome<Optimum> {
@@ -84,7 +74,7 @@ impl ImperfectMaintenance {
         for index in (0..best.lengths.len()).rev().filter(|&index| self.0.stages[index].cap == f64::INFINITY) {
             let mut lengths = best.lengths.clone();
             lengths[index] = f64::INFINITY;
-            if self.0.stages[index].can_end_early() && self.0.closing_rate(&self.0.walk(&lengths)) <= ceiling {
+            if self.0.stages[index].can_end_early() && self.0.rate(&lengths) <= ceiling {
                 best.lengths = lengths;
             }
         }
@@ -96,7 +86,10 @@ impl ImperfectMaintenance {
         let even_limits = Limits::of(asset, "interval", &model.stages[0].law)?;
         let (count, even, _) = best_stages(&Periodic(model), even_limits, stages.clone());
         let mut best = Schedule { lengths: vec![even.interval; count], rate: even.cost };
-        let mut keep = |other: Schedule| {
+        let mut keep = |mut other: Schedule| {
+            if model.has_random_calendar() {
+                other.rate = model.rate(&other.lengths);
+            }
             if is_better((other.lengths.len(), other.rate), (best.lengths.len(), best.rate)) {
                 best = other;
             }
@@ -166,7 +159,7 @@ impl Policy for ImperfectMaintenance {
             Some("sequential") => self.sequential(asset),
             Some("hazard_limit") => self.by_level(asset, Gauge::Hazard),
             Some("reliability_limit") => self.by_level(asset, Gauge::Exposure),
-            _ => self.periodic(asset),
+            _ => periodic(&Periodic(&self.0), asset),
         }
     }
 

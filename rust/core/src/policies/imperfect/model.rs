@@ -76,7 +76,8 @@ impl Model {
             stage
         };
         let stages: Vec<Stage> = (0..asset.number("max_stages") as usize).map(stage).collect();
-        let unmaintainable = asset.fleet.has("unmaintainable").then(|| Unmaintainable::new(asset)).transpose()?;
+        let unmaintainable =
+            asset.fleet.has("unmaintainable").then(|| Unmaintainable::new(asset, &laws)).transpose()?;
         let final_major_cost = asset.optional("final_major_cost");
         let steady = |profiles: &[Profile]| matches!(profiles, [Profile::Constant(_)]);
         let ever_worse = matches!(&laws[..], [law] if law.trend() == Trend::Rising)

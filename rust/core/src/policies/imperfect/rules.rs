@@ -32,6 +32,10 @@ impl Staged for Periodic<'_> {
     fn ever_worse(&self) -> bool {
         self.0.ever_worse
     }
+
+    fn exact_rate(&self, interval: f64, stages: usize) -> Option<f64> {
+        self.0.has_random_calendar().then(|| self.0.rate(&vec![interval; stages]))
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -109,5 +113,10 @@ impl Staged for ByLevel<'_> {
 
     fn longest(&self, _: usize) -> f64 {
         self.model.stages[0].cap.min(self.model.calendar_cap())
+    }
+
+    fn exact_rate(&self, first: f64, stages: usize) -> Option<f64> {
+        let lengths = || self.stages(first).take(stages).map(|(length, _)| length).collect::<Vec<_>>();
+        self.model.has_random_calendar().then(|| self.model.rate(&lengths()))
     }
 }

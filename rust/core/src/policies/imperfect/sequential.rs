@@ -12,6 +12,7 @@ use crate::numerics::chain::{Bounds, Chain, Derivatives, minimise};
 use crate::numerics::solve::{crossing, minimum};
 use crate::policies::exposure::priced;
 use crate::policies::limits::Limits;
+use crate::policies::staged::is_close;
 use crate::work::interrupted;
 
 /// How far the survey's rates may be off, beyond the bias that they share.
@@ -70,6 +71,33 @@ impl Chain for Priced<'_> {
 
     fn stride(&self, stage: usize, _: f64, end: f64) -> f64 {
         if end > 0.0 { 0.5 * end } else { 0.1 * self.model.stages[stage].age_at(0.5) }
+    }
+}
+
+/// Improves one end at a time, until a round gains less than the share `enough`. It is slow, but needs neither a
+/// smooth cost nor a sum over stages.
+fn creep(sketch: &mut Sketch, rounds: usize, enough: f64, rate: impl Fn(&[f64]) -> f64) {
+    for _ in 0..rounds {
+        let before = Sketch { ends: sketch.ends.clone(), ..*sketch };
+        for index in (0..sketch.ends.len()).take_while(|_| !interrupted()) {
+            let (mut trial, end) = (sketch.ends.clone(), sketch.ends[index]);
+            let rate = |end: f64| {
+                trial[index] = end;
+                rate(&trial)
+            };
+            (sketch.ends[index], sketch.rate) = minimum(rate, 0.7 * end, (end, sketch.rate), 1.4 * end);
+        }
+        if sketch.rate >= before.rate * (1.0 - enough) {
+            return;
+        }
+        // Single steps only zigzag along a valley, so their sum is followed further.
+        let onward = |times: f64| -> Vec<f64> {
+            before.ends.iter().zip(&sketch.ends).map(|(from, to)| from + times * (to - from)).collect()
+        };
+        let (times, lowest) = minimum(|times| rate(&onward(times)), 0.5, (1.0, sketch.rate), 10.0);
+        if lowest < sketch.rate {
+            *sketch = Sketch { ends: onward(times), rate: lowest };
+        }
     }
 }
 
@@ -162,27 +190,9 @@ impl<'a> Solver<'a> {
             }
         }
         if !settled && best.rate.is_finite() {
-            self.creep(&mut best, &bounds, 6);
+            creep(&mut best, 6, 1e-11, |ends| self.rate(ends, &bounds));
         }
         best
-    }
-
-    /// Improves one end at a time. It is slow, but needs neither a smooth cost nor a sum over stages.
-    fn creep(&self, sketch: &mut Sketch, bounds: &Bounds, rounds: usize) {
-        for _ in (0..rounds).take_while(|_| !interrupted()) {
-            let before = sketch.rate;
-            for index in 0..sketch.ends.len() {
-                let (mut trial, end) = (sketch.ends.clone(), sketch.ends[index]);
-                let rate = |end: f64| {
-                    trial[index] = end;
-                    self.rate(&trial, bounds)
-                };
-                (sketch.ends[index], sketch.rate) = minimum(rate, 0.7 * end, (end, sketch.rate), 1.4 * end);
-            }
-            if sketch.rate >= before * (1.0 - 1e-11) {
-                return;
-            }
-        }
     }
 
     fn explore(&mut self, ends: Vec<f64>, worth: f64) -> f64 {
@@ -242,12 +252,19 @@ impl<'a> Solver<'a> {
                 break;
             }
         }
-        let close = self.leader().rate * (1.0 + 5e-4);
+        let exact = |ends: &[f64]| self.model.rate(&self.lengths(ends, &self.bounds(ends.len())));
+        let Sketch { rate: least, ends } = self.leader();
+        let error = if self.model.has_random_calendar() { (exact(ends) - least).abs() } else { 0.0 };
+        let close = least * (1.0 + 5e-4) + error;
         let finish = |mut sketch: Sketch| {
             let bounds = self.bounds(sketch.ends.len());
             // The worth of time then differs a little from stage to stage, which Newton's method left out.
             if self.model.has_random_calendar() && sketch.rate <= close {
-                self.creep(&mut sketch, &bounds, 40);
+                creep(&mut sketch, 40, 1e-11, |ends| self.rate(ends, &bounds));
+                let approximate = std::mem::replace(&mut sketch.rate, exact(&sketch.ends));
+                if !is_close(approximate, sketch.rate) {
+                    creep(&mut sketch, 10, 1e-6, exact);
+                }
             }
             Schedule { lengths: self.lengths(&sketch.ends, &bounds), rate: sketch.rate }
         };

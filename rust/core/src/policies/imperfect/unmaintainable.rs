@@ -3,9 +3,9 @@
 use super::stage::Stage;
 use crate::Outcome;
 use crate::fleet::Asset;
-use crate::laws::{Law, trusted_age};
+use crate::laws::{Law, trusted_age_beside};
 use crate::numerics::lattice::Lattice;
-use crate::numerics::quadrature::gauss;
+use crate::numerics::quadrature::{gauss, integrate};
 use crate::policies::exposure::priced;
 use crate::policies::interval::continuous;
 
@@ -60,9 +60,13 @@ pub struct Unmaintainable {
 }
 
 impl Unmaintainable {
-    pub fn new(asset: &Asset) -> Outcome<Self> {
+    pub fn new(asset: &Asset, maintainable: &[Law]) -> Outcome<Self> {
         let law = continuous(asset.law("unmaintainable"))?;
-        Ok(Self { cap: trusted_age(&*law), law, repair_cost: asset.number("unmaintainable_repair_cost") })
+        Ok(Self {
+            cap: trusted_age_beside(&law, maintainable),
+            law,
+            repair_cost: asset.number("unmaintainable_repair_cost"),
+        })
     }
 
     pub fn cost(&self, elapsed: Elapsed) -> f64 {
@@ -73,6 +77,18 @@ impl Unmaintainable {
         priced(self.repair_cost, self.law.hazard(age))
     }
 
+    fn cost_in_one_stage(&self, stage: &Stage, start: f64, end: f64) -> f64 {
+        let longest = end.min(stage.reach(start)) - start;
+        if self.law.start() == 0.0 || !longest.is_finite() {
+            return stage.integrate_running(start, end, |age| self.marginal_cost(age - start));
+        }
+        // The hazard may be infinite where a failure-free period ends, so this runs over the cumulative hazard.
+        let before = stage.major_exposure(start);
+        let breaks = [0.0, 1e-4, 1e-3, 0.01, 0.1, 0.3, 1.0].map(|share| self.law.cumulative_hazard(share * longest));
+        let running = |failures: f64| (before - stage.major_exposure(start + self.law.age_at(failures))).exp();
+        priced(self.repair_cost, integrate(running, &breaks))
+    }
+
     /// The cost over the whole distribution of the cycle's length, unless that has no finite range.
     pub fn exact_cost(&self, stages: &[Stage], spans: &[(f64, f64)]) -> Option<f64> {
         let longest = |(stage, &(start, end)): (&Stage, &(f64, f64))| {
@@ -80,7 +96,7 @@ impl Unmaintainable {
         };
         let lengths: Vec<f64> = stages.iter().zip(spans).map(longest).collect();
         if let [(start, end)] = *spans {
-            return Some(stages[0].integrate_running(start, end, |age| self.marginal_cost(age - start)));
+            return Some(self.cost_in_one_stage(&stages[0], start, end));
         }
         let step = lengths.iter().sum::<f64>() / CELLS;
         if !step.is_normal() {

@@ -1,0 +1,152 @@
+"""Wide random parameters, with every kind of law: an answer is right, or it is refused."""
+
+import inspect
+import os
+import warnings
+
+import numpy as np
+import pytest
+import wearout as wo
+from scipy import stats
+
+from tests.policies.recipes import RECIPES
+from tests.policies.test_properties import cost_name, cost_of, decision_of
+
+ROUNDS = 6 * int(os.environ.get("WEAROUT_TEST_SEEDS", "2"))
+POLICIES = list(dict.fromkeys(recipe.policy for recipe in RECIPES))
+CYCLES = 2000
+STATED_ACCURACY = {wo.ModifiedBlockReplacement: 1e-3, wo.FiniteHorizonReplacement: 1e-5}
+LAW_ARGUMENTS = ("life", "maintainable", "unmaintainable")
+
+
+def spread(random, low, high):
+    return float(np.exp(random.uniform(np.log(low), np.log(high))))
+
+
+def wild_law(random, scale):
+    def some(low, high):
+        return spread(random, low, high)
+
+    kinds = [
+        lambda: wo.Weibull(some(0.4, 40), scale),
+        lambda: wo.Weibull(some(0.6, 10), scale, scale * some(0.01, 5)),
+        lambda: wo.Exponential(1 / scale),
+        lambda: wo.Gamma(some(0.4, 100), scale),
+        lambda: wo.Lognormal(np.log(scale), some(0.03, 2)),
+        lambda: wo.Normal(scale * random.uniform(-1, 10), scale),
+        lambda: wo.LogLogistic(some(0.8, 30), scale),
+        lambda: wo.Gompertz(some(1e-4, 5), scale),
+        lambda: stats.beta(some(0.7, 5), some(0.7, 5), scale=scale),
+        lambda: wo.Discrete(random.dirichlet(np.full(random.integers(1, 30), 0.3)), scale),
+        lambda: wo.Series(wo.Weibull(some(0.5, 0.9), 10 * scale), wo.Weibull(some(2, 8), scale)),
+        lambda: wo.Parallel(wo.Weibull(some(1, 8), scale), wo.Exponential(some(0.3, 9) / scale)),
+    ]
+    return kinds[random.integers(len(kinds))]()
+
+
+def wild_arguments(policy, random, scale):
+    arguments = {}
+    for name, parameter in inspect.signature(policy).parameters.items():
+        if parameter.default is not parameter.empty and random.random() < 0.45:
+            continue
+        if name in LAW_ARGUMENTS or (policy, name) in [
+            (wo.RepairCostLimit, "repair_cost"),
+            (wo.RepairTimeLimit, "repair_time"),
+        ]:
+            arguments[name] = wild_law(random, 1 if name == "repair_cost" else scale)
+        elif name in ("age_factor", "major_fraction", "success_probability"):
+            arguments[name] = random.choice([1, random.uniform(0.02, 1), random.uniform(0.02, 1)])
+        elif name.endswith(("factor", "ratio", "acceleration")):
+            arguments[name] = 1 + spread(random, 0.003, 1)
+        elif name == "horizon":
+            arguments[name] = scale * random.integers(1, 12)
+        elif name.endswith(("time", "slope")):
+            arguments[name] = scale * spread(random, 1e-4, 1)
+        else:
+            arguments[name] = spread(random, 0.03, 300) / (scale if name.endswith("rate") else 1)
+    return arguments
+
+
+def nearby(policy, decision, random, scale):
+    """Decisions from a hair's breadth to a hundred times away."""
+    step = getattr(policy._laws()[-1], "step", None)
+    others, count = {}, 60
+    for name, value in decision.items():
+        value = np.where((value > 0) & (value < np.inf), value, 3 if name in ("stages", "failures") else scale)
+        values = value * np.exp(random.normal(size=(count, *value.shape)).T * np.geomspace(1e-3, 2, count)).T
+        if name in ("stages", "failures"):
+            others[name] = np.clip(values.round(), 1, 8)
+        else:
+            others[name] = np.ceil(values / step) * step if step else values
+    return others
+
+
+def is_cut_short(policy, best):
+    """Repair is not planned beyond the peak of a hazard that falls to 0, where old units seem to stop failing."""
+    stopped = best.status != wo.Status.RUN_TO_FAILURE or isinstance(policy, wo.RepairCostLimit)
+    return stopped and "repair" in repr(policy) and policy._laws()[0].hazard(np.inf) == 0
+
+
+def can_be_sampled(policy, best):
+    """Not where the cost comes from very rare cycles, or has no variance to give a standard error."""
+    if isinstance(policy, wo.ChanceMaintenance) and isinstance(policy.life, wo.Gompertz):
+        return False
+    return getattr(policy, "discount_rate", 0) * getattr(best, "interval", 0) < 10
+
+
+def is_answered(policy, seed):
+    """Checks one random problem against other decisions and against simulation. False if it is refused."""
+    random = np.random.default_rng([seed, POLICIES.index(policy)])
+    scale, takes = spread(random, 1e-6, 1e9), inspect.signature(policy.optimize).parameters
+    options = {"max_stages": 8} if "max_stages" in takes else {}
+    if "schedule" in takes:
+        options["schedule"] = random.choice(["periodic", "sequential"]).item()
+    try:
+        built = policy(**wild_arguments(policy, random, scale))
+        best = built.optimize(**options)
+    except wo.InputError:
+        return False
+    least, decision, where = cost_of(built, best), decision_of(built, best), f"seed {seed}: {best} of {built}"
+    assert best.status != wo.Status.NOT_CONVERGED, where
+    assert not np.isnan(least), where
+    if decision and not is_cut_short(built, best):
+        with warnings.catch_warnings(action="ignore", category=wo.WearoutWarning):
+            others = getattr(built, cost_name(built))(**nearby(built, decision, random, scale))
+        accuracy = 1e-5 if hasattr(built, "unmaintainable") else STATED_ACCURACY.get(policy, 1e-8)
+        assert np.nanmin(others) >= least - accuracy * abs(least), where
+    if best.status == wo.Status.OPTIMAL and can_be_sampled(built, best):
+        rule = {"intervals": best.intervals} if policy is wo.FiniteHorizonReplacement else decision
+        try:
+            played = built.simulate(**rule, cycles=CYCLES, seed=seed)
+        except wo.InputError:
+            return True
+        # A rare, dear failure may never be seen in so few cycles, and is then missing from the standard error.
+        costs = [value for name, value in built._arguments.items() if name.endswith("cost") and type(value) is float]
+        unseen = 4 * max(costs) / min(filter(None, costs), default=1) / CYCLES * abs(least)
+        if played.standard_error > 0:
+            assert abs(cost_of(built, played) - least) <= 5 * played.standard_error + unseen, f"{played}, {where}"
+    return True
+
+
+@pytest.mark.parametrize(
+    ("policy", "seed"),
+    [
+        pytest.param(wo.OpportunisticReplacement, 49, id="the optimum is within a failure-free period"),
+        pytest.param(wo.ImperfectMaintenance, 11, id="an unmaintainable hazard peaks"),
+        pytest.param(wo.ImperfectMaintenance, 82, id="three moments miss a periodic optimum"),
+        pytest.param(wo.ImperfectMaintenance, 122, id="three moments miss a sequential optimum"),
+        pytest.param(wo.ImperfectMaintenance, 146, id="an unmaintainable hazard is infinite after a delay"),
+        pytest.param(wo.ImperfectMaintenance, 409, id="the optimum is just before a law's end"),
+        pytest.param(wo.ImperfectMaintenance, 686, id="the ends of the stages lie along a valley"),
+        pytest.param(wo.RepairOrReplace, 42, id="repairs end before a hazard peaks, and the unit runs on"),
+        pytest.param(wo.ChanceMaintenance, 66, id="the series of failures barely converges"),
+        pytest.param(wo.GeometricProcess, 70, id="maintenance is free"),
+    ],
+)
+def test_hard_problems(policy, seed):
+    assert is_answered(policy, seed)
+
+
+@pytest.mark.parametrize("policy", POLICIES, ids=lambda policy: policy.name)
+def test_wide_random_parameters(policy):
+    assert sum(is_answered(policy, seed) for seed in range(ROUNDS)) >= ROUNDS / 3
