@@ -37,7 +37,7 @@ def test_fit_prints_the_law_the_ranking_and_the_groups(run):
         (("plan", LINERS), "Give --preventive-cost and --failure-cost"),
         (("plan", LINERS, "--preventive-cost", -1, "--failure-cost", 4), "--preventive-cost is -1"),
         (("plan", LINERS, "--preventive-cost", 1, "--failure-cost", "nan"), "--failure-cost is nan"),
-        (("plan", LINERS, "--preventive-cost", "20,000"), "Invalid value for '--preventive-cost'"),
+        (("plan", LINERS, "--preventive-cost", "20,000"), "--preventive-cost is not a number. Give a plain"),
         (("plan", LINERS, *COSTS, "--resamples", 10**12), "from 100 to 1,000,000"),
         (("plan", LINERS, *COSTS, "--confidence", 95), "such as 0.9"),
         (("plan", LINERS, *COSTS, "--output", "plan.doc"), "Cannot tell the format"),

@@ -39,7 +39,7 @@ def test_sweep_as_json(run):
     [
         (["--vary", "failure_cost"], "not NAME=VALUE"),
         (["--vary", "failure_cost=2:50"], "FIRST:LAST:COUNT"),
-        (["--vary", "failure_cost=a,b"], "Give a number"),
+        (["--vary", "failure_cost=a,b"], "Give a plain number"),
         (["--vary", "failure_cost=-1,-2"], "No row has a result"),
         (["--set", "stepp=1"], "Did you mean step"),
         (["--output", "out.txt"], "Cannot tell the format"),

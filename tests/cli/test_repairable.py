@@ -65,7 +65,7 @@ def test_groups_go_their_own_way_in_the_report_and_the_table(run, saved, tmp_pat
         assert words in printed
     assert "<script>" not in page.read_text("utf-8")
     assert page.read_text("utf-8").count("<img") == 4
-    assert pl.read_csv(table)["recommended"].to_list() == ["minimal_repair", None, None, "minimal_repair"]
+    assert pl.read_csv(table)["policy"].to_list() == ["minimal_repair", None, None, "minimal_repair"]
 
 
 def test_off_road_engines_are_too_far_from_minimal_repair(run):

@@ -21,9 +21,11 @@ def test_units_are_listed_by_urgency_with_their_true_lives(run, saved):
     arguments = "rul", saved(**lines(RATES, AGES)), current, "--threshold", 10, "--model", "linear"
     found = run(*arguments, "--json")
     assert [unit["unit"] for unit in found["units"]] == ["over", "soon", "[bold]=1+1", "slow"]
-    assert [unit["median"] for unit in found["units"]] == pytest.approx([0, 10 / 1.2 - 8, 10 / 1.15 - 8, 2], abs=1e-3)
+    assert [unit["remaining_life"] for unit in found["units"]] == pytest.approx(
+        [0, 10 / 1.2 - 8, 10 / 1.15 - 8, 2], abs=1e-3
+    )
     assert [unit["risk"] for unit in found["units"]] == pytest.approx([1, 1, 1, 0])
-    assert found["step"] == 1
+    assert found["horizon"] == 1
     printed = run(*arguments)
     assert "over 8 days 9.6 none at the threshold" in printed
     assert "[bold]=1+1" in printed
@@ -40,9 +42,9 @@ def test_a_column_for_each_unit(run, saved):
     by_value = saved("other.csv", depth=AGES[:9], **{f"U{rate:.2f}": AGES[:9] / rate for rate in RATES})
     assert "--wide" in run("rul", by_time, "--threshold", 12, status=2)
     first = run("rul", by_time, "--threshold", 12, "--wide", "--json")["units"][0]
-    assert (first["unit"], first["median"]) == ("U1.30", pytest.approx(12 / 1.3 - 8, rel=1e-3))
+    assert (first["unit"], first["remaining_life"]) == ("U1.30", pytest.approx(12 / 1.3 - 8, rel=1e-3))
     first = run("rul", by_value, "--threshold", 12, "--wide", "--value", "depth", "--json")["units"][0]
-    assert first["median"] == pytest.approx(4 / 1.3, rel=1e-3)
+    assert first["remaining_life"] == pytest.approx(4 / 1.3, rel=1e-3)
 
 
 @pytest.mark.parametrize("model", ["exponential", "similarity"])

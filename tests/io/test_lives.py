@@ -10,7 +10,7 @@ from tests.support import LINERS, outside_data
 def test_the_account_names_columns_and_counts():
     records = wo.read_records(LINERS)
     assert records.columns == {"time": "hours", "status": "status"}
-    assert (records.failures, records.suspensions, records.unit, records.group) == (24, 240, "h", None)
+    assert (records.failures, records.suspensions, records.time_unit, records.group) == (24, 240, "h", None)
     assert 'Not used: "truck"' in str(records)
 
 
@@ -55,7 +55,7 @@ def test_two_likely_time_columns_are_not_guessed_between():
     table = {"hours": [5, 6], "cycles": [50, 70], "repair hours": [1, 2]}
     with pytest.raises(wo.InputError, match='"hours" and "cycles" could each be the time'):
         wo.read_records(table)
-    assert wo.read_records(table, time="CYCLES").unit == "cycles"
+    assert wo.read_records(table, time="CYCLES").time_unit == "cycles"
     with pytest.raises(wo.InputError, match='no column "km"'):
         wo.read_records(table, time="km")
 

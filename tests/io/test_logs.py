@@ -35,7 +35,7 @@ def test_an_unknown_start_loses_the_first_life_and_says_so():
     assert lives(records) == [("seal", 70, False), ("seal", 80, True), ("seal", 150, False)]
     assert "2 first lives of unknown length" in str(records)
     assert records.left_out["row"].to_list() == [3]
-    assert records.unit == "days"
+    assert records.time_unit == "days"
 
 
 def test_a_start_and_an_end_bound_the_observation():
@@ -116,7 +116,7 @@ def test_a_meter_gives_the_ages_and_may_not_run_backwards():
         ("seal", 1000, True),
         ("seal", 1500, False),
     ]
-    assert records.unit == "h"
+    assert records.time_unit == "h"
     with pytest.raises(wo.InputError, match="below a reading of an earlier date: row 4"):
         wo.read_records(LOG.with_columns(meter=pl.Series([2500, 1000, 3000, 330, 900])))
 

@@ -1,6 +1,7 @@
 """Finds the subcommands, runs one, and turns whatever goes wrong into one message."""
 
 import dataclasses
+import errno
 import functools
 import inspect
 import io
@@ -18,9 +19,11 @@ from .._core import __version__
 from .._errors import WearoutError, WearoutWarning
 from .._text import options_as_flags, respelled
 from . import commands
+from .options import PLAIN_NUMBER
 from .printing import complain
 
 BAD_INPUT = 2
+CLOSED_PIPE = 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -38,18 +41,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return int(status or 0)
     except typer.TyperException as error:
         context = getattr(error, "ctx", None)
-        complain(f"Error: {error.format_message()}\nSee `{context.command_path if context else 'wearout'} --help`.")
+        complain(f"Error: {_usage_fault(error)}\nSee `{context.command_path if context else 'wearout'} --help`.")
     except WearoutError as error:
         with options_as_flags():
-            complain(f"Error: {respelled(str(error))}")
+            complain(f"Error: {_with_flag(respelled(str(error)), arguments)}")
     except MemoryError:
         complain("Error: There is not enough memory. Split the input, or keep fewer columns.")
-    except BrokenPipeError:
-        # The reader has gone, as `head` does. Python would complain again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
+    except (BrokenPipeError, SystemExit):
+        # The reader has gone, as `head` does, which Typer turns into an exit.
+        _discard_output()
+        return CLOSED_PIPE
     except OSError as error:
-        complain(f"Error: {error}")
+        complain(f"Error: Cannot use {error.filename or 'standard output'}: {error.strerror or error}.")
+        if error.errno == errno.ENOSPC and not error.filename:
+            _discard_output()
     except (KeyboardInterrupt, typer.Abort):
         return 130
     except Exception as error:
@@ -61,6 +66,32 @@ def main(arguments: Sequence[str] | None = None) -> int:
         )
         return 1
     return BAD_INPUT
+
+
+def _discard_output() -> None:
+    """Python would complain again when it flushes at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _usage_fault(error: typer.TyperException) -> str:
+    """Typer's message, with a remedy."""
+    message, parameter = error.format_message(), getattr(error, "param", None)
+    if parameter is None:
+        return message
+    if message.startswith("Missing"):
+        return f"{message} {parameter.help or ''}".rstrip()
+    if "valid number" in message:
+        return f"{parameter.opts[0]} is not a number. {PLAIN_NUMBER}"
+    if "valid integer" in message:
+        return f"{parameter.opts[0]} is not a whole number. Give digits only, such as 1000."
+    return message
+
+
+def _with_flag(message: str, arguments: Sequence[str]) -> str:
+    """A message about an argument, which names it by its flag if it was typed as one."""
+    name, verb, rest = message.partition(" is ")
+    flag = "--" + name.replace("_", "-")
+    return flag + verb + rest if verb and flag in {argument.partition("=")[0] for argument in arguments} else message
 
 
 def _application() -> typer.Typer:
@@ -78,7 +109,9 @@ def _print_version(asked: bool) -> None:
 
 
 def _root(
-    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, metavar=" ", help="Show the version.")
+    ] = False,
 ) -> None:
     """From failure records and costs to the best maintenance policy."""
 

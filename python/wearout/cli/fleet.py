@@ -12,16 +12,15 @@ import typer
 
 from .._errors import InputError
 from .._text import counted, figure, option, quoted
-from .options import flag
+from .options import PLAIN_NUMBER, flag
 from .printing import say
 
 if TYPE_CHECKING:
     import polars as pl
 
     from ..fleet.signatures import Columns
-    from ..fleet_io.source import Source
 
-_VALUES, _FILES = "Values for missing columns", "File format"
+_VALUES = "Values for missing columns"
 _MOST_REASONS = 8
 
 FleetFile = Annotated[
@@ -47,7 +46,7 @@ def number(name: str, text: str) -> float:
     try:
         return float(text)
     except ValueError:
-        raise InputError(f"{name} is {quoted(text)}. Give a number, with a point as its decimal mark.") from None
+        raise InputError(f"{name} is {quoted(text)}. {PLAIN_NUMBER}") from None
 
 
 @dataclass(frozen=True)
@@ -70,21 +69,6 @@ class ValueOptions:
         if both := named.keys() & others.keys():
             raise InputError(f"{both.pop()} is given twice. Give it once.")
         return named | {name: text if name in columns.words else number(name, text) for name, text in others.items()}
-
-
-@dataclass(frozen=True)
-class FormatOptions:
-    """How a table of assets is written. It has no dates, and a bad row is reported, not skipped."""
-
-    sheet: Annotated[str | None, flag(_FILES, "NAME", "The workbook's sheet.")] = None
-    encoding: Annotated[str | None, flag(_FILES, "NAME", "The text's encoding, such as cp1251.")] = None
-    decimal: Annotated[str | None, flag(_FILES, "MARK", "The decimal mark: point or comma.")] = None
-
-    def open(self, path: Path, columns: "Columns") -> "Source":
-        from ..fleet_io.source import Source
-        from ..io.table import Format
-
-        return Source(str(path), columns, Format(**asdict(self)))
 
 
 def working(description: str) -> AbstractContextManager[object]:

@@ -1,6 +1,6 @@
 """Options that several commands share. A command takes a whole group by a parameter of that dataclass."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,7 +11,10 @@ from .._text import option
 
 if TYPE_CHECKING:
     from ..io import Records
-    from ..io.table import Table
+    from ..io.table import Format, Table
+
+
+PLAIN_NUMBER = "Give a plain number such as 2500 or 0.5, with no currency sign, unit or comma."
 
 
 def flag(panel: str | None, metavar: str | None, text: str, *names: str) -> Any:
@@ -34,23 +37,42 @@ Seed = Annotated[int, typer.Option(min=0, metavar="N", help="The seed of the ran
 
 
 @dataclass(frozen=True)
-class FileOptions:
+class FormatOptions:
     """How a file is written, for any command that reads a table."""
 
     sheet: Annotated[str | None, flag(_FILES, "NAME", "The workbook's sheet.")] = None
     encoding: Annotated[str | None, flag(_FILES, "NAME", "The text's encoding, such as cp1251.")] = None
     decimal: Annotated[str | None, flag(_FILES, "MARK", "The decimal mark: point or comma.")] = None
-    date_order: Annotated[str | None, flag(_FILES, "ORDER", "dmy, mdy or ymd.")] = None
-    skip_bad_rows: Annotated[
-        bool, flag(_FILES, None, "Go on without the rows that cannot be used, and list them.", "--skip-bad-rows")
-    ] = False
+
+    def form(self) -> "Format":
+        from ..io.table import Format
+
+        return Format(self.sheet, self.encoding, self.decimal)
 
     def read(self, path: Path, *, main: bool = True) -> "Table":
         """Open a table. `--sheet` is for a command's main file only."""
         from ..io.sources import read_table
-        from ..io.table import Format
 
-        return read_table(str(path), Format(self.sheet if main else None, self.encoding, self.decimal, self.date_order))
+        return read_table(str(path), self.form() if main else replace(self.form(), sheet=None))
+
+
+@dataclass(frozen=True)
+class UndatedFileOptions(FormatOptions):
+    """The same, where a bad row stops the command."""
+
+    skip_bad_rows: Annotated[
+        bool, flag(_FILES, None, "Go on without the rows that cannot be used, and list them.", "--skip-bad-rows")
+    ] = False
+
+
+@dataclass(frozen=True)
+class FileOptions(UndatedFileOptions):
+    """The same, for a table that may hold dates."""
+
+    date_order: Annotated[str | None, flag(_FILES, "ORDER", "dmy, mdy or ymd.")] = None
+
+    def form(self) -> "Format":
+        return replace(super().form(), date_order=self.date_order)
 
 
 @dataclass(frozen=True)

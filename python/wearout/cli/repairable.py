@@ -58,7 +58,7 @@ def plan(
         return
     for group in plans:
         if not group.error:
-            _print(group, settings, repairs.records.unit, in_full=len(plans) == 1)
+            _print(group, settings, repairs.records.time_unit, in_full=len(plans) == 1)
     scheduled = [group for group in plans if group.schedules]
     print_warnings([group.warnings for group in scheduled], [group.group for group in scheduled])
     print_errors("No plan", {group.group: group.error for group in plans})

@@ -11,12 +11,9 @@ import polars as pl
 from polars.io.plugins import register_io_source
 
 from .._errors import InputError
-from .._text import printable, quoted
+from .._text import printable
 from ..io.limits import check_limit
-from ..io.output import SHEET_ROWS, write_table, written_whole
-
-# A spreadsheet would run such a cell. Identifiers such as =A1 or -07 call nothing, and stay as they are.
-_CALL = r"^(\s*[=+@-].*[(|!])"
+from ..io.output import SHEET_ROWS, write_table, write_text, written_whole
 
 
 def write_stream(frames: Iterable[pl.DataFrame], path: Path) -> None:
@@ -25,8 +22,7 @@ def write_stream(frames: Iterable[pl.DataFrame], path: Path) -> None:
     if suffix == ".xlsx":
         held: list[pl.DataFrame] = []
         for frame in frames:
-            floats = pl.col(pl.Float64, pl.Float32)
-            held.append(_flat(frame).with_columns(pl.when(floats.is_finite()).then(floats)))
+            held.append(frame)
             check_limit("The result", sum(map(len, held)), SHEET_ROWS, "rows or more", "Write CSV or Parquet")
         write_table(pl.concat(held), path)
         return
@@ -34,23 +30,10 @@ def write_stream(frames: Iterable[pl.DataFrame], path: Path) -> None:
         try:
             if suffix == ".parquet":
                 _write_parquet(iter(frames), scratch)
-                return
-            with scratch.open("wb") as file:
-                for place, frame in enumerate(frames):
-                    guarded = _flat(frame).with_columns(pl.col(pl.String).str.replace(_CALL, "'$1"))
-                    guarded.write_csv(file, include_header=not place, separator="," if suffix == ".csv" else "\t")
+            else:
+                write_text(frames, scratch, suffix)
         except pl.exceptions.PolarsError as error:
             raise InputError(f"Cannot write {printable(str(path))}: {str(error).splitlines()[0]}.") from None
-
-
-def _flat(frame: pl.DataFrame) -> pl.DataFrame:
-    """Lists as text, and NaN as an empty cell."""
-    lists = [name for name, kind in frame.schema.items() if isinstance(kind, pl.List) and not kind.inner.is_nested()]
-    for name, kind in frame.schema.items():
-        if (kind.is_nested() and name not in lists) or kind in (pl.Binary, pl.Object):
-            raise InputError(f"The column {quoted(name)} holds more than text, numbers and dates. Write Parquet.")
-    text = (pl.col(name).cast(pl.List(pl.String)).list.join(" ") for name in lists)
-    return frame.with_columns(*text, pl.col(pl.Float64).fill_nan(None))
 
 
 def _write_parquet(frames: Iterator[pl.DataFrame], path: Path) -> None:

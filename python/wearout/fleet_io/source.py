@@ -29,6 +29,9 @@ BLOCK_BYTES = 1 << 24
 """A longer text file is read in blocks of this size."""
 _TEXT = (pl.String, pl.Categorical, pl.Enum)
 _SAMPLE = 2000
+# Beta and eta mean a Weibull law only as a pair: alone, "età" is an age.
+_OTHER_NAMES = ({"beta": "shape", "eta": "scale"}, {"pm cost": "preventive_cost"}, {"cm cost": "failure_cost"})
+_TIMES = ("scale", "location", "age", "elapsed", "interval", "min_interval", "max_interval", "min_age", "step")
 _READ_WHOLE = (b"PK", b"\xff\xfe", b"\xfe\xff")
 
 
@@ -55,6 +58,7 @@ def arguments_of(table: Table, columns: Columns) -> pl.DataFrame:
         if id(omission) in faults_before:
             data = data | table.ledger.rows.is_in(omission.rows.implode())
     found = {column: name for name in sorted(columns.numbers | columns.words) if (column := table.lookup(name))}
+    found |= _under_other_names(table, columns, found.values())
     frame, site = table.cells, table.lookup("location")
     if site in found and frame[site].dtype.base_type() in _TEXT and not _has_numbers(table, site):
         # It says where the asset stands, and is no failure-free period.
@@ -65,6 +69,7 @@ def arguments_of(table: Table, columns: Columns) -> pl.DataFrame:
             frame = frame.with_columns(table.text(column).replace("", None))
         elif not frame[column].dtype.is_numeric():
             frame = frame.with_columns(table.numbers(column, required=False, infinite=True))
+    _check_time_units(table, found)
     frame = frame.rename(found)
     if table.ledger._faults:
         reason = pl.coalesce(
@@ -75,16 +80,49 @@ def arguments_of(table: Table, columns: Columns) -> pl.DataFrame:
     return frame if data.all() else frame.filter(data)
 
 
+def _under_other_names(table: Table, columns: Columns, present: Collection[str]) -> dict[str, str]:
+    """The argument that each column of a trade's own name holds, where no column has the argument's."""
+    found = {}
+    for names in _OTHER_NAMES:
+        headers = list(map(table.lookup, names))
+        if all(headers) and all(name in columns.numbers and name not in present for name in names.values()):
+            found |= dict(zip(map(str, headers), names.values(), strict=True))
+    if table.lookup("law"):
+        found = {column: name for column, name in found.items() if name not in ("shape", "scale")}
+    for column, name in found.items():
+        table.note(f"Read {quoted(column)} as {name}.")
+    return found
+
+
+def _check_time_units(table: Table, found: Mapping[str, str]) -> None:
+    units = {unit: column for column, name in found.items() if name in _TIMES and (unit := table.unit(column))}
+    if len(units) > 1:
+        mixed = listed(f"{quoted(column)} is in {unit}" for unit, column in units.items())
+        raise InputError(f"In {table.name}, {mixed}. Convert them to one unit.")
+
+
 def _has_numbers(table: Table, column: str) -> bool:
     cells = table.text(column, sample=True).drop_nulls()
     return cells.is_empty() or bool(cells.str.contains(r"^[+-]?[.,]?\d").mean() > 0.5)  # type: ignore[operator]
 
 
-def overlaps(header: list[str], values: Mapping[str, Any]) -> list[str]:
+def remarks(header: list[str], columns: Columns, notes: list[str], values: Mapping[str, Any]) -> list[str]:
+    """What a user should know of how a table was read."""
+    used = [name for name in header if name in columns.numbers | columns.words]
+    both = (name for name in header if name in values)
     return [
-        f"The column {quoted(name)} is used. The value given fills its empty cells."
-        for name in header
-        if name in values
+        *[f"Arguments from columns: {listed(used, 40)}."] * bool(used),
+        *notes,
+        *(f"The column {quoted(name)} is used. The value given fills its empty cells." for name in both),
+    ]
+
+
+def set_aside_on_opening(table: Table, rows_before: int = 0) -> list[str]:
+    """A sentence for each kind of row that is no asset, such as the totals."""
+    return [
+        f"Left out where {replace(omission, rows=omission.rows + rows_before)}."
+        for omission in table.ledger.omissions
+        if not any(omission is fault for fault in table.ledger._faults)
     ]
 
 
@@ -146,13 +184,9 @@ class Source:
 
     def _parsed(self, table: Table, rows_before: int = 0) -> pl.DataFrame:
         table.name = table.ledger.name = self.name if self.path else table.name
-        left_out = [
-            replace(omission, rows=omission.rows + rows_before)
-            for omission in table.ledger.omissions
-            if omission not in table.ledger._faults
-        ]
+        left_out = set_aside_on_opening(table, rows_before)
         frame = arguments_of(table, self._columns)
-        notes = [*table.notes, *(f"Left out where {omission}." for omission in left_out)]
+        notes = [*table.notes, *left_out]
         self.notes += [note for note in notes if note not in self.notes][: max(20 - len(self.notes), 0)]
         return frame
 
@@ -209,10 +243,7 @@ class Source:
         return next(self.pieces(_SAMPLE)).read().columns
 
     def remarks(self, values: Mapping[str, Any], varied: Collection[str] = ()) -> list[str]:
-        """What a user should know of how the table was read."""
-        header = [name for name in self.header() if name not in varied]
-        used = [name for name in header if name in self._columns.numbers | self._columns.words]
-        return [*[f"Arguments from columns: {listed(used, 40)}."] * bool(used), *self.notes, *overlaps(header, values)]
+        return remarks([name for name in self.header() if name not in varied], self._columns, self.notes, values)
 
     def fingerprint(self) -> str:
         """Differs if the content does."""

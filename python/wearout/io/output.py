@@ -10,11 +10,15 @@ from pathlib import Path
 import polars as pl
 
 from .._errors import InputError
-from .._text import listed, printable
+from .._text import listed, printable, quoted
 from .limits import check_limit
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
 SHEET_ROWS = 1_048_575
+_TEXT = (pl.String, pl.Categorical, pl.Enum)
+_FORMULA = r"^(?:\s*[=+@-]|[\t\r])"
+# Signed numbers, plant designations such as =A1-K2, and a dash for a blank. None of them can call anything.
+_HARMLESS = r"^\s*(?:[+-][\d.,]+(?:[eE][+-]?\d+)?|(?:[=+-][A-Za-z][\w.]*)+|-+)\s*$"
 
 
 def check_destination(path: Path, suffixes: Iterable[str] = (), inputs: Iterable[Path | None] = ()) -> None:
@@ -58,11 +62,39 @@ def write_table(frame: pl.DataFrame, path: Path) -> None:
             frame.write_parquet(scratch)
         elif suffix == ".xlsx":
             check_limit("The result", frame.height, SHEET_ROWS, "rows", "Write CSV or Parquet")
-            scratch.write_bytes(_workbook(frame))
+            scratch.write_bytes(_workbook(_flat(frame)))
         else:
-            # A spreadsheet would run a cell such as =1+1. The apostrophe is its own mark for text.
-            guarded = frame.with_columns(pl.col(pl.String).str.replace(r"^(\s*[=+@-]|[\t\r])", "'$1"))
-            guarded.write_csv(scratch, separator="," if suffix == ".csv" else "\t")
+            write_text([frame], scratch, suffix)
+
+
+def write_text(frames: Iterable[pl.DataFrame], path: Path, suffix: str) -> None:
+    """Write the frames as one CSV or TSV file, in which no cell is a formula."""
+    separator = "," if suffix == ".csv" else "\t"
+    with path.open("wb") as file:
+        for place, frame in enumerate(frames):
+            header = [] if place else [pl.DataFrame([frame.columns], orient="row")]
+            for rows in (*header, _flat(frame)):
+                text = (name for name, kind in rows.schema.items() if kind.base_type() in _TEXT)
+                guarded = rows.with_columns(_guarded(rows[name].cast(pl.String)) for name in text)
+                guarded.write_csv(file, include_header=False, separator=separator)
+
+
+def _guarded(cells: pl.Series) -> pl.Series:
+    """An apostrophe is a spreadsheet's own mark for text."""
+    signed = cells.str.contains(_FORMULA)
+    if not signed.any():
+        return cells
+    return ("'" + cells).zip_with(signed & ~cells.str.contains(_HARMLESS), cells).alias(cells.name)
+
+
+def _flat(frame: pl.DataFrame) -> pl.DataFrame:
+    """Lists as text, and NaN as an empty cell."""
+    lists = [name for name, kind in frame.schema.items() if isinstance(kind, pl.List) and not kind.inner.is_nested()]
+    for name, kind in frame.schema.items():
+        if (kind.is_nested() and name not in lists) or kind in (pl.Binary, pl.Object):
+            raise InputError(f"The column {quoted(name)} holds more than text, numbers and dates. Write Parquet.")
+    text = (pl.col(name).cast(pl.List(pl.String)).list.join(" ") for name in lists)
+    return frame.with_columns(*text, pl.col(pl.Float64).fill_nan(None))
 
 
 def _workbook(frame: pl.DataFrame) -> bytes:
@@ -70,7 +102,8 @@ def _workbook(frame: pl.DataFrame) -> bytes:
 
     import xlsxwriter
 
-    buffer = io.BytesIO()
+    floats = pl.col(pl.Float64, pl.Float32)
+    frame, buffer = frame.with_columns(pl.when(floats.is_finite()).then(floats)), io.BytesIO()
     options = {"strings_to_formulas": False, "strings_to_urls": False, "nan_inf_to_errors": True, "in_memory": True}
     with xlsxwriter.Workbook(buffer, options) as book:
         sheet = book.add_worksheet()

@@ -40,7 +40,7 @@ class Records:
     """For a failure found at an inspection, the last age at which the part worked. NaN for other records."""
     failures: int
     suspensions: int
-    unit: str | None
+    time_unit: str | None
     """The unit of `time`, if the file shows it."""
     columns: dict[str, str]
     """The column that was used for each role."""
@@ -54,7 +54,7 @@ class Records:
         self._by = list(by.values())
         self._omissions: list[Omission] = table.ledger.omissions
         self._unused = [column for column in table.free_columns() if column not in self._by]
-        self.unit, self.notes = unit, table.notes
+        self.time_unit, self.notes = unit, table.notes
         self.columns = dict(sorted(table.used.items(), key=lambda pair: table.frame.columns.index(pair[1])))
 
         label = pl.concat_str(list(by), separator=GROUP_SEPARATOR) if len(by) > 1 else pl.col(list(by))
@@ -122,7 +122,7 @@ class Records:
             "rows": self._rows,
             "columns": self.columns,
             "by": self._by,
-            "unit": self.unit,
+            "time_unit": self.time_unit,
             "failures": self.failures,
             "suspensions": self.suspensions,
             "left_out": left_out,

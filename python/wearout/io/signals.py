@@ -37,6 +37,7 @@ class Signals:
     time_column: str | None
     value_column: str | None
     time_unit: str | None
+    value_unit: str | None
     account: list[str]
     """What was read, and then what was assumed or left out."""
 
@@ -47,6 +48,16 @@ def _value_column(table: Table, named: str | None) -> str:
     if len(numeric := [column for column in table.free_columns() if table.holds_numbers(column)]) != 1:
         raise table.missing(_VALUE)
     return table.require(_VALUE, numeric[0])
+
+
+def _only_names(table: Table) -> str | None:
+    """A unit may be called anything, such as "Wheel", if no other column holds names."""
+    names = [one for one in table.free_columns() if not table.holds_numbers(one) and not table.holds_dates(one)]
+    # Remarks are text too, but most readings have none.
+    names = [one for one in names if not table.text(one).filter(table.ledger.kept).has_nulls()]
+    if len(names) != 1 or len(table.free_columns()) + len(table.used) < 3:
+        return None
+    return table.require(_UNIT, names[0]) if 1 < table.text(names[0]).n_unique() <= table.frame.height / 2 else None
 
 
 def _ages(table: Table, column: str, *, required: bool) -> pl.Series:
@@ -63,7 +74,7 @@ def _long(table: Table, unit: str | None, time: str | None, value: str | None) -
     for role, named in ((_UNIT, unit), (roles.TIME, time), (_VALUE, value)):
         if named is not None:
             table.find(role, named)
-    if (unit := table.find(_UNIT)) is None:
+    if (unit := table.find(_UNIT) or _only_names(table)) is None:
         raise InputError(f"{table.missing(_UNIT)} If each unit has a column of its own, use {option('wide', True)}.")
     time, value = table.require(roles.TIME), _value_column(table, None)
     values = table.numbers(value, required=False)
@@ -110,6 +121,7 @@ def read_signals(
         time_column,
         table.used.get("value"),
         table.unit(time_column) if time_column else None,
+        roles.length_in(table.used.get("value", "")),
         [
             f"Read {counted(frame.height, 'reading')} of {counted(len(names), 'unit')} from {table.name}: {columns}.",
             *table.notes,

@@ -63,6 +63,7 @@ _UNITS = {
     "miles": "mi miles",
 }
 UNITS = {word: unit for unit, words in _UNITS.items() for word in words.split()}
+_LENGTHS = {"mm": "mm", "µm": "μm um micron microns", "cm": "cm", "inches": "in inch inches", "mils": "mil mils thou"}
 CURRENCIES = ["€", "$", "£", "¥", "eur", "euro", "usd", "gbp", "chf", "aud", "cad"]
 
 
@@ -72,6 +73,12 @@ def unit_in(header: str) -> str | None:
     if any(word.isdigit() or word in ("k", "x1000", "thousand", "thousands", "million", "millions") for word in words):
         return None
     return next((UNITS[word] for word in reversed(words) if word in UNITS), None)
+
+
+def length_in(header: str) -> str | None:
+    """The unit of length that a header ends with, as wear has."""
+    last = "".join(words_of(header)[-1:])
+    return next((unit for unit, words in _LENGTHS.items() if last in words.split()), None)
 
 
 _NOT_A_LIFE = "repair down downtime labor labour man lead work actual planned estimated date stamp fermo riparazione"

@@ -79,14 +79,12 @@ def about_plan(plan: GroupPlan, settings: Settings, unit: str | None) -> list[Ca
             "that age, so it rests on the law's formula alone."
         )
         cautions.append(Caution("beyond_records", message))
-    if best.status == Status.AT_LIMIT.name.lower():
+    if best.status == Status.AT_LIMIT.name:
         message = (
             "The search stopped at the age where this law's hazard peaks, so the interval is a limit, not an optimum."
         )
         cautions.append(Caution("at_limit", message))
-    if any(
-        option.status in (Status.NOT_CONVERGED.name.lower(), Status.INVALID.name.lower()) for option in plan.options
-    ):
+    if any(option.status in (Status.NOT_CONVERGED.name, Status.INVALID.name) for option in plan.options):
         cautions.append(Caution("not_converged", "A policy's optimum could not be found to full accuracy."))
     if sure and best.policy != RUN_TO_FAILURE and sure.probability_interval_pays < settings.confidence:
         chance = percent(1 - sure.probability_interval_pays)

@@ -32,7 +32,7 @@ def fit_groups(records: Records, settings: Settings) -> list[GroupFit]:
         _fit_together(with_lives, whole, settings)
     for fitted in fits:
         if fitted.law is not None:
-            fitted.warnings = about_fit(fitted, settings, records.unit)
+            fitted.warnings = about_fit(fitted, settings, records.time_unit)
         elif not len(fitted.sample.time):
             fitted.error = f"No life has a known length. {option('start')} or {option('assets')} may give it one."
         elif not fitted.sample.failures:

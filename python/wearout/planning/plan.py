@@ -42,7 +42,7 @@ def make_plan(
     for plan in progress([plan for plan in plans if not plan.error]):
         if settings.resamples and plan.fit.sample.failures >= FEWEST_TO_RESAMPLE:
             plan.uncertainty = bootstrap(plan, settings)
-        plan.warnings = plan.fit.warnings + about_plan(plan, settings, records.unit)
+        plan.warnings = plan.fit.warnings + about_plan(plan, settings, records.time_unit)
     failure_costs = {group: found.amounts.get("failure_cost") for group, found in group_costs.items()}
     ranking = (
         rank_groups(records, [plan.fit for plan in plans], failure_costs, warning_signal) if len(plans) > 1 else None
@@ -63,7 +63,7 @@ def _compare(plans: list[GroupPlan], settings: Settings) -> None:
     names = problem.names()
     decisions = {name: problem.best(name) for name in names}
     for index, (plan, baseline) in enumerate(zip(plans, problem.run_to_failure(), strict=True)):
-        options = [Option(RUN_TO_FAILURE, np.inf, float(baseline), 0.0, RUN_TO_FAILURE)]
+        options = [Option(RUN_TO_FAILURE, np.inf, float(baseline), 0.0, Status.RUN_TO_FAILURE.name)]
         options += [_option(name, decision, index) for name, decision in decisions.items()]
         # Rounding leaves the simpler policy first where two come to the same thing.
         plan.options = sorted(options, key=lambda option: -np.nan_to_num(round(option.saving, 6), nan=-np.inf))
@@ -100,4 +100,4 @@ def _probe(plans: list[GroupPlan], problem: Problem, name: str, best: Decision |
 def _option(name: str, decision: Decision, index: int) -> Option:
     interval, cost_rate, saving = (float(column[index]) for column in decision[:3])
     min_age = None if decision.min_age is None else float(decision.min_age[index])
-    return Option(name, interval, cost_rate, saving, Status(decision.status[index]).name.lower(), min_age)
+    return Option(name, interval, cost_rate, saving, Status(decision.status[index]).name, min_age)

@@ -42,7 +42,7 @@ class Schedule:
     @property
     def is_open_ended(self) -> bool:
         """Whether yet more stages would cost less, so that the age of replacement is only where the search ended."""
-        return self.stages > 1 and self.status == Status.AT_LIMIT.name.lower()
+        return self.stages > 1 and self.status == Status.AT_LIMIT.name
 
 
 @dataclass
@@ -72,7 +72,7 @@ def plan_repairs(
         plans.append(plan := RepairPlan(group, int(rows["failed"].sum()), {}))
         try:
             plan.costs = _costs({**given, **(table or {}).get(group, {})}, records, group)
-            _plan(plan, rows, settings, records.unit)
+            _plan(plan, rows, settings, records.time_unit)
         except (InputError, NoEstimateError) as error:
             plan.error = str(error)
     if all(plan.error for plan in plans):
@@ -137,7 +137,7 @@ def _schedule(plan: RepairPlan, fit: RepairableFit, settings: Settings, *, is_ma
             int(getattr(best, "stages", 1)),
             best.cost_rate,
             1 - best.cost_rate / optima[0].cost_rate if optima[0].cost_rate else 0.0,
-            best.status.name.lower(),
+            best.status.name,
         )
         for policy, best in zip([*policies, policies[-1]], optima, strict=False)
     ]

@@ -35,7 +35,7 @@ def render(template: str, path: Path, **values: object) -> None:
 def write_page(plan: Plan, path: Path, progress: Callable[[Sequence[GroupPlan]], Iterable[GroupPlan]] = iter) -> None:
     """Write the report of a plan."""
     planned = [group for group in plan.ranked() if not group.error]
-    unit = plan.records.unit
+    unit = plan.records.time_unit
     render(
         "plan.html",
         path,

@@ -50,7 +50,7 @@ def _figures(plan: RepairPlan, settings: Settings, unit: str | None) -> list[Pic
 
 
 def write_page(repairs: Repairs, plans: list[RepairPlan], settings: Settings, path: Path) -> None:
-    unit, planned = repairs.records.unit, [plan for plan in plans if not plan.error]
+    unit, planned = repairs.records.time_unit, [plan for plan in plans if not plan.error]
     render(
         "repairs.html",
         path,

@@ -146,11 +146,11 @@ def frame(plans: list[RepairPlan]) -> pl.DataFrame:
         values = {
             "group": plan.group,
             "failures": plan.failures,
-            "recommended": best.pop("policy", None),
+            "policy": best.pop("policy", None),
             **best,
             **fitted,
         }
-        values |= {"warnings": " ".join(warning.message for warning in plan.warnings), "error": plan.error}
+        values |= {"warnings": " ".join(warning.message for warning in plan.warnings) or None, "error": plan.error}
         return {
             name: None if isinstance(value, float) and not isfinite(value) else value for name, value in values.items()
         }

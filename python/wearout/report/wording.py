@@ -114,6 +114,7 @@ def outcome(plan: GroupPlan, unit: str | None) -> str:
         text = f"Planned replacement would save less than {NEAR_BEST:.0%}."
     elif amounts["preventive_cost"] + amounts.get("visit_cost", 0) >= amounts["failure_cost"]:
         text = "A planned change costs no less than a failure, so it cannot pay."
+        text += " Check that the two costs are not swapped." * (amounts["preventive_cost"] > amounts["failure_cost"])
     else:
         text = "Failures do not rise enough with age for planned replacement to pay."
     if now := plan.current:

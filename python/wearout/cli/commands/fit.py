@@ -42,9 +42,9 @@ def command(
 
     fitted = [fit for fit in fits if not fit.error]
     if len(fits) == 1:
-        _print_one(fits[0], fitting.confidence, records.unit)
+        _print_one(fits[0], fitting.confidence, records.time_unit)
     else:
-        _print_groups(fitted, records.unit)
+        _print_groups(fitted, records.time_unit)
     _print_availability(records)
     print_warnings([fit.warnings for fit in fitted], [fit.group if len(fits) > 1 else None for fit in fitted])
     print_errors("No fit", {fit.group: fit.error for fit in fits})
@@ -82,7 +82,7 @@ def _print_availability(records: "Records") -> None:
     rows = []
     for group in records._groups["group"]:
         if found := records._availability.get(group):
-            times = [measure(value, records.unit) if math.isfinite(value) else "-" for value in found[:3]]
+            times = [measure(value, records.time_unit) if math.isfinite(value) else "-" for value in found[:3]]
             rows.append([*[str(group)] * bool(records._by), *times, _nines(found.availability)])
     say()
     grouped = ["Group"] * bool(records._by)

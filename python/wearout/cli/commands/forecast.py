@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from ..._errors import InputError, WearoutWarning
 from ..._text import counted, figure, option, percent
-from ..fleet import FleetFile, FormatOptions, ValueOptions, cell, json_rows, print_notes, print_reasons, working
-from ..options import Json, Seed, flag
+from ..fleet import FleetFile, ValueOptions, cell, json_rows, print_notes, print_reasons, working
+from ..options import FormatOptions, Json, Seed, flag
 from ..printing import print_json, print_table, say
 
 if TYPE_CHECKING:
@@ -47,8 +47,8 @@ def command(
     from ...fleet.outlook import COLUMNS
     from ...fleet_io import Allocation, Forecast
     from ...fleet_io.forecasting import read, settings_of
-    from ...fleet_io.sink import write_stream
-    from ...io.output import TABLE_SUFFIXES, check_destination
+    from ...fleet_io.source import Source
+    from ...io.output import TABLE_SUFFIXES, check_destination, write_table
     from ..options import check_ranges
 
     if period is None and (budget is None or period_budget is not None or due):
@@ -60,7 +60,7 @@ def command(
     if output and due and output.resolve() == due.resolve():
         raise InputError(f"{option('output')} and {option('due')} are the same file. Give two names.")
     values = given.values(COLUMNS) | ({"policy": policy} if policy else {})
-    source = files.open(file, COLUMNS)
+    source = Source(str(file), COLUMNS, files.form())
     fleet = read(source, COLUMNS, values, budget is not None)
     with warnings.catch_warnings(), working("Forecasting" if period else "Allocating"):
         # The invalid rows have a section of their own.
@@ -71,9 +71,9 @@ def command(
     reasons = dict(fleet.rows.reasons().drop_nulls().value_counts().sort("count", "reason", descending=True).rows())
     notes = source.remarks(values)
     if output:
-        write_stream([ahead.periods if ahead else allocation.assets], output)  # type: ignore[union-attr]
+        write_table(ahead.periods if ahead else allocation.assets, output)  # type: ignore[union-attr]
     if due and ahead:
-        write_stream([ahead.due], due)
+        write_table(ahead.due, due)
 
     if json:
         document: dict[str, Any] = {"rows": fleet.rows.frame.height, "reasons": reasons, "notes": notes}

@@ -118,7 +118,7 @@ def command(
 def _print_one(group: "GroupPlan", plan: "Plan") -> None:
     from ...report import wording
 
-    unit, name = plan.records.unit, group.fit.group
+    unit, name = plan.records.time_unit, group.fit.group
     say(("" if name is None else f"{name}: ") + wording.action(group.recommended, unit), bold=True)
     say(wording.outcome(group, unit))
     say()
@@ -140,9 +140,11 @@ def _print_ranking(plan: "Plan") -> None:
 
     planned = [group for group in plan.ranked() if not group.error]
     paying = sum(group.recommended is not group.baseline for group in planned)
-    say(f"Planned work pays in {paying or 'none'} of {counted(len(planned), 'group')}.", bold=True)
+    unplanned = len(plan.groups) - len(planned)
+    others = f" {unplanned:,} could not be planned." * bool(unplanned)
+    say(f"Planned work pays in {paying or 'none'} of {counted(len(plan.groups), 'group')}.{others}", bold=True)
     say()
-    print_table(*wording.ranking_table(planned, plan.records.unit), left=2)
+    print_table(*wording.ranking_table(planned, plan.records.time_unit), left=2)
     if any(group.costs.notes for group in planned):
         say()
         say(f"Costs that were not given are the means of those above zero in each group's records. {LOST_PRODUCTION}")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..._text import counted, figure, measure, option, percent
-from ..options import FileOptions, Json, Output, check_ranges, flag
+from ..options import Json, Output, UndatedFileOptions, check_ranges, flag
 from ..printing import print_json, print_table, say
 
 if TYPE_CHECKING:
@@ -31,8 +31,9 @@ def command(
     *,
     threshold: Annotated[float, flag(_MODEL, "VALUE", "The signal at which a unit has failed.")],
     model: Annotated[str, flag(_MODEL, "NAME", "linear, exponential or similarity.")] = "exponential",
-    step: Annotated[
-        float | None, flag(_MODEL, "TIME", "The time to the next reading. By default, the median so far.")
+    horizon: Annotated[
+        float | None,
+        flag(_MODEL, "TIME", "Give the risk within this time. By default, the usual one between readings."),
     ] = None,
     confidence: Annotated[float, flag(_MODEL, "LEVEL", "The level of every range.")] = 0.9,
     unit: Annotated[str | None, flag(_COLUMNS, "COLUMN", "Which unit was read.")] = None,
@@ -44,7 +45,7 @@ def command(
     json: Json = False,
     output: Output = None,
     plot: Annotated[Path | None, flag("Output", "FILE", "Also draw the paths, as .png, .svg or .pdf.")] = None,
-    files: FileOptions,
+    files: UndatedFileOptions,
 ) -> None:
     """Estimate each unit's remaining useful life from readings of its wear, and list the units by urgency."""
     import numpy as np
@@ -57,7 +58,7 @@ def command(
     from ...io.signals import read_signals
 
     check_ranges(_numbers.FINITE, threshold=threshold)
-    check_ranges(_numbers.POSITIVE, step=step)
+    check_ranges(_numbers.POSITIVE, horizon=horizon)
     check_ranges(_numbers.Range(0.5, 0.999, "from 0.5 to 0.999, such as 0.9"), confidence=confidence)
     for path, suffixes in ((output, TABLE_SUFFIXES), (plot, _PICTURES)):
         if path:
@@ -76,19 +77,19 @@ def command(
 
     fit = fit_degradation(past.unit, past.time, past.value, threshold=threshold, model=model)
     units = _in_service(now, fit, are_histories=current is None)
-    step = step or float(np.median(units.readings.gaps if len(units.readings.gaps) else fit._histories.gaps))
-    columns = by_urgency(fit, units, step, confidence)
+    horizon = horizon or float(np.median(units.readings.gaps if len(units.readings.gaps) else fit._histories.gaps))
+    columns = by_urgency(fit, units, horizon, confidence)
     frame = pl.DataFrame({**columns, "unit": columns["unit"].tolist()})
     if output:
         write_table(frame, output)
     if plot:
         _draw(fit, units, past, confidence, plot)
     if json:
-        settings = {"model": model, "threshold": threshold, "step": step, "confidence": confidence}
+        settings = {"model": model, "threshold": threshold, "horizon": horizon, "confidence": confidence}
         notes = [line for signals in read for line in signals.account]
         print_json({**settings, "parameters": fit.parameters, "units": frame.to_dicts(), "notes": notes})
         return
-    _print(frame.head(_MOST_LISTED).to_dicts(), fit, step, confidence, past.time_unit)
+    _print(frame.head(_MOST_LISTED).to_dicts(), fit, horizon, confidence, past.time_unit)
     if frame.height > _MOST_LISTED:
         say(f"{counted(frame.height - _MOST_LISTED, 'less urgent unit')} not shown. {option('output')} writes all.")
     if output or plot:
@@ -99,11 +100,14 @@ def command(
 def _check_alike(past: "Signals", now: "Signals") -> None:
     from ..._errors import InputError
 
-    if past.time_unit and now.time_unit and past.time_unit != now.time_unit:
-        raise InputError(
-            f"The histories count age in {past.time_unit}, but the current readings in {now.time_unit}. "
-            "Convert one of the files."
-        )
+    for what, before, after in (
+        ("count age", past.time_unit, now.time_unit),
+        ("give the signal", past.value_unit, now.value_unit),
+    ):
+        if before and after and before != after:
+            raise InputError(
+                f"The histories {what} in {before}, but the current readings in {after}. Convert one of the files."
+            )
 
 
 def _in_service(signals: "Signals", fit: "DegradationFit", *, are_histories: bool) -> "Fleet":
@@ -122,12 +126,15 @@ def _in_service(signals: "Signals", fit: "DegradationFit", *, are_histories: boo
     return Fleet(units.readings.where(kept[units.readings.units]), kept[kept], names[kept])
 
 
-def _print(rows: list[dict[str, Any]], fit: "DegradationFit", step: float, confidence: float, unit: str | None) -> None:
+def _print(
+    rows: list[dict[str, Any]], fit: "DegradationFit", horizon: float, confidence: float, unit: str | None
+) -> None:
     def life(row: dict[str, Any]) -> list[str]:
         if row["crossed"]:
             return ["none", "", "at the threshold"]
         risk = "under 0.1%" if row["risk"] < 0.001 else "over 99%" if row["risk"] > 0.99 else percent(row["risk"])
-        return [measure(row["median"], unit, 3), f"{figure(row['lower'], 3)} to {figure(row['upper'], 3)}", risk]
+        ends = " to ".join(figure(row[f"remaining_life_{end}"], 3) for end in ("low", "high"))
+        return [measure(row["remaining_life"], unit, 3), ends, risk]
 
     say()
     print_table(
@@ -137,14 +144,14 @@ def _print(rows: list[dict[str, Any]], fit: "DegradationFit", step: float, confi
             "Reading",
             "Median life left",
             f"{100 * confidence:g}% range",
-            f"Risk in {measure(step, unit)}",
+            f"Risk in {measure(horizon, unit)}",
         ],
         [[row["unit"], measure(row["age"], unit), figure(row["value"]), *life(row)] for row in rows],
     )
     say()
     say(
-        f"Times count from each unit's last reading. The risk is that of reaching {figure(fit.threshold)} before the "
-        f"next. Under the {fit.model} model, a new unit's median life is {measure(float(fit.life.median()), unit, 3)}."
+        f"Times count from each unit's last reading. The risk is that of reaching {figure(fit.threshold)}. "
+        f"Under the {fit.model} model, a new unit's median life is {measure(float(fit.life.median()), unit, 3)}."
     )
 
 

@@ -53,6 +53,7 @@ def command(
     from ...io.output import TABLE_SUFFIXES, check_destination, write_table
     from ...planning.model import Settings
     from ...renewal.stock import UNITS
+    from ...report import wording
     from ..fleet import assignments, number
 
     check_ranges(_numbers.POSITIVE, horizon=horizon, interval=interval, shape=shape, scale=scale)
@@ -78,7 +79,7 @@ def command(
             raise InputError("With the law given, a file is a table of sockets. Give their ages in its age column.")
         given = known | {"law": law, "shape": shape, "units": units, "interval": interval}
         groups, notes = _from_sockets(table, age, given, files.skip_bad_rows, horizon, confidence)
-        fits, unit = [], None
+        fits, unit, account = [], None, None
         if not json and table:
             say(f"Read {counted(table.frame.height, 'row')} of {table.name}.")
             print_notes(notes)
@@ -90,8 +91,12 @@ def command(
         records = reading.read(file, files)
         if not json:
             print_account(records)
-        fits, unit, notes = fit_groups(records, Settings(law or "weibull", method, shape)), records.unit, records.notes
-        groups = []
+        fits, unit, notes = (
+            fit_groups(records, Settings(law or "weibull", method, shape)),
+            records.time_unit,
+            records.notes,
+        )
+        groups, account = [], records._summary()
         for fit in fits:
             if fit.law is None:
                 groups.append({"group": fit.group, "error": fit.error})
@@ -99,19 +104,17 @@ def command(
             sockets = _running(records, fit.group) if running else {"units": 1 if units is None else units, "ages": age}
             found = _stock({"life": fit.law, "interval": interval, **sockets}, horizon, confidence)
             warnings = [caution._asdict() for caution in fit.warnings]
-            described = {"name": fit.law.name, **fit.law.parameters}
+            described = {"name": fit.law.name, **wording.parameters(fit)}
             groups.append({"group": fit.group, "law": described, **found, "warnings": warnings})
 
     if output:
         names = ("group", "units", "stock", "probability", "mean", "error")
         write_table(pl.DataFrame([{name: group.get(name) for name in names} for group in groups]), output)
     if json:
-        print_json({"horizon": horizon, "confidence": confidence, "groups": groups, "notes": notes})
+        print_json({"horizon": horizon, "confidence": confidence, "groups": groups, "notes": notes, "records": account})
         return
     _print([group for group in groups if "error" not in group], measure(horizon, unit), single=len(groups) == 1)
     if fitted := [fit for fit in fits if not fit.error]:
-        from ...report import wording
-
         laws = wording.law(fitted[0], unit) if len(fits) == 1 else "those of `wearout fit`"
         say()
         say(f"The fitted {'law is' if len(fits) == 1 else 'laws are'} taken as exact: {laws}.")
@@ -124,7 +127,7 @@ def command(
 
 def _is_sockets(table: "Table", law: str | None) -> bool:
     """Records may have a column such as "rate" too, but not a whole law."""
-    laws = (["scale"], ["mu", "sigma"], ["rate"] if law == "exponential" else ["law", "rate"])
+    laws = (["scale"], ["beta", "eta"], ["mu", "sigma"], ["rate"] if law == "exponential" else ["law", "rate"])
     return any(all(map(table.lookup, names)) for names in laws)
 
 
@@ -151,9 +154,10 @@ def _from_sockets(
 
     from ...fleet.rows import MissingColumnError
     from ...fleet.sockets import COLUMNS, sockets
-    from ...fleet_io.source import arguments_of, overlaps
+    from ...fleet_io.source import arguments_of, remarks, set_aside_on_opening
 
     values = {name: value for name, value in given.items() if value is not None}
+    left_out = set_aside_on_opening(table) if table else []
     frame = arguments_of(table, COLUMNS) if table else pl.DataFrame({"age": ages or [0.0]})
     try:
         arguments, reasons = sockets(frame, values)
@@ -164,7 +168,9 @@ def _from_sockets(
         raise InputError(
             f"{need}. Give it with {option('set', 'NAME=VALUE')}, or name another {option('law')}."
         ) from None
-    notes = [*(table.notes if table else []), *overlaps(frame.columns, values)]
+    notes = remarks(frame.columns, COLUMNS, [*table.notes, *left_out], values) if table else []
+    if "interval" not in {*frame.columns, *values}:
+        notes.append(f"Parts are replaced only when they fail. {option('interval')} adds planned changes.")
     faults = [
         f"{reason}: {'assets' if len(rows) > 1 else 'asset'} {listed(rows.head(5), 5, len(rows))}"
         for reason in reasons.drop_nulls().unique(maintain_order=True)

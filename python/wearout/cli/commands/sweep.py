@@ -1,5 +1,6 @@
 """`wearout sweep`."""
 
+import re
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,7 +9,6 @@ from ..._errors import InputError
 from ..._text import counted, listed, option, quoted
 from ..fleet import (
     FleetFile,
-    FormatOptions,
     ValueOptions,
     assignments,
     cell,
@@ -17,7 +17,7 @@ from ..fleet import (
     print_notes,
     print_reasons,
 )
-from ..options import Json, flag
+from ..options import FormatOptions, Json, flag
 from ..printing import print_json, print_table, say
 
 _SWEEP, _OUTPUT = "Sweep", "Output"
@@ -44,6 +44,7 @@ def command(
     files: FormatOptions,
 ) -> None:
     """Find the best interval for every asset of a fleet, under every scenario of a grid."""
+    from ...fleet_io.source import Source
     from ...fleet_io.sweeping import cluster, job_of, run
 
     names = [name for text in policy for name in text.split(",")]
@@ -52,7 +53,7 @@ def command(
     columns.check(texts)
     levels = {name: text.split(",") if name in columns.words else _levels(name, text) for name, text in texts.items()}
     job = job_of(names, levels, given.values(columns))
-    source = files.open(file, columns)
+    source = Source(str(file), columns, files.form())
     if not output and source.size * job.scenarios > _MOST_IN_JSON:
         raise InputError(f"{source.size * job.scenarios:,} rows are too many to print. Give {option('output')}.")
     with cluster().connect(scheduler) if scheduler else nullcontext() as client:
@@ -86,6 +87,8 @@ def command(
 def _levels(name: str, text: str) -> Any:
     import numpy as np
 
+    if re.search(r",0\d\d\b", text):
+        raise InputError(f"{name} is varied over {quoted(text)}. Commas part the values, so write 2000 for 2,000.")
     if ":" not in text:
         return [number(name, part) for part in text.split(",")]
     parts = [number(name, part) for part in text.split(":")]
