@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import (
     FixedLocator,
     FuncFormatter,
-    LogLocator,
     MaxNLocator,
     NullLocator,
     PercentFormatter,
@@ -25,6 +24,8 @@ if TYPE_CHECKING:
     from .result import Fit
 
 _MOST_POINTS = 2000
+_AXIS_CHARACTERS = 42
+"""The digits that fit along a small plot."""
 # In the order in which they get a place on a crowded axis.
 _TICKS = [0.5, 0.1, 0.01, 0.9, 0.99, *(10.0**-n for n in range(3, 13)), 0.999, 0.2, 0.05, 0.02, 0.7, 0.3]
 _TICKS += [digit * 10.0**-n for digit in (5, 2) for n in range(3, 13)]
@@ -48,6 +49,21 @@ def _rule(ax: Axes, paper: str, low: float, high: float) -> None:
     ax.yaxis.set_major_locator(FixedLocator(sorted(ticks)))
     ax.yaxis.set_minor_locator(NullLocator())
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{100 * value:g}%"))
+
+
+def _age_ticks(low: float, high: float) -> list[float]:
+    """Round ages on a logarithmic axis, the roundest first, and each only where its label has room."""
+    powers = 10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high) + 1)
+    if high > 10 * low:
+        candidates = np.outer([1, 5, 2], powers).ravel()
+    else:
+        candidates = np.concatenate([MaxNLocator(bins, steps=[1, 2, 5, 10]).tick_values(low, high) for bins in (4, 8)])
+    ticks: dict[float, float] = {}
+    for tick in candidates[(low <= candidates) & (candidates <= high)].tolist():
+        reach = (len(f"{tick:,.10g}") + 2) / 2 * np.log(high / low) / _AXIS_CHARACTERS
+        if all(abs(np.log(tick / other)) > reach + own for other, own in ticks.items()):
+            ticks[tick] = reach
+    return sorted(ticks)
 
 
 def probability_plot(fit: "Fit", ax: Axes | None, confidence: float) -> Axes:
@@ -84,10 +100,7 @@ def probability_plot(fit: "Fit", ax: Axes | None, confidence: float) -> Axes:
         ax.plot(ages - location, shares, "o", color="0.15", markersize=3.5, label="Failures")
     if logarithmic:
         ax.set_xscale("log")
-        if (decades := np.log10(grid[-1] / grid[0])) < 3:
-            ax.xaxis.set_major_locator(
-                LogLocator(subs=(1, 2, 5)) if decades > 1 else MaxNLocator(5 if decades > 0.01 else 3)
-            )
+        ax.xaxis.set_major_locator(FixedLocator(_age_ticks(grid[0], grid[-1])))
         ax.xaxis.set_minor_locator(NullLocator())
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
     ax.set_xlim(grid[0], grid[-1])

@@ -50,13 +50,19 @@ def checked_values(values: Mapping[str, Any], columns: Columns) -> dict[str, Any
     return given
 
 
+def holds_asset(table: Table) -> pl.Series:
+    """Which rows of a table that has just been opened are assets. A faulty one is, and totals are not."""
+    rows = table.ledger.kept
+    for fault in table.ledger._faults:
+        rows = rows | table.ledger.rows.is_in(fault.rows.implode())
+    return rows
+
+
 def arguments_of(table: Table, columns: Columns) -> pl.DataFrame:
     """The table with its arguments under their own names and parsed. Every other column stays as it is."""
-    faults_before = {id(omission) for omission in table.ledger._faults}
-    data = table.ledger.kept
-    for omission in table.ledger.omissions:
-        if id(omission) in faults_before:
-            data = data | table.ledger.rows.is_in(omission.rows.implode())
+    data = holds_asset(table)
+    if not data.any():
+        raise InputError(f"{table.name} has no rows of data.")
     found = {column: name for name in sorted(columns.numbers | columns.words) if (column := table.lookup(name))}
     found |= _under_other_names(table, columns, found.values())
     frame, site = table.cells, table.lookup("location")
@@ -82,7 +88,7 @@ def arguments_of(table: Table, columns: Columns) -> pl.DataFrame:
 
 def _under_other_names(table: Table, columns: Columns, present: Collection[str]) -> dict[str, str]:
     """The argument that each column of a trade's own name holds, where no column has the argument's."""
-    found = {}
+    found: dict[str, str] = {}
     for names in _OTHER_NAMES:
         headers = list(map(table.lookup, names))
         if all(headers) and all(name in columns.numbers and name not in present for name in names.values()):

@@ -4,11 +4,12 @@ import re
 from collections.abc import Collection, Sequence
 from statistics import median
 
-from .vocabulary import CURRENCIES, ROLES, UNITS, key_of
+from .vocabulary import CURRENCIES, LENGTHS, ROLES, UNITS, key_of
 
 Row = Sequence[str | None]
 HEAD_ROWS = 100
-_ANY_UNIT = {*UNITS, *CURRENCIES, "kg", "mm", "µm", "%", "°c", "bar", "kw", "rpm", "pcs"}
+_NO_UNIT = "-–—"
+_ANY_UNIT = {*UNITS, *CURRENCIES, *LENGTHS, *_NO_UNIT, "kg", "%", "°c", "bar", "kw", "rpm", "pcs"}
 _NUMBER = re.compile(r"[-+(€$£]?\s*[.,]?\d")
 
 
@@ -55,6 +56,12 @@ def is_units_row(row: Row) -> bool:
     """Whether a row holds only units, as some sheets have below the header."""
     cells = [cell.casefold() for cell in filled(row)]
     return bool(cells) and all(cell in _ANY_UNIT or cell[0] + cell[-1] in ("()", "[]") for cell in cells)
+
+
+def with_units(names: Sequence[str], units: Row) -> list[str]:
+    """The names, each with its unit from the row below in brackets."""
+    bare = ((unit or "").strip("()[] " + _NO_UNIT) for unit in units)
+    return column_names([f"{name} ({unit})" if unit else name for name, unit in zip(names, bare, strict=True)])
 
 
 def column_names(header: Row) -> list[str]:

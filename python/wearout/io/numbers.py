@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import polars as pl
 
-from .vocabulary import CURRENCIES, UNITS
+from .vocabulary import CURRENCIES, LENGTHS, UNITS
 
 # Numbers that are valid where the point, or the comma, is the decimal mark. The second grouping is India's.
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
@@ -69,7 +69,7 @@ def _bare(text: pl.Series) -> tuple[pl.Series, str]:
         return text, ""
     cells = text.filter(odd).str.normalize("NFKC").str.replace("−", "-", literal=True)
     parts = cells.str.extract_groups(_WITH_UNIT).struct.unnest()
-    known = UNITS | {currency: currency for currency in CURRENCIES}
+    known = UNITS | LENGTHS | {currency: currency for currency in CURRENCIES}
     units = (parts["before"] + parts["after"]).str.to_lowercase().replace_strict(known, default=None)
     unit = str(units.drop_nulls().mode().sort()[0]) if units.count() else ""
     cells = parts["number"].zip_with(units.eq_missing(unit), cells)

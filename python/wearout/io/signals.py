@@ -121,7 +121,7 @@ def read_signals(
         time_column,
         table.used.get("value"),
         table.unit(time_column) if time_column else None,
-        roles.length_in(table.used.get("value", "")),
+        table.length_unit(table.used.get("value", "")),
         [
             f"Read {counted(frame.height, 'reading')} of {counted(len(names), 'unit')} from {table.name}: {columns}.",
             *table.notes,

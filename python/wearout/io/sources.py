@@ -14,7 +14,7 @@ from .._errors import InputError
 from .._text import counted, printable
 from .delimited import read_delimited
 from .encoding import to_utf8
-from .header import column_names, filled, is_units_row
+from .header import column_names, filled, is_units_row, with_units
 from .ledger import Ledger
 from .limits import MAX_FILE_BYTES, check_limit, check_shape
 from .table import Format, Table
@@ -61,7 +61,7 @@ def read_table(source: object, form: Format | None = None, expected: Collection[
     if above := sum(bool(filled(row)) for row in cells.head(grid.header or 0).rows()):
         notes.append(f"The header is row {top}, below {counted(above, 'row')} of title.")
     if 0 < top < cells.height and is_units_row(units := cells.row(top)):
-        names = column_names([f"{a} ({b.strip('()[] ')})" if b else a for a, b in zip(names, units, strict=True)])
+        names = with_units(names, units)
         top += 1
     cells = cells.slice(top).rename(dict(zip(cells.columns, names, strict=True)))
     return _table(cells, name, top, form, notes, grid.separator, None if grid.overflow is None else grid.overflow[top:])

@@ -10,7 +10,7 @@ from .._text import listed, option, quoted
 from .dates import DATE_ORDERS, date_order, days_of, parse_dates
 from .ledger import Ledger
 from .numbers import TWO_READINGS, decimal_mark, parse_numbers
-from .vocabulary import MISSING, UNITS, Role, key_of, unit_in, without_brackets
+from .vocabulary import LENGTHS, MISSING, UNITS, Role, key_of, length_in, unit_in, without_brackets
 
 NO_COLUMN = "none"
 """Given for a column's name, this turns off the search for that column."""
@@ -54,6 +54,7 @@ class Table:
         """The column that plays each role."""
         self._separator = separator
         self._units: dict[str, str] = {}
+        self._lengths: dict[str, str] = {}
 
     def lookup(self, name: str) -> str | None:
         """The column of this name, whatever its case, accents and punctuation."""
@@ -118,6 +119,10 @@ class Table:
         """The unit of a column that has been read, from its cells or its header."""
         return self._units.get(column) or unit_in(column)
 
+    def length_unit(self, column: str) -> str | None:
+        """The same for a column of lengths, such as wear."""
+        return self._lengths.get(column) or length_in(column)
+
     def text(self, column: str, *, sample: bool = False) -> pl.Series:
         """Trimmed text, null where a cell is blank or says so (NA, n/a, -). `sample` takes the first cells only."""
         cells = self.frame[column].drop_nulls().head(_SAMPLE) if sample else self.frame[column]
@@ -152,6 +157,8 @@ class Table:
             values, unit = parse_numbers(cells, self.form.decimal, lambda text: self._settle_decimal(column, text))
             if unit in UNITS.values():
                 self._units[column] = unit
+            elif unit in LENGTHS.values():
+                self._lengths[column] = unit
         values = values.fill_nan(None)
         self._reject_unread(column, cells, values, "a number", required)
         if not infinite:

@@ -64,6 +64,7 @@ _UNITS = {
 }
 UNITS = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 _LENGTHS = {"mm": "mm", "µm": "μm um micron microns", "cm": "cm", "inches": "in inch inches", "mils": "mil mils thou"}
+LENGTHS = {word: unit for unit, words in _LENGTHS.items() for word in words.split()}
 CURRENCIES = ["€", "$", "£", "¥", "eur", "euro", "usd", "gbp", "chf", "aud", "cad"]
 
 
@@ -77,8 +78,7 @@ def unit_in(header: str) -> str | None:
 
 def length_in(header: str) -> str | None:
     """The unit of length that a header ends with, as wear has."""
-    last = "".join(words_of(header)[-1:])
-    return next((unit for unit, words in _LENGTHS.items() if last in words.split()), None)
+    return LENGTHS.get("".join(words_of(header)[-1:]))
 
 
 _NOT_A_LIFE = "repair down downtime labor labour man lead work actual planned estimated date stamp fermo riparazione"

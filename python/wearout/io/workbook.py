@@ -11,7 +11,7 @@ import polars as pl
 
 from .._errors import InputError
 from .._text import listed, option, quoted
-from .header import HEAD_ROWS, column_names, filled, find_header, is_units_row, known_headers
+from .header import HEAD_ROWS, column_names, filled, find_header, is_units_row, known_headers, with_units
 from .limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, check_limit
 
 # Without a handler, fastexcel's remark on each empty column would be printed.
@@ -37,9 +37,7 @@ def read_workbook(
         names = column_names([None] * text.width if header is None else head[header])
         top = 0 if header is None else header + 1
         if header is not None and top < len(head) and is_units_row(head[top]):
-            names = column_names(
-                [f"{a} ({b.strip('()[] ')})" if b else a for a, b in zip(names, head[top], strict=True)]
-            )
+            names = with_units(names, head[top])
             top += 1
         if top >= text.height:
             return text.clear(), names, top

@@ -4,7 +4,8 @@ import math
 
 from .._status import Status
 from .._text import counted, figure, measure, option, percent
-from .checks import laplace_trend, misfit
+from .bootstrap import condensed
+from .checks import immune_gain, laplace_trend, misfit
 from .choices import RUN_TO_FAILURE
 from .model import Caution, GroupFit, GroupPlan, Settings
 
@@ -16,6 +17,8 @@ _TREND_LIMIT = 2.576  # The two-sided normal quantile at that level.
 # With thousands of failures every law is "significantly" wrong, so a misfit must also be large enough to matter.
 _MISPLACED_LIMIT = 0.05
 _CLEAR_GAIN, _GAIN_A_FAILURE = 4.0, 0.02
+# The failures that a law must expect after the last one, for the slow search for immune parts to be worth making.
+_LONG_QUIET = 3.0
 # The laws that have no wear-out at a shape of 1 or less.
 _SHAPE_ONE_IS_RANDOM = ("weibull", "gamma", "loglogistic")
 
@@ -58,6 +61,12 @@ def about_fit(fit: GroupFit, settings: Settings, unit: str | None) -> list[Cauti
             f"{fit.rival[1]:,.1f}. Try {option('law', 'auto')}."
         )
         cautions.append(Caution("poor_fit", message))
+    elif off and not off.observed and off.expected > _LONG_QUIET and _has_immune_parts(fit):
+        message = (
+            f"The law fits poorly: failures stop at an age of {measure(off.ages[0], unit, 3)}, as if only some of the "
+            f"parts had a defect. Separate unlike parts or failure modes with {option('by')}."
+        )
+        cautions.append(Caution("poor_fit", message))
 
     trend = laplace_trend(fit.sample)
     if trend is not None and abs(trend) > _TREND_LIMIT:
@@ -68,6 +77,11 @@ def about_fit(fit: GroupFit, settings: Settings, unit: str | None) -> list[Cauti
         )
         cautions.append(Caution("trend", message))
     return cautions
+
+
+def _has_immune_parts(fit: GroupFit) -> bool:
+    assert fit.law is not None
+    return immune_gain(condensed(fit.sample), fit.law) > max(_CLEAR_GAIN, _GAIN_A_FAILURE * fit.sample.failures)
 
 
 def about_plan(plan: GroupPlan, settings: Settings, unit: str | None) -> list[Caution]:

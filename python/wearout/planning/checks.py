@@ -80,6 +80,35 @@ def _band_edges(sample: Sample) -> Array:
     return np.asarray((ages[cuts] + ages[cuts + 1]) / 2)
 
 
+def immune_gain(sample: Sample, law: Law) -> float:
+    """How much the log-likelihood rises if only some of the parts can fail at all (Meeker's limited population).
+
+    Both models are Weibull laws in the fitted cumulative hazard, so that the gain is due to the immune share alone.
+    """
+    from scipy.optimize import minimize
+
+    def log_hazard(ages: Array | None) -> Array:
+        known = np.zeros(len(sample.time)) if ages is None else np.nan_to_num(ages)
+        return np.log(np.maximum(law.cumulative_hazard(known), 1e-300) / law.cumulative_hazard(sample.oldest))
+
+    until, since, last_ok = map(log_hazard, (sample.time, sample.entry, sample.last_ok))
+    spans = np.zeros(len(until), bool) if sample.last_ok is None else sample.failed & (sample.last_ok < sample.time)
+
+    def loss(parameters: Array) -> float:
+        log_scale, log_power, log_odds = (*parameters, math.inf)[:3]
+        share, power = 1 / (1 + np.exp(-log_odds)), np.exp(log_power)
+        now, start, before = (share * -np.expm1(-np.exp(power * at + log_scale)) for at in (until, since, last_ok))
+        exponent = power * until + log_scale
+        density = np.log(share * power) + exponent - np.exp(exponent)
+        terms = np.where(spans, np.log(now - before), np.where(sample.failed, density, np.log1p(-now)))
+        return float(np.nan_to_num(-sample.weights @ (terms - np.log1p(-start)), nan=math.inf))
+
+    with np.errstate(all="ignore"):
+        plain = minimize(loss, [math.log(law.cumulative_hazard(sample.oldest)), 0.0], method="Nelder-Mead")
+        odds = (sample.failures + 1) / (sample.suspensions + 1)
+        return float(plain.fun - minimize(loss, [1, 0.5, math.log(odds)], method="Nelder-Mead").fun)
+
+
 def laplace_trend(sample: Sample) -> float | None:
     """Laplace's statistic for a log: standard normal under renewal, and above 0 where failures come ever sooner.
 

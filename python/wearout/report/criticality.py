@@ -113,7 +113,8 @@ def _pareto(ranking: pl.DataFrame) -> "Picture":
         ax.xaxis.set_major_formatter(PercentFormatter(1))
         keys = [Patch(color=one.colour, label=one.name) for one in _SUGGESTIONS.values() if one.colour in colours]
         ax.legend(handles=[*keys, line], loc="center left", bbox_to_anchor=(1, 0.5))
-        caption = "Each bar is a mode's share, coloured by the kind of policy that suits it. The line adds them up."
+        caption = "Each bar is a mode's share, coloured by the kind of policy that suits it. The line adds them up, "
+        caption += f"against a dotted mark at {VITAL_SHARE:.0%}."
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing from")
             return Picture("Pareto chart", caption, as_source(ax), wide=True)

@@ -54,7 +54,7 @@ def outcome(plan: RepairPlan, unit: str | None) -> str:
     if now := plan.current:
         saving = percent(1 - best.cost_rate / now.cost_rate)
         text += f" Against the current interval of {measure(now.interval, unit)}, it saves {saving}."
-    return text
+    return text + " The evidence is weak: see the warnings." * bool(plan.warnings)
 
 
 def costs(plan: RepairPlan) -> str:
@@ -97,11 +97,23 @@ def model(plan: RepairPlan) -> str:
 
 def ranking_table(plan: RepairPlan) -> Table:
     def title(name: str) -> str:
-        return TITLES.get(name) or f"{TITLES[name[:3]]}, memory {name[4:]}"
+        return TITLES.get(name) or f"{TITLES[name[:3]]}, memory {name[4:].replace('inf', 'unlimited')}"
 
     scores = (plan.ranking or {}).items()
     rows = [[title(name), "no estimate" if isnan(aicc) else f"{aicc:,.1f}"] for name, aicc in scores]
     return ["Model", "AICc (lower is better)"], rows
+
+
+def _evidence(plan: RepairPlan) -> str | None:
+    return None if plan.error else "weak" if plan.warnings else "good"
+
+
+def _current(plan: RepairPlan) -> dict[str, Any] | None:
+    """As in any plan, the saving is the recommendation's against today's practice."""
+    if (now := plan.current) is None:
+        return None
+    named = {name: getattr(now, name) for name in ("policy", "interval", "stages", "cost_rate")}
+    return named | {"saving": 1 - plan.schedules[0].cost_rate / now.cost_rate}
 
 
 def _entry(plan: RepairPlan) -> dict[str, Any]:
@@ -126,7 +138,8 @@ def _entry(plan: RepairPlan) -> dict[str, Any]:
         "costs": plan.costs,
         "policies": [asdict(schedule) for schedule in plan.schedules],
         "recommended": plan.schedules[0].policy if plan.schedules else None,
-        "current": plan.current and asdict(plan.current),
+        "evidence": _evidence(plan),
+        "current": _current(plan),
         "warnings": [warning._asdict() for warning in plan.warnings],
     }
 
@@ -149,6 +162,7 @@ def frame(plans: list[RepairPlan]) -> pl.DataFrame:
             "policy": best.pop("policy", None),
             **best,
             **fitted,
+            "evidence": _evidence(plan),
         }
         values |= {"warnings": " ".join(warning.message for warning in plan.warnings) or None, "error": plan.error}
         return {

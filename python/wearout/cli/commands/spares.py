@@ -154,10 +154,11 @@ def _from_sockets(
 
     from ...fleet.rows import MissingColumnError
     from ...fleet.sockets import COLUMNS, sockets
-    from ...fleet_io.source import arguments_of, remarks, set_aside_on_opening
+    from ...fleet_io.source import arguments_of, holds_asset, remarks, set_aside_on_opening
 
     values = {name: value for name, value in given.items() if value is not None}
     left_out = set_aside_on_opening(table) if table else []
+    numbers = table.ledger.rows.filter(holds_asset(table)) if table else pl.Series(range(1, len(ages or [0]) + 1))
     frame = arguments_of(table, COLUMNS) if table else pl.DataFrame({"age": ages or [0.0]})
     try:
         arguments, reasons = sockets(frame, values)
@@ -172,9 +173,9 @@ def _from_sockets(
     if "interval" not in {*frame.columns, *values}:
         notes.append(f"Parts are replaced only when they fail. {option('interval')} adds planned changes.")
     faults = [
-        f"{reason}: {'assets' if len(rows) > 1 else 'asset'} {listed(rows.head(5), 5, len(rows))}"
+        f"{reason}: row{'s' * (len(rows) > 1)} {listed(rows.head(5), 5, len(rows))}"
         for reason in reasons.drop_nulls().unique(maintain_order=True)
-        for rows in [(reasons == reason).arg_true() + 1]
+        for rows in [numbers.filter(reasons.eq_missing(reason))]
     ]
     if faults and not (skip and reasons.null_count()):
         remedy = f"Correct them, or go on without them with {option('skip_bad_rows', True)}."
