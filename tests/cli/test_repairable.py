@@ -19,6 +19,8 @@ def test_the_command_gives_the_schedule_that_python_gives(run):
     best = policy.optimize()
     assert [group["policies"][0][key] for key in ("interval", "stages")] == pytest.approx([best.interval, best.stages])
     assert group["current"]["cost_rate"] == pytest.approx(policy.optimize(interval=4000).cost_rate)
+    saving = 1 - policy.optimize().cost_rate / policy.optimize(interval=4000).cost_rate
+    assert group["current"]["saving"] == pytest.approx(saving)
     stepped = run("plan", LOG, *COSTS, "--maintenance-cost", 3000, "--step", 500, "--json")["groups"][0]
     assert stepped["policies"][0]["interval"] % 500 == 0
 

@@ -19,6 +19,7 @@ from .._numbers import floats
 from .._text import listed, printable, quoted
 from ..fleet.rows import FAULT, set_aside
 from ..fleet.signatures import Columns
+from ..io.header import column_names
 from ..io.ledger import Ledger
 from ..io.sources import from_frame, read_table
 from ..io.table import Format, Table
@@ -178,9 +179,9 @@ class Source:
                 with self.path.open("rb") as file:
                     start = file.read(4)
             if self.path and (start == b"PAR1" or self.path.is_dir()):
-                self._lazy = pl.scan_parquet(self.path, glob=False)
+                self._lazy = _plainly_named(pl.scan_parquet(self.path, glob=False))
             elif isinstance(source, pl.DataFrame | pl.LazyFrame):
-                self._lazy = source.lazy()
+                self._lazy = _plainly_named(source.lazy())
             elif isinstance(source, Mapping) or hasattr(source, "iloc"):
                 self._lazy = from_frame(_broadcast(source)).lazy()
             elif not (self.path and start and self.path.stat().st_size > BLOCK_BYTES) or start.startswith(_READ_WHOLE):
@@ -262,6 +263,11 @@ class Source:
             for frame in (piece.read() for piece in self.pieces(1 << 20)):
                 digest.update(repr(frame.schema).encode() + frame.hash_rows().to_numpy().tobytes())
         return digest.hexdigest()
+
+
+def _plainly_named(rows: pl.LazyFrame) -> pl.LazyFrame:
+    names = rows.collect_schema().names()
+    return rows.rename({old: new for old, new in zip(names, column_names(names), strict=True) if old != new})
 
 
 def _broadcast(source: Any) -> Any:
