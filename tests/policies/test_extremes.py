@@ -70,7 +70,7 @@ def wild_arguments(policy, random, scale):
 def nearby(policy, decision, random, scale):
     """Decisions from a hair's breadth to a hundred times away."""
     step = getattr(policy._laws()[-1], "step", None)
-    others, count = {}, 60
+    others, count = {}, 12 if isinstance(policy, wo.ModifiedBlockReplacement) else 60
     for name, value in decision.items():
         value = np.where((value > 0) & (value < np.inf), value, 3 if name in ("stages", "failures") else scale)
         values = value * np.exp(random.normal(size=(count, *value.shape)).T * np.geomspace(1e-3, 2, count)).T

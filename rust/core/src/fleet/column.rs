@@ -41,6 +41,15 @@ impl<'a> Column<'a> {
         if let Self::Constant(value) = self { Some(*value) } else { None }
     }
 
+    /// The values of as many assets from `start` on as `room` holds, which is used only if they need a copy.
+    pub fn borrow_or_read<'b>(&'b self, start: usize, room: &'b mut [f64]) -> &'b [f64] {
+        if let Self::Whole(values) = self {
+            return &values[start..][..room.len()];
+        }
+        self.read(start, room);
+        room
+    }
+
     /// Copies the values of the assets from `start` on.
     pub fn read(&self, start: usize, into: &mut [f64]) {
         match self {

@@ -33,6 +33,9 @@ fn in_family(law: &Law) -> (&'static str, [f64; 3]) {
         Law::Weibull(law) => ("weibull", [law.shape, law.scale, law.location]),
         Law::Gamma(law) => ("gamma", [law.shape, law.scale, 0.0]),
         Law::Lognormal(law) => ("lognormal", [law.mu, law.sigma, 0.0]),
+        Law::Normal(law) => ("normal", [law.mu, law.sigma, 0.0]),
+        Law::LogLogistic(law) => ("loglogistic", [law.shape, law.scale, 0.0]),
+        Law::Gompertz(law) => ("gompertz", [law.shape, law.scale, 0.0]),
         _ => ("other", [f64::NAN; 3]),
     }
 }
@@ -43,7 +46,7 @@ impl LawColumn<'_> {
         match (self, self.constant()) {
             (Self::Built { family, .. }, _) => vec![family.name],
             (_, Some(law)) => vec![in_family(law).0],
-            _ => vec!["weibull", "gamma", "lognormal", "other"],
+            _ => vec!["weibull", "gamma", "lognormal", "normal", "loglogistic", "gompertz", "other"],
         }
     }
 
@@ -65,6 +68,12 @@ impl LawColumn<'_> {
     fn parameters_if(&self, wanted: &str, asset: usize) -> [f64; 3] {
         let found = self.is_valid(asset).then(|| in_family(&self.get(asset)));
         found.filter(|(family, _)| *family == wanted).map_or([f64::NAN; 3], |(_, parameters)| parameters)
+    }
+
+    /// The shapes and scales, if all assets have a two-parameter Weibull law.
+    pub fn plain_weibulls(&self) -> Option<[&Column<'_>; 2]> {
+        let Self::Built { family, parameters, .. } = self else { return None };
+        (family.name == "weibull" && parameters[2].constant() == Some(0.0)).then(|| [&parameters[0], &parameters[1]])
     }
 
     /// The parameters of the assets from `start` on. The shape is NaN for any but a two-parameter Weibull law.

@@ -21,7 +21,10 @@ pub fn copy_within(values: &[f64], copy: &mut [f64], low: f64, high: f64) -> boo
     let within = AtomicBool::new(true);
     // A block is a huge page, so that no two threads wait for the same one to be cleared.
     for_blocks(values.len(), 1 << 18, copy, |block, copy| {
-        within.fetch_and(copy_block(&values[block], copy, low, high), Ordering::Relaxed);
+        // The compiler parts the copy from the check, so each piece must stay in the cache between them.
+        let pieces = values[block].chunks(2048).zip(copy.chunks_mut(2048));
+        let all = pieces.fold(true, |all, (values, copy)| all & copy_block(values, copy, low, high));
+        within.fetch_and(all, Ordering::Relaxed);
     });
     within.into_inner()
 }

@@ -7,6 +7,8 @@ use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2, TAU};
 
 pub use libm::{lgamma as ln_gamma, tgamma as gamma};
 
+pub const EULER: f64 = 0.577_215_664_901_532_9;
+
 /// Σₙ xⁿ/[(a+1)…(a+n)], so that γ(a, x) = xᵃe⁻ˣ/a times this. For x below about a + 1.
 pub fn lower_gamma_series(a: f64, x: f64) -> f64 {
     let (mut sum, mut term, mut divisor) = (1.0, 1.0, a);
@@ -42,7 +44,6 @@ pub fn upper_gamma_fraction(a: f64, x: f64) -> f64 {
 
 /// eˣ·E₁(x), for x > 0.
 pub fn scaled_exponential_integral(x: f64) -> f64 {
-    const EULER: f64 = 0.577_215_664_901_532_9;
     if x > 2.0 {
         return upper_gamma_fraction(0.0, x);
     }

@@ -32,10 +32,14 @@ impl<A: Rows, B: Rows> Rows for (A, B) {
 /// Does `work` on blocks of the `size` rows, on all threads. `grain` is the least number of rows that is worth
 /// handing to another thread: about 50 µs of work.
 pub fn for_blocks<R: Rows>(size: usize, grain: usize, rows: R, work: impl Fn(Range<usize>, R) + Sync) {
-    let block = (size / (8 * threads())).clamp(grain, 16 * grain);
+    // Blocks shrink towards the end. Large ones keep threads off each other's fresh pages, and small ones let them
+    // finish together.
+    let next = |start: usize| start..size.min(start + ((size - start) / (3 * threads())).clamp(grain, 256 * grain));
+    let ranges: Vec<Range<usize>> = std::iter::successors(Some(next(0)), |last| Some(next(last.end)))
+        .take_while(|range| !range.is_empty())
+        .collect();
     let mut rest = Some(rows);
-    let blocks = (0..size).step_by(block).map(|start| {
-        let end = size.min(start + block);
+    let blocks = ranges.into_iter().map(|Range { start, end }| {
         let (head, tail) = rest.take().expect("the tail is put back").split(end - start, size - start);
         rest = Some(tail);
         (start..end, head)

@@ -13,6 +13,8 @@ use crate::policies::{LEAST_SAVING, Optima, Status};
 use crate::vectorised;
 
 const MOST_ROUNDS: usize = 14;
+/// From a trial this close to the root, one more step is right to about the cube of this.
+const CLOSE: f64 = 2e-4;
 
 pub type Row = [f64; LANES];
 
@@ -130,7 +132,7 @@ fn solve(kernel: &Kernel, fleet: &Fleet, assets: &[usize], first_asset: usize, o
         for i in 0..lanes.count {
             let (step, lane) = (moves[i], rows[i]);
             if step.is_finite()
-                && (round == 0 || step.abs().max((readings.gap[i] / lanes.target[i] - 1.0).abs()) > 2e-5)
+                && (round == 0 || step.abs().max((readings.gap[i] / lanes.target[i] - 1.0).abs()) > CLOSE)
             {
                 if kept < i {
                     lanes.parameters.iter_mut().for_each(|row| row[kept] = row[i]);

@@ -165,7 +165,7 @@ impl IntervalPolicy for AgeReplacement {
 
     fn grain(fleet: &Fleet) -> usize {
         let families = fleet.law_columns("life")[0].families();
-        let in_lanes = families.iter().all(|family| ["weibull", "gamma", "lognormal"].contains(family));
+        let in_lanes = families.iter().all(|family| kernels::KERNELS.iter().any(|kernel| kernel.family == *family));
         if in_lanes && Limits::absent(fleet) && fleet.size > 8192 { 1024 } else { 32 }
     }
 

@@ -17,7 +17,8 @@ use crate::policies::driver::UNSOLVED;
 use crate::policies::{LEAST_SAVING, Optima, Status};
 use crate::vectorised;
 
-const LANES: usize = 256;
+const LANES: usize = 512;
+const HARD_LANES: usize = 64;
 /// The right sides that a short and a long series can solve. Larger ones take the general route.
 const SHORT_REACH: f64 = 0.2;
 const LONG_REACH: f64 = 2.0;
@@ -42,29 +43,39 @@ const INVERSE_GAMMA: [f64; 16] = [
     1.6830710938973937e-08,
 ];
 
-struct Inputs {
-    shape: [f64; LANES],
-    scale: [f64; LANES],
-    preventive_cost: [f64; LANES],
-    failure_cost: [f64; LANES],
+struct Inputs<'a> {
+    shape: &'a [f64],
+    scale: &'a [f64],
+    preventive_cost: &'a [f64],
+    failure_cost: &'a [f64],
 }
 
 pub fn optimize(fleet: &Fleet, block: Range<usize>, optima: &mut Optima) {
-    let blank = [0.0; LANES];
-    let mut inputs = Inputs { shape: blank, scale: blank, preventive_cost: blank, failure_cost: blank };
-    let (preventive_cost, failure_cost) = (fleet.column("preventive_cost"), fleet.column("failure_cost"));
+    let (life, costs) =
+        (&fleet.law_columns("life")[0], ["preventive_cost", "failure_cost"].map(|name| fleet.column(name)));
     let extras = ["preventive_time", "failure_time", "discount_rate"].map(|name| fleet.column(name));
+    if extras.iter().any(|column| column.constant().is_some_and(|value| value != 0.0)) {
+        return;
+    }
+    let plain = life.plain_weibulls().filter(|_| extras.iter().all(|column| column.constant().is_some()));
+    let [mut shapes, mut scales, mut preventive, mut failure] = [[0.0; LANES]; 4];
     for start in block.clone().step_by(LANES) {
         let count = LANES.min(block.end - start);
-        let (shapes, scales) = (&mut inputs.shape[..count], &mut inputs.scale[..count]);
-        fleet.law_columns("life")[0].read_weibulls(start, shapes, scales);
-        extras.iter().for_each(|column| column.require_zero(start, shapes));
-        if shapes.iter().all(|shape| shape.is_nan()) {
+        let (shape, scale) = (&mut shapes[..count], &mut scales[..count]);
+        let (shape, scale) = if let Some([shapes, scales]) = plain {
+            (shapes.borrow_or_read(start, shape), scales.borrow_or_read(start, scale))
+        } else {
+            life.read_weibulls(start, shape, scale);
+            extras.iter().for_each(|column| column.require_zero(start, shape));
+            (&*shape, &*scale)
+        };
+        if shape.iter().all(|shape| shape.is_nan()) {
             continue;
         }
-        preventive_cost.read(start, &mut inputs.preventive_cost[..count]);
-        failure_cost.read(start, &mut inputs.failure_cost[..count]);
-        let rows = start - block.start..start - block.start + count;
+        let preventive_cost = costs[0].borrow_or_read(start, &mut preventive[..count]);
+        let failure_cost = costs[1].borrow_or_read(start, &mut failure[..count]);
+        let (inputs, rows) =
+            (Inputs { shape, scale, preventive_cost, failure_cost }, start - block.start..start - block.start + count);
         let (interval, cost) = (&mut optima.decisions[0][rows.clone()], &mut optima.cost[rows.clone()]);
         solve(&inputs, interval, cost, &mut optima.saving[rows.clone()], &mut optima.status[rows]);
     }
@@ -78,13 +89,20 @@ fn first_guess(a: f64, target: f64) -> f64 {
     target * (1.0 + target * (second + target * (2.0 * second * second - third)))
 }
 
-/// One step of Halley's method. Two terms share each division.
+/// The sums of a step of Halley's method: ψ/a, its slope, u times its curvature, and the next (−u)ⁿ/n!.
+type Sums = [f64; 4];
+const NO_TERMS: Sums = [0.0, 0.0, 0.0, 1.0];
+
+/// Adds pairs of terms from the `first` pair on. Two terms share each division.
 #[inline(always)]
-fn halley<const PAIRS: usize>(a: f64, target: f64, u: f64) -> f64 {
-    // These are ψ/a, its slope and u times its curvature. `power` is (−u)ⁿ/n!.
-    let (mut value, mut slope, mut bend, mut power) = (0.0, 0.0, 0.0, 1.0);
+fn add_terms<const PAIRS: usize>(
+    a: f64,
+    u: f64,
+    first: usize,
+    [mut value, mut slope, mut bend, mut power]: Sums,
+) -> Sums {
     for pair in 0..PAIRS {
-        let n = 2.0 * pair as f64;
+        let n = 2.0 * (first + pair) as f64;
         let both = 1.0 / ((a + n) * (a + (n + 1.0)));
         for (n, inverse) in [(n, both * (a + (n + 1.0))), (n + 1.0, both * (a + n))] {
             let term = power * inverse;
@@ -93,23 +111,44 @@ fn halley<const PAIRS: usize>(a: f64, target: f64, u: f64) -> f64 {
             power *= u * (-1.0 / (n + 1.0));
         }
     }
+    [value, slope, bend, power]
+}
+
+#[inline(always)]
+fn halley(a: f64, target: f64, u: f64, [value, slope, bend, _]: Sums) -> f64 {
     let gap = (a * u).mul_add(value, -target);
     u - u * gap * slope / (a * u * slope * slope - 0.5 * gap * bend)
+}
+
+/// One step with a long series. The compiler vectorises only a short one, so it is summed in groups of 8 terms.
+#[inline(always)]
+fn long_step(groups: usize, a: &[f64], target: &[f64], u: &mut [f64]) {
+    let (count, mut sums) =
+        (u.len().min(a.len()).min(target.len()).min(HARD_LANES), NO_TERMS.map(|sum| [sum; HARD_LANES]));
+    for group in 0..groups {
+        for i in 0..count {
+            let so_far = [sums[0][i], sums[1][i], sums[2][i], sums[3][i]];
+            [sums[0][i], sums[1][i], sums[2][i], sums[3][i]] = add_terms::<4>(a[i], u[i], 4 * group, so_far);
+        }
+    }
+    (0..count).for_each(|i| u[i] = halley(a[i], target[i], u[i], [sums[0][i], sums[1][i], sums[2][i], sums[3][i]]));
 }
 
 vectorised! {
     fn solve(inputs: &Inputs, interval: &mut [f64], cost: &mut [f64], saving: &mut [f64], status: &mut [u8]) {
         let count = status.len().min(LANES);
         let (interval, cost, saving) = (&mut interval[..count], &mut cost[..count], &mut saving[..count]);
+        let [shape, scale, preventive_cost, failure_cost] =
+            [inputs.shape, inputs.scale, inputs.preventive_cost, inputs.failure_cost].map(|values| &values[..count]);
         let (mut a, mut target, mut u) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
         for i in 0..count {
-            a[i] = 1.0 / inputs.shape[i];
-            let extra = inputs.failure_cost[i] - inputs.preventive_cost[i];
-            target[i] = inputs.preventive_cost[i] / (extra * (inputs.shape[i] - 1.0));
+            a[i] = 1.0 / shape[i];
+            let extra = failure_cost[i] - preventive_cost[i];
+            target[i] = preventive_cost[i] / (extra * (shape[i] - 1.0));
             u[i] = first_guess(a[i], target[i]);
         }
         for i in 0..count {
-            u[i] = halley::<5>(a[i], target[i], u[i]);
+            u[i] = halley(a[i], target[i], u[i], add_terms::<5>(a[i], u[i], 0, NO_TERMS));
         }
 
         let (mut hard, mut found) = ([0u16; LANES], 0);
@@ -117,21 +156,18 @@ vectorised! {
             hard[found % LANES] = i as u16;
             found += usize::from((target > SHORT_REACH) & (target <= LONG_REACH));
         }
-        let (mut hard_a, mut hard_target, mut hard_u) = ([1.0; LANES], [1.0; LANES], [1.0; LANES]);
-        for (slot, &i) in hard[..found].iter().enumerate() {
-            (hard_a[slot], hard_target[slot]) = (a[i as usize], target[i as usize]);
-            hard_u[slot] = first_guess(hard_a[slot], hard_target[slot]);
-        }
-        let padded = found.next_multiple_of(8).min(LANES);
-        for slot in 0..padded {
-            hard_u[slot] = halley::<7>(hard_a[slot], hard_target[slot], hard_u[slot]);
-        }
-        for _ in 0..2 {
-            for slot in 0..padded {
-                hard_u[slot] = halley::<16>(hard_a[slot], hard_target[slot], hard_u[slot]);
+        for some in hard[..found].chunks(HARD_LANES) {
+            let (mut hard_a, mut hard_target, mut hard_u) = ([1.0; HARD_LANES], [1.0; HARD_LANES], [1.0; HARD_LANES]);
+            for (slot, &i) in some.iter().enumerate() {
+                (hard_a[slot], hard_target[slot]) = (a[i as usize], target[i as usize]);
             }
+            let padded = some.len().next_multiple_of(4).min(HARD_LANES);
+            (0..padded).for_each(|slot| hard_u[slot] = first_guess(hard_a[slot], hard_target[slot]));
+            for groups in [2, 3, 4] {
+                long_step(groups, &hard_a, &hard_target, &mut hard_u[..padded]);
+            }
+            some.iter().zip(hard_u).for_each(|(&i, root)| u[i as usize] = root);
         }
-        hard[..found].iter().zip(hard_u).for_each(|(&i, root)| u[i as usize] = root);
 
         let mut reduced = [0.0; LANES];
         for i in 0..count {
@@ -141,10 +177,10 @@ vectorised! {
             *value = exp(*value);
         }
         for i in 0..count {
-            let extra = inputs.failure_cost[i] - inputs.preventive_cost[i];
-            let per_scale = extra * inputs.shape[i] * u[i] / reduced[i];
-            (interval[i], cost[i]) = (inputs.scale[i] * reduced[i], per_scale / inputs.scale[i]);
-            saving[i] = 1.0 - per_scale / (inputs.failure_cost[i] * polynomial(&INVERSE_GAMMA, a[i] - 0.5));
+            let extra = failure_cost[i] - preventive_cost[i];
+            let (age, cycle_cost) = (scale[i] * reduced[i], extra * shape[i] * u[i]);
+            (interval[i], cost[i]) = (age, cycle_cost / age);
+            saving[i] = 1.0 - cycle_cost / (failure_cost[i] * reduced[i] * polynomial(&INVERSE_GAMMA, a[i] - 0.5));
         }
         for i in 0..count {
             let in_reach = (a[i] < 1.0) & (target[i] > 1e-300) & (target[i] <= LONG_REACH);

@@ -76,6 +76,7 @@ vectorised! {
         let (count, mut choice) = (shapes.len().min(LANES), Choice::new());
         // With an interval of 1: the failures so far, and those of a new unit by the age at the last stage's end.
         let (mut failures, mut at_end, mut carried) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
+        let mut ln_ratios = [0.0; LANES];
         let (mut age, mut ln_carry, mut carry) = (0.0f64, f64::NEG_INFINITY, f64::NAN);
         for (index, step) in steps.iter().enumerate() {
             if ln_carry != carry {
@@ -89,9 +90,9 @@ vectorised! {
                 at_end[i] = end;
             }
             let (ln_work, ln_stages) = (step.work.ln(), stages.ln());
+            (0..count).for_each(|i| ln_ratios[i] = ln_work - ln(failures[i].clamp(1e-300, 1e300)));
             for i in 0..count {
-                let ln_ratio = ln_work - ln(failures[i].clamp(1e-300, 1e300));
-                choice.offer(i, stages, shapes[i], shapes[i] * (ln_work - ln_stages) - ln_ratio, ln_ratio);
+                choice.offer(i, stages, shapes[i], shapes[i] * (ln_work - ln_stages) - ln_ratios[i], ln_ratios[i]);
             }
             if index == 0 {
                 choice.single_score = choice.score;

@@ -48,6 +48,13 @@ impl FirstCycle {
         if let Self::Weibull(series) = self {
             return series.tangent(level);
         }
+        if matches!(self, Self::ShiftedWeibull(series) if series.may_dip_early()) {
+            return None;
+        }
+        // Up to the shape 2 the density only rises, and t·m − M with it, to (1 − σ²/μ²)/2.
+        if matches!(self, Self::Gamma(law) if law.shape <= 2.0 && 2.0 * level >= 1.0 - 1.0 / law.shape) {
+            return Some(f64::INFINITY);
+        }
         let (start, mean) = (law.start(), law.mean());
         let (mut last, mut t) = ((start, -level), law.age_at(0.1 * level).max(start.next_up()));
         for _ in 0..200 {

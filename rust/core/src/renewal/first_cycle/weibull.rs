@@ -71,6 +71,15 @@ impl ShiftedSeries {
         Self { law, one: Box::new(transform(law.shape)), sums: RefCell::default() }
     }
 
+    /// Whether the density of one life alone may near 1/μ. The cost then has a shallow dip before second failures
+    /// set in, and a deeper one later. That happens up to a shape of about 1.5 and a location of half the scale.
+    pub fn may_dip_early(&self) -> bool {
+        let law = &self.law;
+        law.shape < 1.7
+            && law.location < 0.8 * law.scale
+            && law.pdf(law.age_at(1.0 - 1.0 / law.shape)) * law.mean() > 0.9
+    }
+
     pub fn at(&self, t: f64) -> Option<(f64, f64)> {
         let ((one, moments), mut sums) = (&*self.one, self.sums.borrow_mut());
         let (mut expected, mut turnover) = (0.0, 0.0);
