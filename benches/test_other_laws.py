@@ -13,6 +13,7 @@ VARIANTS = {
     "three-parameter Weibull": lambda shape, scale: (wo.Weibull, (shape, scale, 0.1 * scale), {}),
     "discounted": lambda shape, scale: (wo.Weibull, (shape, scale), {"discount_rate": 0.5 / scale}),
 }
+# Block replacement has no quick sums for these.
 SLOWER = {
     "log-logistic": lambda shape, scale: (wo.LogLogistic, (shape, scale), {}),
     "normal": lambda shape, scale: (wo.Normal, (scale, scale / shape), {}),
@@ -34,7 +35,7 @@ WORK = {
     ],
 )
 def test_law(race, sized, policy, variant):
-    (work, assets), share = WORK[policy], 0.05 if variant in SLOWER else 1
+    (work, assets), share = WORK[policy], 0.05 if variant in SLOWER and policy is wo.BlockReplacement else 1
     shape, scale, failure_cost = baselines.fleet(int(sized(assets) * share))
     law, parameters, others = (VARIANTS | SLOWER)[variant](shape, scale)
     race(

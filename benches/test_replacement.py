@@ -51,42 +51,43 @@ def test_age_scipy(race, million):
     race(AGE, "SciPy, asset by asset", lambda: list(map(one, *some)), share=200 / len(million[0]))
 
 
-def test_age_relife(race, note, million):
-    models, policies = pytest.importorskip("relife.lifetime_model"), pytest.importorskip("relife.policy")
-    shape, scale, failure_cost = (column[:100] for column in million)
-
-    def one(shape, scale, failure_cost):
-        policy = policies.AgeReplacementPolicy(models.Weibull(shape, 1 / scale), cf=failure_cost, cp=1)
-        return float(np.squeeze(policy.optimize().ar))
-
-    found = race(
+def other_library(race, note, million, name, assets, solve):
+    """Times a library on the first assets, and says how right its intervals are."""
+    some = [column[:assets] for column in million]
+    found = race(AGE, name, lambda: solve(*some), share=assets / len(million[0]), rounds=2)
+    errors = abs(np.asarray(found, float) / age(*some).interval - 1)
+    wrong = np.mean(~(errors < 0.01))
+    note(
         AGE,
-        "ReLife, asset by asset",
-        lambda: list(map(one, shape, scale, failure_cost)),
-        share=100 / len(million[0]),
-        rounds=2,
+        f"{name}: {wrong:.0%} of intervals are missing or off by 1% or more, median error {np.nanmedian(errors):.0e}",
     )
-    error = np.max(abs(found / age(shape, scale, failure_cost).interval - 1))
-    note(AGE, f"ReLife's largest error in the interval: {error:.1e}")
 
 
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("manner", ["on arrays", "asset by asset"])
+def test_age_relife(race, note, million, manner):
+    models, policies = pytest.importorskip("relife.lifetime_models"), pytest.importorskip("relife.policies")
+
+    def solve(shape, scale, failure_cost):
+        policy = policies.AgeReplacementPolicy(models.Weibull(shape, 1 / scale))
+        try:
+            return policy.compute_optimal_ar(cf=failure_cost, cp=1.0)
+        except RuntimeError:
+            return np.nan
+
+    assets, call = (1000, solve) if manner == "on arrays" else (100, np.vectorize(solve, otypes=[float]))
+    other_library(race, note, million, f"ReLife, {manner}", assets, call)
+
+
+@pytest.mark.filterwarnings("ignore")
 def test_age_reliability(race, note, million):
     solve = pytest.importorskip("reliability.Repairable_systems").optimal_replacement_time
-    shape, scale, failure_cost = (column[:5] for column in million)
 
     def one(shape, scale, failure_cost):
         quiet = {"show_time_plot": False, "show_ratio_plot": False, "print_results": False}
         return solve(cost_PM=1, cost_CM=failure_cost, weibull_alpha=scale, weibull_beta=shape, q=0, **quiet).ORT
 
-    found = race(
-        AGE,
-        "reliability, asset by asset",
-        lambda: list(map(one, shape, scale, failure_cost)),
-        share=5 / len(million[0]),
-        rounds=2,
-    )
-    error = np.max(abs(found / age(shape, scale, failure_cost).interval - 1))
-    note(AGE, f"reliability's largest error in the interval: {error:.1e}")
+    other_library(race, note, million, "reliability, asset by asset", 10, np.vectorize(one, otypes=[float]))
 
 
 def test_age_memory(note, million):

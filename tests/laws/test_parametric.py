@@ -149,6 +149,6 @@ def test_bad_elements_spoil_only_their_assets_with_one_warning():
 
 def test_an_exponential_law_from_a_rating():
     assert_allclose(wo.Exponential.from_b10([1e6, 2e6], cycle_rate=20).rate, [2e-6, 1e-6])
-    assert wo.Exponential.from_fit(500).mean() == pytest.approx(2e6)
+    assert wo.Exponential.from_fit_rate(500).mean() == pytest.approx(2e6)
     with pytest.raises(wo.InputError, match="b10 is 0"):
         wo.Exponential.from_b10(0, 1)

@@ -150,3 +150,36 @@ def test_hard_problems(policy, seed):
 @pytest.mark.parametrize("policy", POLICIES, ids=lambda policy: policy.name)
 def test_wide_random_parameters(policy):
     assert sum(is_answered(policy, seed) for seed in range(ROUNDS)) >= ROUNDS / 3
+
+
+def is_answered_on_a_step(policy, seed):
+    """Checks one random problem with limits against every multiple of the step that they allow."""
+    random = np.random.default_rng([seed, POLICIES.index(policy), 1])
+    scale, takes = spread(random, 1e-6, 1e9), inspect.signature(policy.optimize).parameters
+    name, first, count = "limit" if "limit" in takes else "interval", random.integers(1, 9), random.integers(1, 80)
+    held = {name: 3 for name in ("stages", "failures") if name in takes}
+    held |= {"repair_until": np.inf} if "repair_until" in takes else {}
+    try:
+        built = policy(**wild_arguments(policy, random, scale))
+        law = built._laws()[-1 if name == "limit" else 0]
+        step = law.step if isinstance(law, wo.Discrete) else law.median() * spread(random, 0.01, 0.5)
+        allowed = step * np.arange(first, first + count)
+        best = built.optimize(**held, step=step, min_interval=allowed[0], max_interval=allowed[-1])
+    except wo.InputError:
+        return False
+    if not is_cut_short(built, best):
+        costs = getattr(built, cost_name(built))(**held, **{name: allowed})
+        accuracy = 1e-5 if hasattr(built, "unmaintainable") else 1e-9
+        assert cost_of(built, best) == pytest.approx(costs.min(), rel=accuracy, abs=0), (
+            f"seed {seed}: {best} of {built}"
+        )
+    return True
+
+
+@pytest.mark.parametrize(
+    "policy",
+    [policy for policy in POLICIES if policy not in (wo.RunToFailure, *STATED_ACCURACY)],
+    ids=lambda policy: policy.name,
+)
+def test_wide_random_parameters_on_a_step(policy):
+    assert sum(is_answered_on_a_step(policy, seed) for seed in range(ROUNDS)) >= ROUNDS / 3

@@ -99,14 +99,14 @@ class Exponential(Parametric):
         return cls._from_rate(0.1 * given["cycle_rate"] / given["b10"])
 
     @classmethod
-    def from_fit(cls, fit: ArrayLike) -> Self:
+    def from_fit_rate(cls, fit_rate: ArrayLike) -> Self:
         """The law, in hours, of a part rated in FIT: failures in 10⁹ hours.
 
         >>> import wearout as wo
-        >>> wo.Exponential.from_fit(250)
+        >>> wo.Exponential.from_fit_rate(250)
         Exponential(rate=2.5e-07)
         """
-        return cls._from_rate(per_asset(fit=(fit, POSITIVE))["fit"] / 1e9)
+        return cls._from_rate(per_asset(fit_rate=(fit_rate, POSITIVE))["fit_rate"] / 1e9)
 
     @classmethod
     def _from_rate(cls, rate: Numbers) -> Self:

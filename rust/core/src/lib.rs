@@ -1,7 +1,7 @@
 //! The numerics of wearout, free of Python.
 //!
-//! Each module uses only those above it in this list:
-//! [`work`] (threads and interruption), [`numerics`], [`laws`], [`fleet`] (broadcast arguments), and then the models.
+//! Each module uses only those before it in this list: [`work`] (threads and interruption), [`numerics`], [`laws`],
+//! [`fleet`] (broadcast arguments), [`renewal`], [`markov`], [`fault_tree`], [`fitting`], [`policies`], [`forecast`].
 
 pub mod fault_tree;
 pub mod fitting;
