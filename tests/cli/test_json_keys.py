@@ -24,8 +24,8 @@ CASES = {
     "forecast-budget": ["forecast fleet.csv --budget 8"],
     "spares": ["spares BY --by kind --horizon 50", "spares fleet.csv --horizon 900"],
     "rul": [
-        f"rul bush_wear_histories.csv bush_wear_current.csv --threshold 6 --model {model}"
-        for model in ("linear", "exponential", "similarity")
+        f"rul bush_wear_histories.csv bush_wear_current.csv --threshold {threshold} --model {model}"
+        for model, threshold in (("linear", 60), ("exponential", 6), ("similarity", 6))
     ],
     "tree": ["tree cooling.xml --time 720"],
 }

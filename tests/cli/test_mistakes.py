@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import numpy as np
+import polars as pl
 import pytest
 import wearout as wo
 from matplotlib.figure import Figure
@@ -21,6 +22,8 @@ AGE = ("--policy", "age_replacement")
         (("forecast", FLEET, "--periods", "1,000"), "--periods is not a whole number"),
         (("forecast", FLEET, "--period", "9", "--periods", "0"), "Error: --periods is 0"),
         (("fit", LINERS, "--law=weibul"), "Error: --law is 'weibul'"),
+        (("plan", LINERS, "--criticality", "--step", "5"), "--step has no use with --criticality"),
+        (("spares", FLEET, "--horizon", "9", "--method", "rry"), "Leave out --method"),
         (("rul", LINERS), "'--threshold'. The signal at which a unit has failed."),
         (("sweep", FLEET, *AGE, "--vary", "failure_cost=1,000,2,000"), "write 2000 for 2,000"),
     ],
@@ -93,3 +96,21 @@ def test_the_ages_of_a_probability_plot_do_not_touch(span):
     edges = np.array([label.get_window_extent().intervalx for label in ax.get_xticklabels()])
     assert len(edges) >= 2
     assert (edges[1:, 0] - edges[:-1, 1]).min() > 4
+
+
+def test_an_instruments_code_for_overload_is_no_reading(run, saved):
+    readings = saved(unit=[*"aab"], hours=[1, 2, 1], wear=[0.1, 9.9e37, 0.2])
+    assert '"wear" is too large for a measurement: row 3' in run("rul", readings, "--threshold", 6, status=2)
+
+
+@pytest.mark.parametrize("command", [("fit",), ("sweep", *AGE, "--json")])
+@pytest.mark.parametrize("dates", [pl.Series([2**30]).cast(pl.Date), pl.Series([2**62]).cast(pl.Datetime("ms"))])
+def test_a_date_beyond_the_calendar_is_refused(run, tmp_path, command, dates):
+    pl.DataFrame({"date": dates, "shape": 2, "scale": 5}).write_parquet(tmp_path / "in.parquet")
+    assert "outside the years 1 to 9999" in run(command[0], tmp_path / "in.parquet", *command[1:], status=2)
+
+
+@pytest.mark.parametrize(("threshold", "codes"), [(6, []), (60, ["beyond_records"])])
+def test_a_threshold_that_no_history_comes_near_gets_a_warning(run, threshold, codes):
+    files = (ROOT / "examples" / f"bush_wear_{name}.csv" for name in ("histories", "current"))
+    assert [one["code"] for one in run("rul", *files, "--threshold", threshold, "--json")["warnings"]] == codes

@@ -57,7 +57,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             _discard_output()
     except (KeyboardInterrupt, typer.Abort):
         return 130
-    except Exception as error:
+    except BaseException as error:  # A panic in a Rust library is no Exception.
         if os.environ.get("WEAROUT_TRACEBACK"):
             raise
         complain(

@@ -19,6 +19,7 @@ from .._numbers import floats
 from .._text import listed, printable, quoted
 from ..fleet.rows import FAULT, set_aside
 from ..fleet.signatures import Columns
+from ..io.dates import check_calendar
 from ..io.header import column_names
 from ..io.ledger import Ledger
 from ..io.sources import from_frame, read_table
@@ -156,6 +157,7 @@ class Piece:
     def read(self) -> pl.DataFrame:
         with _reading(self.name):
             frame = self.rows.collect()
+        check_calendar(frame, self.name)
         if self.columns is None:
             return frame
         ledger = Ledger(self.name, pl.int_range(1, frame.height + 1, dtype=pl.UInt32, eager=True))

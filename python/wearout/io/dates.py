@@ -5,6 +5,9 @@ from collections.abc import Callable
 
 import polars as pl
 
+from .._errors import InputError
+from .._text import quoted
+
 _MONTH_NAMES = [
     "jan january gen gennaio ene enero januar janner janv janvier",
     "feb february febbraio febrero februar fev fevr fevrier",
@@ -30,6 +33,8 @@ _ISO_FORMATS = {10: "%Y-%m-%d", 19: "%Y-%m-%d %H:%M:%S"}
 _SPREADSHEET_1970 = 25_569
 _DAY_MICROSECONDS = 86_400e6
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+_TICKS_A_DAY = {None: 1.0, "ms": 86_400e3, "us": 86_400e6, "ns": 86_400e9}
+_CALENDAR = (-719_162, 2_932_897)  # In days since 1970.
 
 
 def days_of(values: pl.Series) -> pl.Series:
@@ -137,3 +142,12 @@ def _possible_orders(parts: pl.DataFrame) -> tuple[list[str], str]:
     if "dmy" in possible and (readings["gap"] == ".").all():
         possible = ["dmy"]  # No country writes the month first with points.
     return possible, differing["cell"][0]
+
+
+def check_calendar(frame: pl.DataFrame, name: str) -> None:
+    """Refuse typed dates outside the years 1 to 9999, at which Polars would panic as soon as one is shown."""
+    for cells in frame.iter_columns():
+        if cells.dtype in (pl.Date, pl.Datetime):
+            days = cells.to_physical() / _TICKS_A_DAY[getattr(cells.dtype, "time_unit", None)]
+            if (~days.is_between(*_CALENDAR, closed="left")).any():
+                raise InputError(f"In {name}, {quoted(cells.name)} has a date outside the years 1 to 9999. Correct it.")

@@ -13,6 +13,8 @@ from .._text import counted, listed, option, quoted
 from . import vocabulary as roles
 from .table import Table
 
+# Instruments write 9.9e37 for a reading out of range.
+_LARGEST = 1e30
 _UNIT = roles.Role(
     "unit",
     "unit unitid specimen tool case sample " + roles.ASSET.headers,
@@ -60,12 +62,18 @@ def _only_names(table: Table) -> str | None:
     return table.require(_UNIT, names[0]) if 1 < table.text(names[0]).n_unique() <= table.frame.height / 2 else None
 
 
+def _numbers(table: Table, column: str, *, required: bool) -> pl.Series:
+    values = table.numbers(column, required=required)
+    table.ledger.reject(values.abs() > _LARGEST, f"{quoted(column)} is too large for a measurement", values)
+    return values
+
+
 def _ages(table: Table, column: str, *, required: bool) -> pl.Series:
     if table.holds_dates(column):
         raise InputError(
             f"In {table.name}, {quoted(column)} holds dates. Name a column of each unit's age with {option('time')}."
         )
-    ages = table.numbers(column, required=required)
+    ages = _numbers(table, column, required=required)
     table.ledger.reject(ages < 0, f"{quoted(column)} is negative", ages)
     return ages
 
@@ -77,7 +85,7 @@ def _long(table: Table, unit: str | None, time: str | None, value: str | None) -
     if (unit := table.find(_UNIT) or _only_names(table)) is None:
         raise InputError(f"{table.missing(_UNIT)} If each unit has a column of its own, use {option('wide', True)}.")
     time, value = table.require(roles.TIME), _value_column(table, None)
-    values = table.numbers(value, required=False)
+    values = _numbers(table, value, required=False)
     table.ledger.leave_out(values.is_null(), f"{quoted(value)} is empty, which is a gap")
     table.ledger.reject(table.text(unit).is_null(), f"{quoted(unit)} is empty")
     ages = _ages(table, time, required=True)
@@ -90,9 +98,9 @@ def _wide(table: Table, time: str | None, value: str | None) -> pl.DataFrame:
         raise InputError(f"With {option('wide', True)}, give only one of {option('time')} and {option('value')}.")
     if value is None:
         shared = {"time": _ages(table, table.require(roles.TIME, time), required=True)}
-        units = [{"value": table.numbers(column, required=False)} for column in table.free_columns()]
+        units = [{"value": _numbers(table, column, required=False)} for column in table.free_columns()]
     else:
-        shared = {"value": table.numbers(table.require(_VALUE, value))}
+        shared = {"value": _numbers(table, table.require(_VALUE, value), required=True)}
         units = [{"time": _ages(table, column, required=False)} for column in table.free_columns()]
     if not units:
         raise InputError(f"{table.name} has no column for any unit. {table.describe_columns()}")

@@ -12,6 +12,7 @@ import polars as pl
 
 from .._errors import InputError
 from .._text import counted, printable
+from .dates import check_calendar
 from .delimited import read_delimited
 from .encoding import to_utf8
 from .header import column_names, filled, is_units_row, with_units
@@ -77,6 +78,7 @@ def _table(
     overflow: pl.Series | None = None,
 ) -> Table:
     """Number the rows, drop the empty ones, and set aside totals and repeated headers."""
+    check_calendar(frame, name)
     rows = pl.int_range(rows_above + 1, rows_above + 1 + frame.height, dtype=pl.UInt32, eager=True).alias("row")
     blank = rows if overflow is None else rows.filter(overflow.is_null())
     blank = blank - (rows_above + 1)

@@ -83,6 +83,9 @@ def command(
     if criticality:
         from ..criticality import rank
 
+        choices = given | {"current_interval": current_interval, "step": step}
+        if idle := [name for name, value in choices.items() if value is not None and name != "failure_cost"]:
+            raise InputError(f"{option(idle[0])} has no use with {option('criticality', True)}. Leave one of them out.")
         return rank(file, reading, files, failure_cost, costs, warning_signal or [], settings, json, output, report)
     if repairable:
         from ..repairable import plan as plan_repairable

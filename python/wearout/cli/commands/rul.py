@@ -7,16 +7,18 @@ import typer
 
 from ..._text import counted, figure, measure, option, percent
 from ..options import Json, Output, UndatedFileOptions, check_ranges, flag
-from ..printing import print_json, print_table, say
+from ..printing import print_json, print_table, print_warnings, say
 
 if TYPE_CHECKING:
     from ...condition import DegradationFit
     from ...condition.readings import Fleet
     from ...io.signals import Signals
+    from ...planning.model import Caution
 
 _MODEL, _COLUMNS = "Model", "Columns"
 _PICTURES = (".png", ".svg", ".pdf")
 _MOST_LISTED = 40
+_NEAR_THRESHOLD = 0.75
 
 
 def command(
@@ -24,7 +26,7 @@ def command(
     current: Annotated[
         Path | None,
         typer.Argument(
-            metavar="[CURRENT]",
+            metavar="CURRENT",
             help="Readings of the units in service. By default, the histories that are short of the threshold.",
         ),
     ] = None,
@@ -79,6 +81,7 @@ def command(
     units = _in_service(now, fit, are_histories=current is None)
     horizon = horizon or float(np.median(units.readings.gaps if len(units.readings.gaps) else fit._histories.gaps))
     columns = by_urgency(fit, units, horizon, confidence)
+    warnings = _warnings(fit)
     frame = pl.DataFrame({**columns, "unit": columns["unit"].tolist()})
     if output:
         write_table(frame, output)
@@ -87,11 +90,13 @@ def command(
     if json:
         settings = {"model": model, "threshold": threshold, "horizon": horizon, "confidence": confidence}
         notes = [line for signals in read for line in signals.account]
-        print_json({**settings, "parameters": fit.parameters, "units": frame.to_dicts(), "notes": notes})
+        found = {"parameters": fit.parameters, "units": frame.to_dicts()}
+        print_json({**settings, **found, "notes": notes, "warnings": [warning._asdict() for warning in warnings]})
         return
     _print(frame.head(_MOST_LISTED).to_dicts(), fit, horizon, confidence, past.time_unit)
     if frame.height > _MOST_LISTED:
         say(f"{counted(frame.height - _MOST_LISTED, 'less urgent unit')} not shown. {option('output')} writes all.")
+    print_warnings([warnings], [None])
     if output or plot:
         say()
         say(f"Wrote {' and '.join(str(path) for path in (output, plot) if path)}.")
@@ -108,6 +113,26 @@ def _check_alike(past: "Signals", now: "Signals") -> None:
             raise InputError(
                 f"The histories {what} in {before}, but the current readings in {after}. Convert one of the files."
             )
+
+
+def _warnings(fit: "DegradationFit") -> list["Caution"]:
+    """A mistyped threshold, like a true one that no unit came near, gives narrow ranges that rest on nothing."""
+    import numpy as np
+
+    from ...planning.model import Caution
+
+    values = fit._histories.value
+    start = np.median(values[fit._histories.firsts])
+    if (
+        start == fit.threshold
+        or (reached := float(np.max((values - start) / (fit.threshold - start)))) >= _NEAR_THRESHOLD
+    ):
+        return []
+    message = (
+        f"No history gets more than {percent(reached)} of the way to the threshold, so the lives rest on the model "
+        f"alone, and the ranges do not allow for that. Check {option('threshold')}."
+    )
+    return [Caution("beyond_records", message)]
 
 
 def _in_service(signals: "Signals", fit: "DegradationFit", *, are_histories: bool) -> "Fleet":

@@ -22,7 +22,7 @@ _OTHER_LEVELS = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999)
 def command(
     file: Annotated[
         Path | None,
-        typer.Argument(metavar="[FILE]", help="Failure records, or a table of sockets. Without one, give the law."),
+        typer.Argument(metavar="FILE", help="Failure records, or a table of sockets. Without one, give the law."),
     ] = None,
     *,
     horizon: Annotated[float, flag(_STOCK, "TIME", "The time that the stock must last.")],
@@ -77,6 +77,8 @@ def command(
     if known or (table and _is_sockets(table, law)):
         if running or (file and (age or not table)):
             raise InputError("With the law given, a file is a table of sockets. Give their ages in its age column.")
+        if method != "mle":
+            raise InputError(f"With the law given, nothing is fitted. Leave out {option('method')}.")
         given = known | {"law": law, "shape": shape, "units": units, "interval": interval}
         groups, notes = _from_sockets(table, age, given, files.skip_bad_rows, horizon, confidence)
         fits, unit, account = [], None, None
