@@ -183,3 +183,18 @@ def is_answered_on_a_step(policy, seed):
 )
 def test_wide_random_parameters_on_a_step(policy):
     assert sum(is_answered_on_a_step(policy, seed) for seed in range(ROUNDS)) >= ROUNDS / 3
+
+
+@pytest.mark.parametrize("seed", [52, 144, 290, 564])
+def test_no_rule_beats_the_sequential_schedule_and_each_has_a_cost(seed):
+    random = np.random.default_rng([seed, 99])
+    policy = wo.ImperfectMaintenance(**wild_arguments(wo.ImperfectMaintenance, random, spread(random, 1e-6, 1e9)))
+    least = policy.optimize("sequential", max_stages=6).cost_rate
+    for schedule in ("periodic", "hazard_limit", "reliability_limit"):
+        assert least * (1 - 1e-5) <= policy.optimize(schedule, max_stages=6).cost_rate < 3 * least, schedule
+
+
+def test_one_stage_of_major_failures_is_age_replacement_beyond_the_hazards_peak():
+    life = wo.Lognormal(0, 1.2)
+    staged = wo.ImperfectMaintenance(life, maintenance_cost=1, replacement_cost=1, major_fraction=1, major_cost=4)
+    assert staged.optimize(stages=1).cost_rate == pytest.approx(5 / np.exp(0.72), rel=1e-10)

@@ -52,10 +52,12 @@ pub struct Progress {
 impl Model {
     pub fn new(asset: &Asset) -> Outcome<Self> {
         let laws = asset.laws("life").into_iter().map(continuous).collect::<Outcome<Vec<_>>>()?;
-        let caps: Vec<f64> = laws.iter().map(|law| trusted_age(&**law)).collect();
         let names = ["hazard_factor", "time_factor", "age_factor", "major_cost", "maintenance_cost"];
         let [hazard, time, age, major_cost, maintenance_cost] = names.map(|name| asset.numbers(name));
         let fractions = profiles(asset, "major_fraction", "major_fraction_ages");
+        // Where every failure ends its stage and no age is carried over, no unit grows old on repairs.
+        let renewed = matches!(fractions[..], [Profile::Constant(1.0)]) && age.iter().all(|&factor| factor == 0.0);
+        let caps: Vec<f64> = laws.iter().map(|law| if renewed { f64::INFINITY } else { trusted_age(&**law) }).collect();
         let repairs = profiles(asset, "repair_cost", "repair_cost_ages");
         let (mut hazard_scale, mut time_scale) = (1.0, 1.0);
         let stage = |index: usize| {

@@ -75,13 +75,25 @@ impl ByLevel<'_> {
             .unwrap_or_else(|| if unbounded { first_length } else { self.reading(&Progress::default(), first_length) })
     }
 
+    /// A time at which a hazard that starts above the level has fallen below it. Early failures call for no work.
+    fn dip_below(&self, cycle: &Progress, level: f64, guess: f64, room: f64) -> Option<f64> {
+        let at = |time: f64| self.reading(cycle, time);
+        let falls = self.gauge == Gauge::Hazard && at(1e-6 * guess) < at(0.0);
+        let mut times = (-60..20).map(|power| guess * 1.25f64.powi(power)).take_while(|&time| falls && time < room);
+        times.find(|&time| at(time) < level)
+    }
+
     fn length(&self, cycle: &Progress, level: f64, guess: f64) -> f64 {
         let stage = &self.model.stages[cycle.stages];
         let room =
             (stage.cap - cycle.age).min(self.model.calendar_cap() - cycle.planned).min(self.limits.high).max(0.0);
         let reached = match self.gauge {
             _ if level == f64::INFINITY => None,
-            _ if self.reading(cycle, 0.0) >= level || room == 0.0 => Some(0.0),
+            _ if room == 0.0 => Some(0.0),
+            _ if self.reading(cycle, 0.0) >= level => match self.dip_below(cycle, level, guess, room) {
+                Some(dip) => crossing(|time| self.reading(cycle, time) - level, dip, guess.max(2.0 * dip), room),
+                None => Some(0.0),
+            },
             Gauge::Exposure if self.model.unmaintainable.is_none() => {
                 Some(stage.age_at(stage.exposure(cycle.age) + level) - cycle.age)
             }

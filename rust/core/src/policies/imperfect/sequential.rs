@@ -195,6 +195,19 @@ impl<'a> Solver<'a> {
         best
     }
 
+    /// Tries ever lower ceilings on the ends. Three moments can miss a rare, long stage, and so plan no end to it.
+    fn shorten(&self, sketch: &mut Sketch, rate: impl Fn(&[f64]) -> f64) {
+        let ends = sketch.ends.clone();
+        let latest = ends.iter().copied().fold(0.0, f64::max).min(self.model.stages[0].reach(0.0));
+        for power in (1..16).take_while(|_| !interrupted()) {
+            let ends: Vec<f64> = ends.iter().map(|end| end.min(latest * 0.75f64.powi(power))).collect();
+            let rate = rate(&ends);
+            if rate < sketch.rate {
+                *sketch = Sketch { ends, rate };
+            }
+        }
+    }
+
     fn explore(&mut self, ends: Vec<f64>, worth: f64) -> f64 {
         let sketch = self.descend(ends, worth);
         let (stages, rate) = (sketch.ends.len(), sketch.rate);
@@ -263,6 +276,7 @@ impl<'a> Solver<'a> {
                 creep(&mut sketch, 40, 1e-11, |ends| self.rate(ends, &bounds));
                 let approximate = std::mem::replace(&mut sketch.rate, exact(&sketch.ends));
                 if !is_close(approximate, sketch.rate) {
+                    self.shorten(&mut sketch, exact);
                     creep(&mut sketch, 10, 1e-6, exact);
                 }
             }
