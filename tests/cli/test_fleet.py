@@ -93,7 +93,7 @@ def test_spares_from_a_log_count_every_socket(run):
 def test_spares_from_a_table_of_sockets(run, saved):
     columns = {"law": ["weibull", "gamma", "gamma"], "shape": [2.5, 3, -3], "scale": [10, 4, 4], "age": [8, None, 0]}
     table = saved(**columns, units=[2, 5, 1], interval=[9, None, None])
-    assert "shape must be a finite number above 0: row 4" in run("spares", table, "--horizon", 25, status=2)
+    assert "shape must be a number from 0.01 to 1e8: row 4" in run("spares", table, "--horizon", 25, status=2)
     (found,) = run("spares", table, "--horizon", 25, "--skip-bad-rows", "--json")["groups"]
     exact = wo.spares([wo.Weibull(2.5, 10), wo.Gamma(3, 4)], 25, [2, 5], ages=[8, 0], interval=[9, float("inf")])
     assert (found["units"], found["stock"], found["probability"]) == (7, exact.stock, exact.probability)

@@ -49,7 +49,7 @@ def test_window_sensitivity_and_current_interval(run):
     assert [age_cost(law, end) / best["cost_rate"] for end in group["window"]] == pytest.approx([1.01, 1.01])
     assert group["current"]["saving"] == pytest.approx(1 - best["cost_rate"] / age_cost(law, 8000))
     for case in group["sensitivity"]:
-        cost = 20_000 * case["cost_ratio"]
+        cost = 20_000 * case["failure_cost_ratio"]
         found = optimize.minimize_scalar(lambda t, cost=cost: age_cost(law, t, cost), bounds=(5e3, 5e4))
         assert case["interval"] == pytest.approx(found.x, rel=1e-5)
         assert case["extra_cost"] == pytest.approx(age_cost(law, best["interval"], cost) / found.fun - 1, abs=1e-8)

@@ -108,7 +108,7 @@ def test_a_bad_row_has_its_reason_and_spoils_no_other(tmp_path):
     assert found["status"].to_list() == ["OPTIMAL", "INVALID", "INVALID", "INVALID", "AT_LIMIT", "INVALID"]
     assert found["interval"][0] == pytest.approx(best(wo.Weibull(2.5, 10)).interval, rel=1e-9)
     assert found["interval"].is_nan().to_list() == (found["status"] == "INVALID").to_list()
-    reasons = ["shape must be a finite number above 0", "scale is empty", '"Shape" is not a number']
+    reasons = ["shape must be a number from 0.01 to 1e9", "scale is empty", '"Shape" is not a number']
     assert found["reason"][1:4].to_list() == reasons
     assert found["reason"][5].startswith("no interval meets")
     assert (done.statuses["INVALID"], sum(done.reasons.values())) == (4, 4)

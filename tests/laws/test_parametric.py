@@ -125,7 +125,7 @@ def test_a_law_is_immutable_hashable_and_picklable():
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: wo.Weibull(0, 1), "shape is 0. It must be a finite number above 0"),
+        (lambda: wo.Weibull(0, 1), "shape is 0. It must be a number from 0.01 to 1e9"),
         (lambda: wo.Weibull(2, np.nan), "scale is nan"),
         (lambda: wo.Weibull(2, 1, -1), "location is -1"),
         (lambda: wo.Gamma("2", 1), "shape is '2'. Give a number"),

@@ -198,3 +198,36 @@ def test_one_stage_of_major_failures_is_age_replacement_beyond_the_hazards_peak(
     life = wo.Lognormal(0, 1.2)
     staged = wo.ImperfectMaintenance(life, maintenance_cost=1, replacement_cost=1, major_fraction=1, major_cost=4)
     assert staged.optimize(stages=1).cost_rate == pytest.approx(5 / np.exp(0.72), rel=1e-10)
+
+
+@pytest.mark.parametrize("life", [wo.Weibull(1e9, 150), wo.Normal(150, 1e-20), wo.Weibull(2, 1e-30, 150)], ids=repr)
+@pytest.mark.parametrize(
+    ("policy", "costs"),
+    [
+        (wo.AgeReplacement, {"failure_cost": 900}),
+        (wo.BlockReplacement, {"failure_cost": 900}),
+        (wo.RepairOrReplace, {"failure_cost": 900, "repair_cost": 500}),
+    ],
+)
+def test_a_certain_life_is_replaced_just_before_its_end(life, policy, costs):
+    assert policy(life, preventive_cost=150, **costs).optimize().cost_rate == pytest.approx(1, rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: wo.Weibull(1e20, 150), "0.01 to 1e9"),
+        (lambda: wo.Gamma(1e308, 150), "0.01 to 1e8"),
+        (lambda: wo.Lognormal(25_000, 0.5), "mean of ln t"),
+        (lambda: wo.Inspection(wo.Weibull(0.01, 1), inspection_cost=1, downtime_cost_rate=5).optimize(), "1e14 checks"),
+        (
+            lambda: wo.ModifiedBlockReplacement(
+                wo.Gamma(1e8, 1), preventive_cost=1, failure_cost=6, visit_cost=0.1
+            ).optimize(),
+            "200 standard deviations",
+        ),
+    ],
+)
+def test_what_floats_or_time_cannot_hold_is_refused(call, message):
+    with pytest.raises(wo.InputError, match=message):
+        call()

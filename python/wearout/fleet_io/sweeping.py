@@ -55,7 +55,7 @@ class Sweep:
     >>> done
     Sweep(rows=3, OPTIMAL=1, RUN_TO_FAILURE=1, INVALID=1)
     >>> done.reasons
-    {'shape must be a finite number above 0': 1}
+    {'shape must be a number from 0.01 to 1e9': 1}
     """
 
     rows: int

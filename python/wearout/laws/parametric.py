@@ -8,6 +8,12 @@ from numpy.typing import ArrayLike
 from .._numbers import FINITE, NOT_NEGATIVE, POSITIVE, Numbers, Range, common_shape, per_asset, unwrapped
 from .base import Law
 
+# Beyond these, lives are too alike for floats to tell apart, or too spread for floats to hold their mean.
+_STEEPNESS = Range(0.01, 1e9, "a number from 0.01 to 1e9")
+_SHOCKS = Range(0.01, 1e8, "a number from 0.01 to 1e8")
+_LOG_SPREAD = Range(1e-9, 20, "a number from 1e-9 to 20. It is the standard deviation of ln t, not of t")
+_LOG_MEDIAN = Range(-400, 400, "a number from -400 to 400. It is the mean of ln t, not of t")
+
 
 class Parametric(Law):
     _ranges: ClassVar[dict[str, Range]]
@@ -59,7 +65,7 @@ class Weibull(Parametric):
     """
 
     name = "weibull"
-    _ranges: ClassVar = {"shape": POSITIVE, "scale": POSITIVE, "location": NOT_NEGATIVE}
+    _ranges: ClassVar = {"shape": _STEEPNESS, "scale": POSITIVE, "location": NOT_NEGATIVE}
     shape: Numbers
     scale: Numbers
     location: Numbers
@@ -132,6 +138,7 @@ class Gamma(_ShapeAndScale):
     """
 
     name = "gamma"
+    _ranges: ClassVar = {"shape": _SHOCKS, "scale": POSITIVE}
 
 
 class LogLogistic(_ShapeAndScale):
@@ -143,6 +150,7 @@ class LogLogistic(_ShapeAndScale):
     """
 
     name = "loglogistic"
+    _ranges: ClassVar = {"shape": _STEEPNESS, "scale": POSITIVE}
 
 
 class Gompertz(_ShapeAndScale):
@@ -174,6 +182,7 @@ class Lognormal(_MuAndSigma):
     """
 
     name = "lognormal"
+    _ranges: ClassVar = {"mu": _LOG_MEDIAN, "sigma": _LOG_SPREAD}
 
 
 class Normal(_MuAndSigma):

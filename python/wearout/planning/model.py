@@ -95,7 +95,7 @@ class Sensitivity:
     """The leading policy if failures cost `factor` times as much."""
 
     factor: float
-    cost_ratio: float
+    failure_cost_ratio: float
     interval: float
     saving: float
     extra_cost: float

@@ -232,7 +232,7 @@ def sensitivity_table(plan: GroupPlan, unit: str | None) -> tuple[list[str], lis
     rows = [
         [
             figure(case.factor * plan.costs.amounts["failure_cost"]),
-            figure(case.cost_ratio, 3),
+            figure(case.failure_cost_ratio, 3),
             interval(case.interval, unit),
             percent(case.saving),
             percent(case.extra_cost),

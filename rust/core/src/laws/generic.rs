@@ -93,9 +93,10 @@ pub fn landmarks<L: Life + ?Sized>(law: &L, last: f64) -> Vec<f64> {
     let levels = std::iter::successors(Some(1e-18), next).take_while(|&level| level < last).chain([last]);
     let mut ages: Vec<f64> = levels.map(|level| law.age_at(level)).chain(law.kinks()).collect();
     ages.extend([law.start(), law.end()]);
-    // Work that may have to wait is best planned before a failure-free period ends.
+    // Work that may have to wait is best planned before the first failures, where those come late.
+    let first = if law.start() > 0.0 || ages[0] < 0.5 * ages[ages.len() / 2] { law.start() } else { ages[0] };
     let margins = [0.75, 0.5, 0.25, 0.1, 0.03, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8];
-    ages.extend(margins.map(|margin| (1.0 - margin) * law.start()));
+    ages.extend(margins.map(|margin| (1.0 - margin) * first));
     ages.retain(|&age| age > 1e-300 && age < OLDEST);
     ages.sort_by(f64::total_cmp);
     ages.dedup();

@@ -57,7 +57,7 @@ impl VisitedTable {
 
     /// A cost per period that no least age in the range can beat.
     pub fn floor_at(&self, ages: (usize, usize), values: &mut [f64]) -> f64 {
-        (0..30).map(|round| sweep(self, ages, values, round).lower).fold(0.0, f64::max)
+        (0..30).take_while(|_| !interrupted()).map(|round| sweep(self, ages, values, round).lower).fold(0.0, f64::max)
     }
 
     fn planned_age(&self, interval: usize, phase: usize, min_age: usize) -> usize {
@@ -110,7 +110,7 @@ impl VisitedTable {
         let (mut best, mut tried, mut open) = (None, Vec::new(), vec![ages]);
         'ranges: while let Some((low, high)) = open.pop().filter(|_| !interrupted()) {
             let mut youngest = low;
-            for round in 0..if low < high { 40 } else { 6 } {
+            for round in (0..if low < high { 40 } else { 6 }).take_while(|_| !interrupted()) {
                 let found = sweep(self, (low, high), values, round);
                 youngest = found.youngest.clamp(low, high);
                 let settled = found.upper - found.lower <= 1e-7 * found.upper || round % 6 == 5;

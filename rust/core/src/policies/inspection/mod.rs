@@ -82,7 +82,7 @@ impl Inspection {
                 let narrow = if t > 0.5 * self.spread { self.spread / self.mean } else { 1.0 };
                 (0.15 * narrow.min((t / self.last_kink).max(0.005))).clamp(1e-4, 0.08)
             };
-            let rung = |&t: &f64| Some(t * (1.0 + swing(t)));
+            let rung = |&t: &f64| Some(t * (1.0 + swing(t))).filter(|&next| next > t && t > 0.0);
             search.scan_between(std::iter::successors(Some(0.9 * shortest), rung).take_while(|&t| t < 1.1 * longest));
             for corner in [self.life.start(), self.life.end()].into_iter().filter(|corner| corner.is_normal()) {
                 let checks = (corner / classic).round();
@@ -113,6 +113,12 @@ impl Policy for Inspection {
             life.kinks().into_iter().chain(life.end().is_finite().then(|| life.end())).fold(life.start(), f64::max);
         let (inspection_cost, downtime_cost_rate) =
             (asset.number("inspection_cost"), asset.number("downtime_cost_rate"));
+        // The cost is a small difference of two sums over all the checks.
+        if downtime_cost_rate * life.mean() > 1e14 * inspection_cost {
+            return Err(
+                "downtime for a mean life costs more than the limit of 1e14 checks. Check the units of the costs",
+            );
+        }
         Ok(Self { mean: life.mean(), spread: spread(&*life), last_kink, life, inspection_cost, downtime_cost_rate })
     }
 

@@ -9,6 +9,7 @@ use crate::policies::interval::IntervalPolicy;
 use crate::policies::limits::Limits;
 use crate::policies::search::{Found, Search};
 use crate::policies::{Cycle, LEAST_SAVING};
+use crate::work::interrupted;
 
 struct Level {
     chain: VisitedTable,
@@ -93,6 +94,12 @@ fn could_beat(policy: &ModifiedBlockReplacement, interval: f64, oldest: f64, to_
 /// The best interval, and its best least age unless that is `fixed`.
 pub fn search(policy: &ModifiedBlockReplacement, limits: Limits, fixed: Option<f64>) -> Outcome<(Found, f64)> {
     let (life, watched) = (&*policy.life, by_age(policy).best(Limits::NONE));
+    let needs_tables =
+        watched.interval.is_finite() && (policy.visit_cost > 0.0 || !limits.are_none() || fixed.is_some());
+    if needs_tables && life.age_at(0.7) > 200.0 * spread(life) {
+        return Err("the lives are too alike: the limit is a median of 200 standard deviations. Use a life table, \
+            from discretize(step)");
+    }
     let min_age = |interval: f64| match fixed {
         Some(age) => Ok(age),
         None if interval == 0.0 || watched.interval.max(interval) == f64::INFINITY => Ok(watched.interval),
@@ -114,8 +121,9 @@ pub fn search(policy: &ModifiedBlockReplacement, limits: Limits, fixed: Option<f
             let rung = |t: &f64| Some(t + (0.12 * t).min(spread(life)).max(0.02 * t));
             let rungs = std::iter::successors(Some(shortest), rung).take_while(|&t| t < longest);
             let to_beat = search.to_beat();
-            let promising: Vec<f64> =
-                rungs.filter(|&t| could_beat(policy, t, 1.5 * watched.interval, 1.02 * to_beat)).collect();
+            let promising: Vec<f64> = rungs
+                .filter(|&t| !interrupted() && could_beat(policy, t, 1.5 * watched.interval, 1.02 * to_beat))
+                .collect();
             let before = promising.first().map(|t| t / 1.12);
             let around = before.into_iter().chain(promising.iter().copied()).chain(promising.last().and_then(rung));
             search.scan_between(around);
