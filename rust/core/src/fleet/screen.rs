@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::vectorised;
-use crate::work::for_blocks;
+use crate::work::{for_blocks, threads};
 
 vectorised! {
     fn copy_block(values: &[f64], copy: &mut [f64], low: f64, high: f64) -> bool {
@@ -19,8 +19,8 @@ vectorised! {
 /// Whether all values are from `low` to `high`.
 pub fn copy_within(values: &[f64], copy: &mut [f64], low: f64, high: f64) -> bool {
     let within = AtomicBool::new(true);
-    // A block is a huge page, so that no two threads wait for the same one to be cleared.
-    for_blocks(values.len(), 1 << 18, copy, |block, copy| {
+    // One block for each thread, so that no two wait for the same fresh page to be cleared.
+    for_blocks(values.len(), values.len().div_ceil(threads()).clamp(1 << 15, 1 << 22), copy, |block, copy| {
         // The compiler parts the copy from the check, so each piece must stay in the cache between them.
         let pieces = values[block].chunks(2048).zip(copy.chunks_mut(2048));
         let all = pieces.fold(true, |all, (values, copy)| all & copy_block(values, copy, low, high));

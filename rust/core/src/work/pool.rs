@@ -1,5 +1,6 @@
 //! The thread pool, which is rebuilt in a forked child.
 
+use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
@@ -10,6 +11,27 @@ use super::interrupt::{POLL_EVERY, current_flag, interrupted, obeying};
 
 static THREADS: AtomicUsize = AtomicUsize::new(0);
 static POOL: Mutex<Option<(u32, Arc<ThreadPool>)>> = Mutex::new(None);
+
+thread_local! {
+    /// Whether this thread is sharing items with the pool.
+    static SHARING: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Sets `SHARING` for as long as it lives, which a panic ends too.
+struct Sharing;
+
+impl Sharing {
+    fn start() -> Self {
+        SHARING.set(true);
+        Self
+    }
+}
+
+impl Drop for Sharing {
+    fn drop(&mut self) {
+        SHARING.set(false);
+    }
+}
 
 /// Sets the number of threads. 0 is one for each core that this process may use.
 pub fn set_threads(count: usize) {
@@ -53,19 +75,22 @@ pub fn for_each<T: Send>(items: impl ExactSizeIterator<Item = T> + Send, work: i
             work(item);
         }
     };
-    let shared = workers > 1 && rayon::current_thread_index().is_none();
-    let Some(pool) = shared.then(|| pool(threads())).flatten() else { return drain() };
+    let shared = workers > 1 && rayon::current_thread_index().is_none() && !SHARING.get();
+    let Some(pool) = shared.then(|| pool(threads() - 1)).flatten() else { return drain() };
 
     let (running, ended) = mpsc::channel::<()>();
     pool.in_place_scope(|scope| {
-        for running in vec![running; workers] {
+        for running in vec![running; workers - 1] {
             let (stop, drain) = (current_flag(), &drain);
             scope.spawn(move |_| {
                 let _running = running;
                 obeying(stop, drain);
             });
         }
-        // This thread only listens, so that it hears a signal however long one item takes.
+        // This thread works too: it is awake already, and two that are woken at once may start on one core.
+        let _sharing = Sharing::start();
+        drain();
+        // Only this thread can hear a signal, so it listens until the others are done.
         while ended.recv_timeout(POLL_EVERY) == Err(RecvTimeoutError::Timeout) {
             interrupted();
         }

@@ -148,7 +148,7 @@ vectorised! {
             u[i] = first_guess(a[i], target[i]);
         }
         for i in 0..count {
-            u[i] = halley(a[i], target[i], u[i], add_terms::<5>(a[i], u[i], 0, NO_TERMS));
+            u[i] = halley(a[i], target[i], u[i], add_terms::<4>(a[i], u[i], 0, NO_TERMS));
         }
 
         let (mut hard, mut found) = ([0u16; LANES], 0);

@@ -8,10 +8,15 @@ use std::ops::Range;
 use super::model::at_stage;
 use crate::fleet::{Asset, Fleet, LANES};
 use crate::laws::Law;
-use crate::numerics::simd::{exp, ln};
+use crate::numerics::simd::{exp, ln, polynomial};
 use crate::policies::limits::Limits;
 use crate::policies::{Optima, Status};
 use crate::vectorised;
+
+/// A periodic schedule of a steeper law takes the general route.
+const STEEPEST: f64 = 100.0;
+/// eˣ to 1e-15 for |x| ≤ 0.05.
+const EXP_SERIES: [f64; 8] = [1.0, 1.0, 0.5, 1.0 / 6.0, 1.0 / 24.0, 1.0 / 120.0, 1.0 / 720.0, 1.0 / 5040.0];
 
 const PATTERN: [&str; 6] =
     ["hazard_factor", "time_factor", "age_factor", "maintenance_cost", "replacement_cost", "major_fraction"];
@@ -63,10 +68,9 @@ impl Choice {
     }
 
     #[inline(always)]
-    fn offer(&mut self, lane: usize, stages: f64, shape: f64, score: f64, ln_ratio: f64) {
+    fn offer(&mut self, lane: usize, stages: f64, shape: f64, score: f64) {
         let better = score < self.score[lane] - crate::policies::LEAST_SAVING * shape;
         self.stages[lane] = if better { stages } else { self.stages[lane] };
-        self.ln_ratio[lane] = if better { ln_ratio } else { self.ln_ratio[lane] };
         self.score[lane] = if better { score } else { self.score[lane] };
     }
 }
@@ -76,7 +80,9 @@ vectorised! {
         let (count, mut choice) = (shapes.len().min(LANES), Choice::new());
         // With an interval of 1: the failures so far, and those of a new unit by the age at the last stage's end.
         let (mut failures, mut at_end, mut carried) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
-        let mut ln_ratios = [0.0; LANES];
+        let (mut ends, mut scores) = ([0.0; LANES], [0.0; LANES]);
+        // ln(K/N) for each N so far.
+        let (mut ln_works, mut ln_last_end) = (Vec::with_capacity(steps.len()), f64::NAN);
         let (mut age, mut ln_carry, mut carry) = (0.0f64, f64::NEG_INFINITY, f64::NAN);
         for (index, step) in steps.iter().enumerate() {
             if ln_carry != carry {
@@ -84,21 +90,30 @@ vectorised! {
                 (0..count).for_each(|i| carried[i] = exp(shapes[i] * carry));
             }
             let (ln_end, stages) = ((age + 1.0).ln() + step.ln_time_scale, (index + 1) as f64);
-            for i in 0..count {
-                let end = exp(shapes[i] * ln_end);
-                failures[i] += step.hazard_scale * (end - carried[i] * at_end[i]);
-                at_end[i] = end;
+            // The age at a stage's end soon settles, and then a short series gives its power from the last one.
+            match ln_end - std::mem::replace(&mut ln_last_end, ln_end) {
+                change if change.abs() <= 0.05 / STEEPEST => {
+                    (0..count).for_each(|i| ends[i] = at_end[i] * polynomial(&EXP_SERIES, shapes[i] * change));
+                }
+                _ => (0..count).for_each(|i| ends[i] = exp(shapes[i] * ln_end)),
             }
-            let (ln_work, ln_stages) = (step.work.ln(), stages.ln());
-            (0..count).for_each(|i| ln_ratios[i] = ln_work - ln(failures[i].clamp(1e-300, 1e300)));
             for i in 0..count {
-                choice.offer(i, stages, shapes[i], shapes[i] * (ln_work - ln_stages) - ln_ratios[i], ln_ratios[i]);
+                failures[i] += step.hazard_scale * (ends[i] - carried[i] * at_end[i]);
+                at_end[i] = ends[i];
             }
+            let ln_work = step.work.ln();
+            ln_works.push(ln_work - stages.ln());
+            (0..count).for_each(|i| scores[i] = shapes[i] * ln_works[index] - ln_work + ln(failures[i].clamp(1e-300, 1e300)));
+            (0..count).for_each(|i| choice.offer(i, stages, shapes[i], scores[i]));
             if index == 0 {
                 choice.single_score = choice.score;
             }
             age = step.age_factor * (age + 1.0);
             ln_carry = step.age_factor.ln() + steps.get(index + 1).map_or(0.0, |next| next.ln_time_scale - step.ln_time_scale);
+        }
+        for i in 0..count {
+            choice.stages[i] = if shapes[i] <= STEEPEST { choice.stages[i] } else { 0.0 };
+            choice.ln_ratio[i] = shapes[i] * ln_works[(choice.stages[i] as usize).saturating_sub(1)] - choice.score[i];
         }
         choice
     }
@@ -121,7 +136,7 @@ vectorised! {
             // Here W equals L.
             for i in 0..count {
                 let ln_ratio = ln_work - ln((length[i] + last[i]).min(1e300));
-                choice.offer(i, stages, shapes[i], (shapes[i] - 1.0) * ln_ratio, ln_ratio);
+                choice.offer(i, stages, shapes[i], (shapes[i] - 1.0) * ln_ratio);
                 bounded[i] &= last[i] < 1e290;
             }
             if index == 0 {
@@ -144,6 +159,7 @@ vectorised! {
                 length[i] += (1.0 - step.age_factor) * onward[i];
             }
         }
+        (0..count).for_each(|i| choice.ln_ratio[i] = choice.score[i] * power[i]);
         (0..count).for_each(|i| choice.stages[i] = if bounded[i] { choice.stages[i] } else { 0.0 });
         choice
     }
