@@ -7,6 +7,7 @@ import wearout as wo
 from scipy import optimize, special
 
 from benches import baselines
+from tests.support import ROOT
 
 AGE = "Age replacement, Weibull fleet"
 ONE = "Age replacement, one asset"
@@ -33,6 +34,21 @@ def test_age(race, million):
 def test_age_baseline(race, note, million):
     _, cost = race(AGE, "baseline", lambda: baselines.age_replacement(*million))
     note(AGE, f"largest relative difference in cost: {np.max(abs(age(*million).cost_rate / cost - 1)):.1e}")
+
+
+def test_age_first_call(note, million):
+    """Later calls reuse memory that the process has freed. A first one waits for the system to clear it."""
+    script = (
+        "import time; from benches import baselines, test_replacement as ours; fleet = baselines.fleet({size}); "
+        "began = time.perf_counter(); {call}(*fleet); print(time.perf_counter() - began)"
+    )
+
+    def seconds(call):
+        command = [sys.executable, "-c", script.format(size=len(million[0]), call=call)]
+        return min(float(subprocess.check_output(command, cwd=ROOT)) for _ in range(3))
+
+    ours, theirs = seconds("ours.age"), seconds("baselines.age_replacement")
+    note(AGE, f"first call of a new process: {ours * 1e3:.1f} ms, baseline {theirs * 1e3:.0f} ms, {theirs / ours:.1f}×")
 
 
 def test_age_copy(race, million):

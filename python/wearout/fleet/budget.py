@@ -72,10 +72,16 @@ def _at(batch: Batch, multiplier: float, **limits: Any) -> tuple[Any, Any, Any]:
     best = batch.priced(preventive_cost=priced).optimize(**limits)
     if isinstance(policy, AgeReplacement) and not np.any(policy.discount_rate):
         # The preventive share of a cycle's cost needs no second integral.
-        exposure = policy.life.cumulative_hazard(best.interval)
+        # It is worked out in place, because fresh arrays cost a large fleet more than the solver does.
+        spending = np.asarray(policy.life.cumulative_hazard(best.interval))
         with np.errstate(over="ignore", invalid="ignore"):
-            failures = np.nan_to_num(policy.failure_cost * np.expm1(exposure), nan=inf, posinf=inf, copy=False)
-        spending = best.cost_rate * policy.preventive_cost / (priced + failures)
+            np.expm1(spending, out=spending)
+            spending *= policy.failure_cost
+        # Free failures without end are NaN so far.
+        np.fmin(spending, inf, out=spending)
+        spending += priced
+        np.divide(policy.preventive_cost, spending, out=spending)
+        spending *= best.cost_rate
     else:
         spending = _spending(policy, best.interval)
     return best.interval, best.cost_rate - multiplier * spending, spending

@@ -68,7 +68,7 @@ class Rows:
 
     def reasons(self) -> pl.Series:
         if len(self._reasons) == 1:
-            return pl.repeat(None, self.frame.height, dtype=pl.String, eager=True).alias("reason")
+            return pl.Series("reason", dtype=pl.String).clear(self.frame.height)
         return pl.Series("reason", list(self._reasons), pl.String).gather(self._codes)
 
     def whole(self) -> "Group":

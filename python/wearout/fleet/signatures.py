@@ -109,6 +109,7 @@ class Signature:
         return columns
 
 
+@cache
 def signature_of(kind: Any) -> Signature:
     """The first argument is a law, and so is any other that is annotated `Law` or `Any`."""
     (first, *others), options = _parameters(kind), _parameters(kind.optimize)

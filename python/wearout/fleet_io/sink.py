@@ -1,7 +1,7 @@
 """Writes a stream of frames as one file, whole or not at all, without holding them."""
 
 from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
@@ -13,7 +13,7 @@ from polars.io.plugins import register_io_source
 from .._errors import InputError
 from .._text import printable
 from ..io.limits import check_limit
-from ..io.output import SHEET_ROWS, write_table, write_text, written_whole
+from ..io.output import SHEET_ROWS, flush_to_disk, write_table, write_text, written_whole
 
 
 def write_stream(frames: Iterable[pl.DataFrame], path: Path) -> None:
@@ -45,8 +45,16 @@ def _write_parquet(frames: Iterator[pl.DataFrame], path: Path) -> None:
             yield frame
 
     stream = register_io_source(received, schema=first.schema)
-    with ThreadPoolExecutor(1) as pool:
+    with ThreadPoolExecutor(2) as pool:
         writing = pool.submit(stream.sink_parquet, path)
+
+        def flush() -> None:
+            """The disk works while the rest is computed, so that little is left to wait for at the end."""
+            while wait([writing], timeout=0.1).not_done:
+                with suppress(FileNotFoundError):
+                    flush_to_disk(path)
+
+        flushing = pool.submit(flush)
 
         def send(frame: pl.DataFrame | None) -> bool:
             while not writing.done():
@@ -63,3 +71,4 @@ def _write_parquet(frames: Iterator[pl.DataFrame], path: Path) -> None:
                 with suppress(Full):
                     queue.put_nowait(None)
         writing.result()
+        flushing.result()

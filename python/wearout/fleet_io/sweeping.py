@@ -42,7 +42,8 @@ class Tally:
         self.reasons = Counter(dict((self.reasons + other.reasons).most_common(_MOST_REASONS)))
 
     def count(self, frame: pl.DataFrame) -> pl.DataFrame:
-        statuses, reasons = (frame[name].drop_nulls().value_counts().rows() for name in ("status", "reason"))
+        given = (frame[name] for name in ("status", "reason"))
+        statuses, reasons = (cells.drop_nulls().value_counts().rows() if cells.count() else [] for cells in given)
         self.add(Tally(Counter(dict(statuses)), Counter(dict(reasons))))
         return frame
 

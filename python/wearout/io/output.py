@@ -42,8 +42,7 @@ def written_whole(path: Path) -> Iterator[Path]:
     scratch = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.partial")
     try:
         yield scratch
-        with scratch.open("rb+") as file:
-            os.fsync(file.fileno())
+        flush_to_disk(scratch)
         if target.exists():
             shutil.copymode(target, scratch)
         scratch.replace(target)
@@ -51,6 +50,11 @@ def written_whole(path: Path) -> Iterator[Path]:
         raise InputError(f"Cannot write {printable(str(path))}: {error.strerror or error}.") from None
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def flush_to_disk(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
 
 
 def write_table(frame: pl.DataFrame, path: Path) -> None:

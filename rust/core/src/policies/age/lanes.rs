@@ -54,6 +54,8 @@ pub struct Kernel {
     /// for this kernel, and ∞ for one that surely runs to failure.
     pub prepare: fn(&mut Lanes, &Row),
     pub read: fn(&Lanes, &mut Readings),
+    /// A quicker reading that is good only for improving the first `x`.
+    pub glance: Option<fn(&Lanes, &mut Readings)>,
     /// The age at x, in the unit `scale`, from the lane's parameters.
     pub age: fn([f64; 3], f64) -> f64,
     /// The longest step in x.
@@ -115,6 +117,12 @@ fn solve(kernel: &Kernel, fleet: &Fleet, assets: &[usize], first_asset: usize, o
     (kernel.prepare)(&mut lanes, &discount_rate);
     for (i, (target, discount_rate)) in lanes.target.iter().zip(discount_rate).enumerate().take(count) {
         lanes.break_even[i] = (1.0 + target) * lanes.plain[i] + target * discount_rate * lanes.scale[i];
+    }
+
+    if let Some(glance) = kernel.glance {
+        glance(&lanes, &mut readings);
+        let moves = steps(&lanes, &readings, kernel.stride);
+        lanes.x.iter_mut().zip(moves).for_each(|(x, step)| *x += if step.is_finite() { step } else { 0.0 });
     }
 
     let mut rows: [usize; LANES] = std::array::from_fn(|i| i);

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::{Kernel, Lanes, Readings, Row, failed_by, only_if, set};
+use super::{Kernel, Lanes, Readings, Row, only_if, set};
 use crate::fleet::LANES;
 use crate::numerics::simd::{exp, ln};
 use crate::vectorised;
@@ -13,6 +13,7 @@ pub const DISCOUNTED_WEIBULL: Kernel = Kernel {
     applies: |fleet| fleet.column("discount_rate").constant() != Some(0.0),
     prepare: prepare_discounted,
     read: read_discounted,
+    glance: Some(glance),
     age: |_, x| x.exp(),
     stride: 0.7,
 };
@@ -40,6 +41,13 @@ const WITHIN_AGE: [(f64, f64, f64); 18] = [
     (0.9915829550168728, -0.008452668342708258, 0.021524849809728124),
 ];
 
+/// The same for the 3-point Gauss rule in the age itself.
+const ROUGHLY_WITHIN_AGE: [(f64, f64, f64); 3] = [
+    (0.1127016654, -2.1830110809, 0.2777777778),
+    (0.5, -std::f64::consts::LN_2, 0.4444444444),
+    (0.8872983346, -0.119574012, 0.2777777778),
+];
+
 /// ln u and weights for a mean over the exposure u at failure, by a double-exponential rule that is good to 1e-11.
 static OVER_LIFE: LazyLock<[(f64, f64); 27]> = LazyLock::new(|| {
     let rule: [(f64, f64); 27] = std::array::from_fn(|k| {
@@ -57,7 +65,7 @@ vectorised! {
         for i in 0..count {
             let (shape, scale) = (lanes.parameters[0][i], lanes.parameters[1][i]);
             let (rate, start) = (discount_rate[i] * scale, lanes.target[i] / (shape - 1.0));
-            let covered = (shape > 1.0) & (shape <= 8.0) & (rate > 1e-12) & (rate <= 8.0) & (lanes.target[i] > 3e-4);
+            let covered = (shape > 1.0) & (shape <= 8.0) & (rate > 1e-4) & (rate <= 8.0) & (lanes.target[i] > 3e-4);
             (lanes.scale[i], lanes.parameters[1][i], inverse[i]) = (scale, rate, 1.0 / shape);
             let early = ln(start) * inverse[i];
             let guess = early + (0.5 * start * inverse[i] + 0.5 * rate * exp(early) * (shape - 1.0) * inverse[i]).min(1.0) / (shape + 1.0);
@@ -67,28 +75,49 @@ vectorised! {
         for &(ln_exposure, weight) in OVER_LIFE.iter() {
             // Two short loops overlap better in the processor than one with an exponential of an exponential.
             (0..count).for_each(|i| discounts[i] = lanes.parameters[1][i] * exp(inverse[i] * ln_exposure));
-            (0..count).for_each(|i| lost[i] += weight * failed_by(discounts[i], exp(-discounts[i])));
+            (0..count).for_each(|i| lost[i] += weight * (1.0 - exp(-discounts[i])));
         }
         (0..count).for_each(|i| lanes.plain[i] = lanes.parameters[1][i] * (1.0 - lost[i]) / lost[i]);
     }
 }
 
+#[inline(always)]
+fn read_by<const NODES: usize>(rule: [(f64, f64, f64); NODES], lanes: &Lanes, readings: &mut Readings) {
+    let (count, [shape, rate, _]) = (lanes.count.min(LANES), &lanes.parameters);
+    let (mut ages, mut exposures, mut means) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
+    (0..count).for_each(|i| (ages[i], exposures[i]) = (exp(lanes.x[i]), exp(shape[i] * lanes.x[i])));
+    // The exposure itself, which is what the rule finds hardest, is added here and taken off exactly.
+    (0..count).for_each(|i| means[i] = -exposures[i] / (shape[i] + 1.0));
+    let mut within = [0.0; LANES];
+    for (share, ln_share, weight) in rule {
+        (0..count).for_each(|i| within[i] = exposures[i] * exp(shape[i] * ln_share));
+        (0..count).for_each(|i| means[i] += weight * (exp(-rate[i] * ages[i] * share - within[i]) + within[i]));
+    }
+    for i in 0..count {
+        let (u, rise) = (exposures[i], shape[i] - 1.0);
+        let (planned, served) = (
+            exp(-rate[i] * ages[i] - u),
+            only_if((u * shape[i] <= 8.0) & (rate[i] * ages[i] <= 3.0), ages[i] * means[i]),
+        );
+        set(
+            readings,
+            i,
+            [shape[i] * u / ages[i], rise, rise * rise],
+            served,
+            planned / means[i],
+            1.0 - planned - rate[i] * served,
+        );
+    }
+}
+
 vectorised! {
     fn read_discounted(lanes: &Lanes, readings: &mut Readings) {
-        let (count, [shape, rate, _]) = (lanes.count.min(LANES), &lanes.parameters);
-        let (mut ages, mut exposures, mut means) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
-        (0..count).for_each(|i| (ages[i], exposures[i]) = (exp(lanes.x[i]), exp(shape[i] * lanes.x[i])));
-        // The exposure itself, which is what the rule finds hardest, is added here and taken off exactly.
-        (0..count).for_each(|i| means[i] = -exposures[i] / (shape[i] + 1.0));
-        let mut within = [0.0; LANES];
-        for (share, ln_share, weight) in WITHIN_AGE {
-            (0..count).for_each(|i| within[i] = exposures[i] * exp(shape[i] * ln_share));
-            (0..count).for_each(|i| means[i] += weight * (exp(-rate[i] * ages[i] * share - within[i]) + within[i]));
-        }
-        for i in 0..count {
-            let (u, rise) = (exposures[i], shape[i] - 1.0);
-            let (planned, served) = (exp(-rate[i] * ages[i] - u), only_if((u * shape[i] <= 8.0) & (rate[i] * ages[i] <= 3.0), ages[i] * means[i]));
-            set(readings, i, [shape[i] * u / ages[i], rise, rise * rise], served, planned / means[i], 1.0 - planned - rate[i] * served);
-        }
+        read_by(WITHIN_AGE, lanes, readings);
+    }
+}
+
+vectorised! {
+    fn glance(lanes: &Lanes, readings: &mut Readings) {
+        read_by(ROUGHLY_WITHIN_AGE, lanes, readings);
     }
 }

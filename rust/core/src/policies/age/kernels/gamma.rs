@@ -11,6 +11,7 @@ pub const GAMMA: Kernel = Kernel {
     applies: |_| true,
     prepare: prepare_gamma,
     read: read_gamma,
+    glance: None,
     age: |_, x| x.exp(),
     stride: 0.7,
 };

@@ -8,7 +8,7 @@ use crate::vectorised;
 
 /// x is the age. The parameters become the shape, its exponential, and Ein of it.
 pub const GOMPERTZ: Kernel =
-    Kernel { family: "gompertz", applies: |_| true, prepare, read, age: |_, x| x, stride: 1.0 };
+    Kernel { family: "gompertz", applies: |_| true, prepare, read, glance: None, age: |_, x| x, stride: 1.0 };
 
 /// Ein(v) = E₁(v) + ln v + γ, by its series. It is good to 1e-14 up to 5.
 #[inline(always)]

@@ -7,7 +7,7 @@ use crate::vectorised;
 
 /// x is the logarithm of the age. The parameters become the shape and its inverse.
 pub const LOG_LOGISTIC: Kernel =
-    Kernel { family: "loglogistic", applies: |_| true, prepare, read, age: |_, x| x.exp(), stride: 0.7 };
+    Kernel { family: "loglogistic", applies: |_| true, prepare, read, glance: None, age: |_, x| x.exp(), stride: 0.7 };
 
 vectorised! {
     fn prepare(lanes: &mut Lanes, discount_rate: &Row) {

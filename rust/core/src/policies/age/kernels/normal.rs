@@ -11,6 +11,7 @@ pub const LOGNORMAL: Kernel = Kernel {
     applies: |_| true,
     prepare: prepare_lognormal,
     read: read_lognormal,
+    glance: None,
     age: |[_, sigma, _], x| (sigma * x).exp(),
     stride: 0.8,
 };
@@ -49,6 +50,7 @@ pub const NORMAL: Kernel = Kernel {
     applies: |_| true,
     prepare: prepare_normal,
     read: read_normal,
+    glance: None,
     age: |[first, _, _], x| x - first,
     stride: 0.8,
 };

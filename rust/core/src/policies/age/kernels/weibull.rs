@@ -18,6 +18,7 @@ pub const LATE_WEIBULL: Kernel = Kernel {
     applies: |_| true,
     prepare: prepare_late,
     read: read_late,
+    glance: None,
     age: |_, x| x.exp(),
     stride: 0.3,
 };
@@ -65,6 +66,7 @@ pub const SHIFTED_WEIBULL: Kernel = Kernel {
     applies: may_have_location,
     prepare: prepare_shifted,
     read: read_shifted,
+    glance: None,
     age: |[_, _, location], x| location + x.exp(),
     stride: 3.0,
 };
