@@ -37,10 +37,13 @@ def test_age_baseline(race, note, million):
 
 
 def test_age_first_call(note, million):
-    """Later calls reuse memory that the process has freed. A first one waits for the system to clear it."""
+    """Later calls reuse memory that the process has freed. A first one waits for the system to clear it.
+
+    Neither side's imports are timed.
+    """
     script = (
         "import time; from benches import baselines, test_replacement as ours; fleet = baselines.fleet({size}); "
-        "began = time.perf_counter(); {call}(*fleet); print(time.perf_counter() - began)"
+        "ours.wo.AgeReplacement; began = time.perf_counter(); {call}(*fleet); print(time.perf_counter() - began)"
     )
 
     def seconds(call):
