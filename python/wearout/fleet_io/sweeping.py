@@ -197,7 +197,7 @@ def cluster() -> Any:
     try:
         from .. import _cluster
     except ImportError:
-        raise InputError('A sweep on a cluster needs Dask. Install it with pip install "wearout[dask]".') from None
+        raise InputError('A sweep on a cluster needs Dask. Install it with pip install "dask[distributed]".') from None
     return _cluster
 
 
