@@ -98,8 +98,8 @@ vectorised! {
                 _ => (0..count).for_each(|i| ends[i] = exp(shapes[i] * ln_end)),
             }
             for i in 0..count {
-                failures[i] += step.hazard_scale * (ends[i] - carried[i] * at_end[i]);
-                at_end[i] = ends[i];
+                let before = std::mem::replace(&mut at_end[i], ends[i]);
+                failures[i] += step.hazard_scale * (ends[i] - carried[i] * before);
             }
             let ln_work = step.work.ln();
             ln_works.push(ln_work - stages.ln());

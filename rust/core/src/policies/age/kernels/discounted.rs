@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use super::{Kernel, Lanes, Readings, Row, only_if, set};
 use crate::fleet::LANES;
-use crate::numerics::simd::{exp, ln};
+use crate::numerics::simd::{exp, ln, quick_exp};
 use crate::vectorised;
 
 /// x is the logarithm of the age. The parameters become the shape and the discount rate.
@@ -65,7 +65,7 @@ vectorised! {
         for i in 0..count {
             let (shape, scale) = (lanes.parameters[0][i], lanes.parameters[1][i]);
             let (rate, start) = (discount_rate[i] * scale, lanes.target[i] / (shape - 1.0));
-            let covered = (shape > 1.0) & (shape <= 8.0) & (rate > 1e-4) & (rate <= 8.0) & (lanes.target[i] > 3e-4);
+            let covered = (shape > 1.0) & (shape <= 8.0) & (rate > 1e-4) & (rate <= 8.0) & (lanes.target[i] > 1.5e-4 * rate.max(2.0));
             (lanes.scale[i], lanes.parameters[1][i], inverse[i]) = (scale, rate, 1.0 / shape);
             let early = ln(start) * inverse[i];
             let guess = early + (0.5 * start * inverse[i] + 0.5 * rate * exp(early) * (shape - 1.0) * inverse[i]).min(1.0) / (shape + 1.0);
@@ -74,8 +74,8 @@ vectorised! {
         let mut discounts = [0.0; LANES];
         for &(ln_exposure, weight) in OVER_LIFE.iter() {
             // Two short loops overlap better in the processor than one with an exponential of an exponential.
-            (0..count).for_each(|i| discounts[i] = lanes.parameters[1][i] * exp(inverse[i] * ln_exposure));
-            (0..count).for_each(|i| lost[i] += weight * (1.0 - exp(-discounts[i])));
+            (0..count).for_each(|i| discounts[i] = lanes.parameters[1][i] * quick_exp(inverse[i] * ln_exposure));
+            (0..count).for_each(|i| lost[i] += weight * (1.0 - quick_exp(-discounts[i])));
         }
         (0..count).for_each(|i| lanes.plain[i] = lanes.parameters[1][i] * (1.0 - lost[i]) / lost[i]);
     }
@@ -90,8 +90,8 @@ fn read_by<const NODES: usize>(rule: [(f64, f64, f64); NODES], lanes: &Lanes, re
     (0..count).for_each(|i| means[i] = -exposures[i] / (shape[i] + 1.0));
     let mut within = [0.0; LANES];
     for (share, ln_share, weight) in rule {
-        (0..count).for_each(|i| within[i] = exposures[i] * exp(shape[i] * ln_share));
-        (0..count).for_each(|i| means[i] += weight * (exp(-rate[i] * ages[i] * share - within[i]) + within[i]));
+        (0..count).for_each(|i| within[i] = exposures[i] * quick_exp(shape[i] * ln_share));
+        (0..count).for_each(|i| means[i] += weight * (quick_exp(-rate[i] * ages[i] * share - within[i]) + within[i]));
     }
     for i in 0..count {
         let (u, rise) = (exposures[i], shape[i] - 1.0);
@@ -119,5 +119,39 @@ vectorised! {
 vectorised! {
     fn glance(lanes: &Lanes, readings: &mut Readings) {
         read_by(ROUGHLY_WITHIN_AGE, lanes, readings);
+    }
+}
+
+/// For the optima that are too late for that rule. The time in service is then that of a whole life, less its tail.
+pub const LATE_DISCOUNTED_WEIBULL: Kernel =
+    Kernel { prepare: prepare_late, read: read_late, glance: None, stride: 0.3, ..DISCOUNTED_WEIBULL };
+
+fn prepare_late(lanes: &mut Lanes, discount_rate: &Row) {
+    prepare_discounted(lanes, discount_rate);
+    for i in 0..lanes.count {
+        let (shape, rate, target) = (lanes.parameters[0][i], lanes.parameters[1][i], lanes.target[i]);
+        // This is the root if every unit has failed by then, and then the saving is below the survival.
+        let guess = (((1.0 + target) * lanes.plain[i] + target * rate) / shape).ln() / (shape - 1.0);
+        lanes.x[i] = only_if(!lanes.x[i].is_nan(), if shape * guess > 3.3 { f64::INFINITY } else { guess });
+    }
+}
+
+vectorised! {
+    fn read_late(lanes: &Lanes, readings: &mut Readings) {
+        let (count, [shape, rate, _]) = (lanes.count.min(LANES), &lanes.parameters);
+        let (mut exposures, mut tails) = ([0.0; LANES], [0.0; LANES]);
+        (0..count).for_each(|i| exposures[i] = exp(shape[i] * lanes.x[i]));
+        for &(ln_exposure, weight) in OVER_LIFE.iter() {
+            let further = exp(ln_exposure);
+            for i in 0..count {
+                let (exposure, age) = (exposures[i] + further, exp(ln(exposures[i] + further) / shape[i]));
+                tails[i] += weight * age / (shape[i] * exposure) * exp(-rate[i] * age - exposures[i]);
+            }
+        }
+        for i in 0..count {
+            let (u, age, rise) = (exposures[i], exp(lanes.x[i]), shape[i] - 1.0);
+            let (planned, served) = (exp(-rate[i] * age - u), only_if(u > 1.5, 1.0 / (lanes.plain[i] + rate[i]) - tails[i]));
+            set(readings, i, [shape[i] * u / age, rise, rise * rise], served, age * planned / served, 1.0 - planned - rate[i] * served);
+        }
     }
 }

@@ -11,9 +11,10 @@ use super::lanes::{Kernel, Lanes, Readings, Row};
 use crate::fleet::LANES;
 
 /// In the order in which they are tried.
-pub const KERNELS: [Kernel; 8] = [
+pub const KERNELS: [Kernel; 9] = [
     weibull::SHIFTED_WEIBULL,
     discounted::DISCOUNTED_WEIBULL,
+    discounted::LATE_DISCOUNTED_WEIBULL,
     weibull::LATE_WEIBULL,
     gamma::GAMMA,
     normal::LOGNORMAL,
