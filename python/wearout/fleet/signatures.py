@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache
@@ -109,8 +109,7 @@ class Signature:
         return columns
 
 
-@cache
-def signature_of(kind: Any) -> Signature:
+def _signature_of(kind: Any) -> Signature:
     """The first argument is a law, and so is any other that is annotated `Law` or `Any`."""
     (first, *others), options = _parameters(kind), _parameters(kind.optimize)
     laws = {first.name: ("", first.default)}
@@ -118,3 +117,6 @@ def signature_of(kind: Any) -> Signature:
     costs = {one.name: one.default for one in others if one.name not in laws}
     choices = (one for one in others + options if isinstance(one.default, str) or one.annotation in _WHOLE_ANNOTATIONS)
     return Signature(laws, costs, defaults_of(kind.optimize), frozenset(one.name for one in choices))
+
+
+signature_of: Callable[[Any], Signature] = cache(_signature_of)
