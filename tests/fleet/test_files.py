@@ -183,3 +183,19 @@ def test_a_terminal_shows_progress(fleet, capsys, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     wo.sweep(fleet, **JOB)
     assert "100%" in capsys.readouterr().err
+
+
+def test_an_interruption_while_the_writer_starts_leaves_nothing_waiting(tmp_path, monkeypatch):
+    from concurrent.futures import ThreadPoolExecutor
+
+    submit = ThreadPoolExecutor.submit
+
+    def interrupted(pool, *task):
+        submit(pool, *task)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(ThreadPoolExecutor, "submit", interrupted)
+    fleet = {"shape": [2.5], "scale": [9], "preventive_cost": [1], "failure_cost": [5]}
+    with pytest.raises(KeyboardInterrupt):
+        wo.sweep(fleet, "age_replacement", output=tmp_path / "out.parquet")
+    assert list(tmp_path.iterdir()) == []

@@ -5,7 +5,8 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
-from queue import Full, Queue
+from queue import Empty, Full, Queue
+from threading import Event
 
 import polars as pl
 from polars.io.plugins import register_io_source
@@ -38,37 +39,36 @@ def write_stream(frames: Iterable[pl.DataFrame], path: Path) -> None:
 
 def _write_parquet(frames: Iterator[pl.DataFrame], path: Path) -> None:
     """Polars pulls frames on threads of its own. They are made on this one, which hears Ctrl-C and keeps errors."""
-    first, queue = next(frames), Queue[pl.DataFrame | None](2)
+    first, queue, ended = next(frames), Queue[pl.DataFrame | None](2), Event()
 
     def received(*_: object) -> Iterator[pl.DataFrame]:
-        while (frame := queue.get()) is not None:
-            yield frame
+        while not ended.is_set():
+            with suppress(Empty):
+                if (frame := queue.get(timeout=0.05)) is None:
+                    return
+                yield frame
+
+    def send(frame: pl.DataFrame | None) -> bool:
+        while not writing.done():
+            with suppress(Full):
+                queue.put(frame, timeout=0.05)
+                return True
+        return False
+
+    def flush() -> None:
+        """The disk works while the rest is computed, so that little is left to wait for at the end."""
+        while wait([writing], timeout=0.1).not_done:
+            with suppress(FileNotFoundError):
+                flush_to_disk(path)
 
     stream = register_io_source(received, schema=first.schema)
     with ThreadPoolExecutor(2) as pool:
-        writing = pool.submit(stream.sink_parquet, path)
-
-        def flush() -> None:
-            """The disk works while the rest is computed, so that little is left to wait for at the end."""
-            while wait([writing], timeout=0.1).not_done:
-                with suppress(FileNotFoundError):
-                    flush_to_disk(path)
-
-        flushing = pool.submit(flush)
-
-        def send(frame: pl.DataFrame | None) -> bool:
-            while not writing.done():
-                with suppress(Full):
-                    queue.put(frame, timeout=0.05)
-                    return True
-            return False
-
+        # Ctrl-C may come at any line, even while a thread starts, and must never leave the writer waiting.
         try:
-            all(map(send, chain([first], frames)))
+            writing = pool.submit(stream.sink_parquet, path)
+            flushing = pool.submit(flush)
+            all(map(send, chain([first], frames, [None])))
+            writing.result()
+            flushing.result()
         finally:
-            # A writer that has failed may have left a reader waiting.
-            if not send(None):
-                with suppress(Full):
-                    queue.put_nowait(None)
-        writing.result()
-        flushing.result()
+            ended.set()
