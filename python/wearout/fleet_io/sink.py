@@ -6,7 +6,6 @@ from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 from queue import Empty, Full, Queue
-from threading import Event
 
 import polars as pl
 from polars.io.plugins import register_io_source
@@ -39,14 +38,11 @@ def write_stream(frames: Iterable[pl.DataFrame], path: Path) -> None:
 
 def _write_parquet(frames: Iterator[pl.DataFrame], path: Path) -> None:
     """Polars pulls frames on threads of its own. They are made on this one, which hears Ctrl-C and keeps errors."""
-    first, queue, ended = next(frames), Queue[pl.DataFrame | None](2), Event()
+    first, queue = next(frames), Queue[pl.DataFrame | None](2)
 
     def received(*_: object) -> Iterator[pl.DataFrame]:
-        while not ended.is_set():
-            with suppress(Empty):
-                if (frame := queue.get(timeout=0.05)) is None:
-                    return
-                yield frame
+        while (frame := queue.get()) is not None:
+            yield frame
 
     def send(frame: pl.DataFrame | None) -> bool:
         while not writing.done():
@@ -71,4 +67,6 @@ def _write_parquet(frames: Iterator[pl.DataFrame], path: Path) -> None:
             writing.result()
             flushing.result()
         finally:
-            ended.set()
+            with suppress(Empty):
+                queue.get_nowait()
+            queue.put_nowait(None)
