@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 import wearout as wo
 from wearout.planning.bootstrap import bootstrap
-from wearout.planning.model import Settings
+from wearout.planning.model import PlanOptions
 from wearout.planning.plan import make_plan
 
 COSTS = {"preventive_cost": 1.0, "failure_cost": 4.0}
@@ -35,15 +35,15 @@ def simulated(shape, units, seen, samples=1):
 def test_time(source, race, sized):
     liners = Path(__file__).parent.parent / "examples" / "cylinder_liners.csv"
     records = wo.read_records(liners) if source == "the liners" else simulated(2.5, sized(10**6), (0, 1.2))
-    (plan,) = make_plan(records, COSTS, Settings(resamples=0)).groups
-    race(f"2,000 resamples of {source}, fitted and optimised", "wearout", lambda: bootstrap(plan, Settings()))
+    (plan,) = make_plan(records, COSTS, PlanOptions(resamples=0)).groups
+    race(f"2,000 resamples of {source}, fitted and optimised", "wearout", lambda: bootstrap(plan, PlanOptions()))
 
 
 @pytest.mark.parametrize("design", DESIGNS)
 def test_coverage(design, note, sized):
     shape, units, seen = DESIGNS[design]
     truth = wo.AgeReplacement(wo.Weibull(shape, 1), **COSTS).optimize()
-    plans = make_plan(simulated(shape, units, seen, sized(1000)), COSTS, Settings(resamples=500)).groups
+    plans = make_plan(simulated(shape, units, seen, sized(1000)), COSTS, PlanOptions(resamples=500)).groups
     ranges = [plan.uncertainty for plan in plans if plan.uncertainty]
     shares = {}
     for name in ("interval", "saving"):

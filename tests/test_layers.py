@@ -10,7 +10,9 @@ from tests.support import ROOT
 PACKAGE = ROOT / "python" / "wearout"
 CORE = ROOT / "rust" / "core" / "src"
 # A layer may import those before it. Private modules at the top of the package come before all of them.
-PYTHON_LAYERS = "laws systems renewal fitting policies repairable condition fleet io fleet_io planning report cli"
+PYTHON_LAYERS = (
+    "tables records laws systems renewal fitting policies report fleet criticality planning repairable condition cli"
+)
 RUST_LAYERS = "work numerics laws fleet renewal markov fault_tree fitting policies forecast"
 
 

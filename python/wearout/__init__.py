@@ -3,13 +3,20 @@
 The names in this module are the whole public interface.
 """
 
+import sys
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING
 
-from ._core import __version__
-from ._errors import InputError, NoEstimateError, WearoutError, WearoutWarning
-from ._status import Status
-from ._threads import get_threads, set_threads
+from . import _moved
+from ._core import __version__ as __version__
+from ._errors import InputError as InputError
+from ._errors import NoEstimateError as NoEstimateError
+from ._errors import WearoutError as WearoutError
+from ._errors import WearoutWarning as WearoutWarning
+from ._status import Status as Status
+from ._threads import get_threads as get_threads
+from ._threads import set_threads as set_threads
 
 # Each layer loads on first use, which keeps SciPy, Polars and matplotlib out of `import wearout`.
 _LAYERS = {
@@ -42,20 +49,27 @@ _LAYERS = {
     ],
     "repairable": ["MaintenanceEfficiency", "RepairableFit", "fit_repairable", "maintenance_efficiency"],
     "condition": ["DegradationFit", "Replay", "fit_degradation", "replay"],
-    "fleet_io": ["Allocation", "Forecast", "Sweep", "allocate", "forecast", "sweep"],
-    "planning": ["criticality"],
-    "io": ["Records", "read_records"],
+    "fleet.budget": ["Allocation", "allocate"],
+    "fleet.forecasting": ["Forecast", "forecast"],
+    "fleet.sweeping": ["Sweep", "sweep"],
+    "criticality": ["criticality"],
+    "records": ["Records", "read_records"],
 }
 _HOMES = {name: layer for layer, names in _LAYERS.items() for name in names}
 
 if TYPE_CHECKING:
     from .condition import *
+    from .criticality import criticality as criticality
     from .fitting import *
-    from .fleet_io import *
-    from .io import *
+    from .fleet.budget import Allocation as Allocation
+    from .fleet.budget import allocate as allocate
+    from .fleet.forecasting import Forecast as Forecast
+    from .fleet.forecasting import forecast as forecast
+    from .fleet.sweeping import Sweep as Sweep
+    from .fleet.sweeping import sweep as sweep
     from .laws import *
-    from .planning import *
     from .policies import *
+    from .records import *
     from .renewal import *
     from .repairable import *
     from .systems import *
@@ -80,3 +94,12 @@ else:
 
     def __dir__() -> list[str]:
         return sorted(__all__)
+
+    class _Package(ModuleType):
+        def __setattr__(self, name: str, value: object) -> None:
+            # Python binds a package to its name on import, which would hide the function `criticality`.
+            if not (name in _HOMES and isinstance(value, ModuleType)):
+                super().__setattr__(name, value)
+
+    sys.modules[__name__].__class__ = _Package
+    _moved.install()

@@ -13,6 +13,7 @@ from ._errors import InputError, warn
 
 Array: TypeAlias = NDArray[np.float64]
 Numbers: TypeAlias = float | Array
+Span: TypeAlias = tuple[float, float]
 Shape: TypeAlias = tuple[int, ...]
 Faults: TypeAlias = list[tuple[str, NDArray[np.bool_]]]
 

@@ -47,7 +47,7 @@ def test_results_equal_the_local_ones(client, fleet, tmp_path, name):
 
 
 def test_a_task_has_one_thread_and_workers_get_theirs_back(client):
-    from wearout._cluster import in_order
+    from wearout.fleet.cluster import in_order
 
     before = client.run(wo.get_threads)
     assert list(in_order(client, [wo.get_threads, pl.thread_pool_size] * 2)) == [1] * 4

@@ -13,7 +13,7 @@ import pytest
 import wearout as wo
 from polars.testing import assert_frame_equal
 from wearout.fleet.scenarios import Job
-from wearout.fleet_io import source
+from wearout.records import fleets as source
 
 JOB = {"policy": "age_replacement", "preventive_cost": 1, "vary": {"failure_cost": [4, 9]}}
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and resource limits")

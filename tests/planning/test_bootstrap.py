@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 import wearout as wo
 from scipy import stats
-from wearout.planning.bootstrap import condensed, plausible_laws
-from wearout.planning.fits import fit_groups
-from wearout.planning.model import Settings
+from wearout.fitting.groups import fit_groups
+from wearout.fitting.samples import Sample, condensed
+from wearout.planning.bootstrap import plausible_laws
+from wearout.planning.model import PlanOptions
 from wearout.planning.plan import make_plan
-from wearout.planning.samples import Sample
 
 COSTS = {"preventive_cost": 1.0, "failure_cost": 4.0}
 
@@ -21,7 +21,7 @@ def observed(random, life, longest=1.2):
 def test_ninety_percent_ranges_cover_the_truth():
     random, samples, size = np.random.default_rng(1), 300, 80
     table = observed(random, random.weibull(2.5, samples * size)) | {"sample": np.repeat(np.arange(samples), size)}
-    plan = make_plan(wo.read_records(table, by="sample"), COSTS, Settings(resamples=400))
+    plan = make_plan(wo.read_records(table, by="sample"), COSTS, PlanOptions(resamples=400))
     truth = wo.AgeReplacement(wo.Weibull(2.5, 1), **COSTS).optimize()
     for name in ("interval", "saving"):
         low, high = np.transpose([getattr(group.uncertainty, name) for group in plan.groups])
@@ -32,7 +32,7 @@ def test_ninety_percent_ranges_cover_the_truth():
 def test_random_failures_are_seldom_taken_for_wear():
     random, samples, size = np.random.default_rng(2), 200, 40
     table = observed(random, random.exponential(1, samples * size), 2) | {"sample": np.repeat(np.arange(samples), size)}
-    plan = make_plan(wo.read_records(table, by="sample"), COSTS, Settings(resamples=400))
+    plan = make_plan(wo.read_records(table, by="sample"), COSTS, PlanOptions(resamples=400))
     assert np.mean([group.uncertainty.probability_pays > 0.9 for group in plan.groups]) <= 0.1
     assert np.mean([group.recommended is group.leading and group.evidence == "good" for group in plan.groups]) <= 0.05
 
@@ -52,7 +52,7 @@ def test_random_failures_are_seldom_taken_for_wear():
 )
 def test_with_many_records_the_thinned_bootstrap_gives_fishers_intervals(life):
     random = np.random.default_rng(3)
-    table, settings = observed(random, life.rvs(20_000, random), 2), Settings(law=life.name, resamples=1000)
+    table, settings = observed(random, life.rvs(20_000, random), 2), PlanOptions(law=life.name, resamples=1000)
     laws = plausible_laws(fit_groups(wo.read_records(table), settings)[0], settings)
     for name, (low, high) in wo.fit(**table, law=life.name).confidence_interval(0.9).items():
         assert np.quantile(laws.parameters[name], [0.05, 0.95]) == pytest.approx([low, high], abs=0.1 * (high - low))
@@ -60,7 +60,7 @@ def test_with_many_records_the_thinned_bootstrap_gives_fishers_intervals(life):
 
 def test_the_range_of_a_lognormal_mean_is_students():
     logs = stats.norm.ppf((np.arange(12) + 0.5) / 12)
-    settings = Settings(law="lognormal", resamples=20_000)
+    settings = PlanOptions(law="lognormal", resamples=20_000)
     laws = plausible_laws(fit_groups(wo.read_records({"time": np.exp(logs)}), settings)[0], settings)
     student = stats.t.interval(0.9, 11, 0, stats.sem(logs))
     assert np.quantile(laws.mu, [0.05, 0.95]) == pytest.approx(student, rel=0.03)

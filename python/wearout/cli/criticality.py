@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from .._text import counted, quoted
-from ..io.costs import read_costs
-from ..io.fmeca import is_fmeca, read_fmeca
-from ..io.output import write_table
-from ..planning import ranking
-from ..planning.model import Settings
-from ..report import criticality as words
+from ..criticality import page as words
+from ..criticality import ranking
+from ..criticality.sheet import is_fmeca, read_fmeca
+from ..planning.model import PlanOptions
+from ..records.costs import read_costs
+from ..tables.output import write_table
 from .options import FileOptions, RecordOptions
 from .printing import print_json, print_table, say
 
@@ -20,7 +20,7 @@ def rank(
     failure_cost: float | None,
     costs: Path | None,
     warning_signal: list[str],
-    settings: Settings,
+    settings: PlanOptions,
     json: bool,
     output: Path | None,
     report: Path | None,
@@ -48,7 +48,7 @@ def rank(
     if report:
         from ..report.page import render
 
-        render("criticality.html", report, name=table.name, account=account, criticality=words.section(ranked))
+        render("criticality/page.html", report, name=table.name, account=account, criticality=words.section(ranked))
     if json:
         print_json({"criticality": ranked.to_dicts(), "notes": account})
         return

@@ -18,7 +18,7 @@ from .printing import say
 if TYPE_CHECKING:
     import polars as pl
 
-    from ..fleet.signatures import Columns
+    from ..records.fleets import Columns
 
 _VALUES = "Values for missing columns"
 _MOST_REASONS = 8

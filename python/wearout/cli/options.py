@@ -10,8 +10,8 @@ from .._numbers import POSITIVE, Range, scalar
 from .._text import option
 
 if TYPE_CHECKING:
-    from ..io import Records
-    from ..io.table import Format, Table
+    from ..records import Records
+    from ..tables.table import Format, Table
 
 
 PLAIN_NUMBER = "Give a plain number such as 2500 or 0.5, with no currency sign, unit or comma."
@@ -45,13 +45,13 @@ class FormatOptions:
     decimal: Annotated[str | None, flag(_FILES, "MARK", "The decimal mark: point or comma.")] = None
 
     def form(self) -> "Format":
-        from ..io.table import Format
+        from ..tables.table import Format
 
         return Format(self.sheet, self.encoding, self.decimal)
 
     def read(self, path: Path, *, main: bool = True) -> "Table":
         """Open a table. `--sheet` is for a command's main file only."""
-        from ..io.sources import read_table
+        from ..tables.sources import read_table
 
         return read_table(str(path), self.form() if main else replace(self.form(), sheet=None))
 
@@ -105,7 +105,7 @@ class RecordOptions:
 
     def read(self, path: "Path | Table", files: FileOptions) -> "Records":
         """Read the lives in a file, or in a table that is already open."""
-        from ..io import read_records
+        from ..records import read_records
 
         return read_records(str(path) if isinstance(path, Path) else path, **asdict(self), **asdict(files))
 

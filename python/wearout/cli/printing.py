@@ -14,8 +14,8 @@ from rich.cells import cell_len
 from .._text import listed, printable
 
 if TYPE_CHECKING:
-    from ..io import Records
-    from ..planning.model import Caution
+    from .._cautions import Caution
+    from ..records import Records
 
 Item = TypeVar("Item")
 _WIDEST = 100

@@ -6,13 +6,13 @@ from typing import Any
 
 from .._errors import InputError
 from .._text import option
-from ..io.costs import read_costs
-from ..io.layout import Choices
-from ..io.output import write_table
-from ..io.repairs import read_repairs
-from ..planning.model import Settings
-from ..planning.repairs import RepairPlan, plan_repairs
-from ..report import repairs as words
+from ..planning.model import PlanOptions
+from ..records.costs import read_costs
+from ..records.layout import Choices
+from ..repairable import wording as words
+from ..repairable.log import read_repairs
+from ..repairable.planning import RepairPlan, plan_repairs
+from ..tables.output import write_table
 from .options import FileOptions, RecordOptions
 from .printing import print_errors, print_json, print_table, print_warnings, say
 
@@ -23,13 +23,13 @@ def plan(
     files: FileOptions,
     given: dict[str, float],
     costs: Path | None,
-    settings: Settings,
+    settings: PlanOptions,
     *,
     json: bool,
     output: Path | None,
     report: Path | None,
 ) -> None:
-    unused = [name for name in ("law", "method", "shape") if getattr(settings, name) != getattr(Settings(), name)]
+    unused = [name for name in ("law", "method", "shape") if getattr(settings, name) != getattr(PlanOptions(), name)]
     unused += ["visit_cost"] * ("visit_cost" in given) + ["failure_cost"] * (
         {"failure_cost", "repair_cost"} <= set(given)
     )
@@ -50,7 +50,7 @@ def plan(
     if output:
         write_table(words.frame(plans), output)
     if report:
-        from ..report.repair_page import write_page
+        from ..repairable.page import write_page
 
         write_page(repairs, plans, settings, report)
     if json:
@@ -67,7 +67,7 @@ def plan(
         say(f"Wrote {' and '.join(str(path) for path in (output, report) if path)}.")
 
 
-def _print(plan: RepairPlan, settings: Settings, unit: str | None, *, in_full: bool) -> None:
+def _print(plan: RepairPlan, settings: PlanOptions, unit: str | None, *, in_full: bool) -> None:
     say()
     say(("" if plan.group is None else f"{plan.group}: ") + words.action(plan, unit), bold=True)
     say(words.outcome(plan, unit))

@@ -1,1 +1,4 @@
-"""Work on a frame with one row for each asset: sweeps, forecasts and budgets. `fleet_io` adds the files."""
+"""Sweeps, forecasts and budgets over a table with one row for each asset.
+
+Nothing is imported here, since a worker must load `cluster` before Polars.
+"""

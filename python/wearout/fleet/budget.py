@@ -14,10 +14,11 @@ import polars as pl
 from numpy.typing import NDArray
 
 from .._errors import InputError
-from .._numbers import Array, shown
+from .._numbers import POSITIVE, Array, scalar, shown
 from .._status import Status
 from ..policies import AgeReplacement, RunToFailure
-from .portfolio import Portfolio
+from ..records.fleets import Source
+from .portfolio import COLUMNS, Portfolio, read
 from .rows import Batch, statuses
 
 _TOLERANCE = 1e-12
@@ -303,3 +304,20 @@ class Allocation:
     def __repr__(self) -> str:
         names = ("cost_rate", "preventive_cost_rate", "multiplier", "gap")
         return f"Allocation({', '.join(f'{name}={shown(getattr(self, name))}' for name in names)})"
+
+
+def allocate(table: Any, budget: float, **values: Any) -> Allocation:
+    """Every asset's interval for the least total cost, with at most `budget` a unit of time spent on planned work.
+
+    The table is that of `forecast`, and needs no ages.
+
+    >>> import wearout as wo
+    >>> fleet = {"shape": 2, "scale": [100, 200], "preventive_cost": 10, "repair_cost": 10}
+    >>> wo.allocate(fleet, budget=0.1, policy="minimal_repair").assets["interval"].round(2).to_list()
+    [150.0, 300.0]
+    """
+    budget = scalar("budget", budget, POSITIVE)
+    fleet = read(Source(table, COLUMNS), COLUMNS, values, True)
+    allocation = Allocation(fleet, budget)
+    fleet.account()
+    return allocation

@@ -12,9 +12,10 @@ from .._errors import InputError, warn
 from .._numbers import Array
 from .._text import counted, listed
 from ..policies import AgeReplacement, BlockReplacement, MinimalRepair, RunToFailure
+from ..records.fleets import Columns, Source, set_aside
 from ..renewal.stock import UNITS
 from .rows import Batch, Rows, batch_of, extended, groups_for
-from .signatures import Columns, policy_named, signature_of
+from .signatures import checked_values, policy_named, signature_of
 
 POLICIES = (RunToFailure, AgeReplacement, BlockReplacement, MinimalRepair)
 COLUMNS = reduce(
@@ -66,3 +67,13 @@ class Portfolio:
             warn(
                 f"The totals leave out {counted(bad.size, 'invalid row')}. The first is asset {bad[0] + 1:,}: {reason}."
             )
+
+
+def read(source: Source, columns: Columns, values: Mapping[str, Any], choose_intervals: bool) -> Portfolio:
+    values, frame = checked_values(values, columns), source.whole()
+    if choose_intervals and "interval" in values:
+        raise InputError("A budget chooses the intervals. Leave out interval, or bound it with max_interval.")
+    if choose_intervals and "interval" in frame.columns:
+        # The intervals in use stay in the result, as input_interval.
+        frame = set_aside(frame, "interval")
+    return Portfolio(frame, values)

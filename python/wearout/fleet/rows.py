@@ -14,23 +14,15 @@ from .._numbers import FAULTS, Faults, Range, per_asset
 from .._status import Status
 from .._text import listed, quoted
 from ..policies import Policy
+from ..records.fleets import FAULT, set_aside
 from .signatures import REQUIRED, defaults_of, law_columns, law_named, signature_of
 
 Index: TypeAlias = slice | NDArray[Any]
-FAULT = "(fault)"
-"""A column in which the reader says why it could not read a row."""
 _STATUSES = pl.Series("status", [status.name for status in Status], pl.Enum([status.name for status in Status]))
 
 
 def statuses(codes: NDArray[Any]) -> pl.Series:
     return _STATUSES.gather(codes)
-
-
-def set_aside(frame: pl.DataFrame, name: str) -> pl.DataFrame:
-    free = name
-    while free in frame.columns:
-        free = f"input_{free}"
-    return frame.rename({name: free})
 
 
 def extended(frame: pl.DataFrame, columns: list[pl.Series], replacing: Collection[str] = ()) -> pl.DataFrame:

@@ -15,8 +15,9 @@ from .._errors import InputError
 from .._numbers import floats
 from .._status import Status
 from ..policies import Policy, RunToFailure
+from ..records.fleets import Columns
 from .rows import Rows, batch_of, extended, groups_for, statuses
-from .signatures import Columns, policy_named, signature_of
+from .signatures import policy_named, signature_of
 
 MOST_SCENARIOS = 10**9
 # Chunks grow while they are quick, so that a slow policy still shows progress and a fast one has little overhead.

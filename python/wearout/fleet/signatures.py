@@ -2,17 +2,20 @@
 
 import inspect
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from difflib import get_close_matches
 from functools import cache
 from typing import Any, TypeVar
 
 from .._errors import InputError
+from .._native import shape_of
+from .._numbers import floats
 from .._text import listed, quoted
 from ..laws import Law
+from ..laws.from_scipy import as_law
 from ..laws.parametric import Parametric
-from ..policies import Policy
+from ..policies import ByAge, PerStage, Policy
+from ..records.fleets import Columns
 
 Kind = TypeVar("Kind", Policy, Parametric)
 REQUIRED = inspect.Parameter.empty
@@ -61,28 +64,6 @@ def defaults_of(function: Any) -> dict[str, Any]:
     return {parameter.name: parameter.default for parameter in _parameters(function)}
 
 
-@dataclass(frozen=True)
-class Columns:
-    """The names that some work reads from a table."""
-
-    numbers: frozenset[str] = frozenset()
-    words: frozenset[str] = frozenset()
-    laws: frozenset[str] = frozenset()
-    """Arguments that a `Law` may be given for, in place of columns."""
-
-    def __or__(self, other: "Columns") -> "Columns":
-        return Columns(self.numbers | other.numbers, self.words | other.words, self.laws | other.laws)
-
-    def check(self, names: Iterable[str]) -> None:
-        """Refuses a value that nothing would read."""
-        known = self.numbers | self.words | self.laws
-        for name in names:
-            if name not in known:
-                close = get_close_matches(name, known, 1, 0.8)
-                hint = f"Did you mean {close[0]}?" if close else f"The arguments are {listed(sorted(known), 60)}."
-                raise InputError(f"{quoted(name)} is not an argument here. {hint}")
-
-
 def law_columns(prefix: str = "") -> Columns:
     laws = _named(Parametric).values()  # type: ignore[type-abstract, unused-ignore]
     return Columns(frozenset(prefix + name for law in laws for name in defaults_of(law)), frozenset([f"{prefix}law"]))
@@ -120,3 +101,18 @@ def _signature_of(kind: Any) -> Signature:
 
 
 signature_of: Callable[[Any], Signature] = cache(_signature_of)
+
+
+def checked_values(values: Mapping[str, Any], columns: Columns) -> dict[str, Any]:
+    """The values that hold for every row, without those that are `None`."""
+    given = {name: value for name, value in values.items() if value is not None}
+    columns.check(given)
+    for name, value in given.items():
+        if name in columns.laws and not isinstance(value, PerStage | int | float):
+            given[name] = as_law(name, value)
+        elif name in columns.numbers and not isinstance(value, PerStage | ByAge):
+            number = floats(name, value)
+            given[name] = number if number.ndim else float(number)
+        if shape_of(given[name]):
+            raise InputError(f"{name} has several values. Make it a column of the table, or vary it.")
+    return given

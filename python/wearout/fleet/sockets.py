@@ -9,9 +9,10 @@ import polars as pl
 from .._errors import InputError
 from .._numbers import NOT_NEGATIVE, POSITIVE_OR_INFINITE
 from ..policies import AgeReplacement, RunToFailure
+from ..records.fleets import Columns
 from ..renewal.stock import MOST_SOCKETS, UNITS
 from .rows import Rows
-from .signatures import Columns, law_columns, policy_named
+from .signatures import law_columns, policy_named
 
 COLUMNS = law_columns() | Columns(frozenset(["age", "units", "interval"]), frozenset(["policy"]))
 

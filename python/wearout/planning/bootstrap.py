@@ -16,13 +16,12 @@ import numpy as np
 from .._errors import NoEstimateError, WearoutWarning
 from .._numbers import Array
 from ..fitting import fit
+from ..fitting.group import GroupFit
+from ..fitting.samples import condensed
 from ..laws import Law
 from .choices import Problem
-from .model import GroupFit, GroupPlan, Settings, Uncertainty
-from .samples import Sample
+from .model import GroupPlan, PlanOptions, Uncertainty
 
-_MOST_RECORDS = 300
-"""Of failures, and of suspensions. More are thinned to this number, so that the time does not grow with the file."""
 _RESAMPLES_AT_ONCE = 4000
 _FEWEST_ESTIMATES = 20
 
@@ -50,7 +49,7 @@ _COORDINATES: dict[str, _Coordinates] = {
 }
 
 
-def bootstrap(plan: GroupPlan, settings: Settings) -> Uncertainty | None:
+def bootstrap(plan: GroupPlan, settings: PlanOptions) -> Uncertainty | None:
     """The ranges of the leading policy, or None if hardly any resample has an estimate."""
     leading = plan.leading
     with warnings.catch_warnings(), np.errstate(all="ignore"):
@@ -82,7 +81,7 @@ def bootstrap(plan: GroupPlan, settings: Settings) -> Uncertainty | None:
     )
 
 
-def plausible_laws(fitted: GroupFit, settings: Settings) -> Law:
+def plausible_laws(fitted: GroupFit, settings: PlanOptions) -> Law:
     """An array of laws that could have given the records, one for each resample, with NaN where it has no estimate."""
     assert fitted.law is not None
     sample = condensed(fitted.sample)
@@ -120,24 +119,3 @@ def _resampled_counts(random: np.random.Generator, weights: Array, size: int) ->
     drawn = np.repeat(np.arange(width), weights.astype(int))[random.integers(total, size=(size, total))]
     drawn += width * np.arange(size)[:, None]
     return np.bincount(drawn.ravel(), minlength=size * width).reshape(size, width).astype(float)
-
-
-def condensed(sample: Sample) -> Sample:
-    """The same lives in a few hundred weighted rows, in an order that does not depend on the file's."""
-    names = [name for name in sample.arguments() if name not in ("failed", "count")]
-    parts, counts = [], []
-    for failed in (True, False):
-        part = sample.take(sample.failed == failed)
-        order = np.lexsort([getattr(part, name) for name in reversed(names)])
-        weights = part.weights[order]
-        if len(order) > _MOST_RECORDS:
-            # Cut the units into equal runs by age, and let the middle unit stand for each.
-            reached = np.cumsum(weights)
-            edges = np.linspace(0, reached[-1], _MOST_RECORDS + 1).round()
-            order, weights = order[np.searchsorted(reached, (edges[:-1] + edges[1:]) / 2)], np.diff(edges)
-        parts.append(np.flatnonzero(sample.failed == failed)[order])
-        counts.append(weights)
-    rows = sample.take(np.concatenate(parts))
-    table = np.nan_to_num([rows.failed, *(getattr(rows, name) for name in names)], nan=-1)
-    first = np.flatnonzero(np.append(True, np.diff(table).any(axis=0)))
-    return replace(rows.take(first), count=np.add.reduceat(np.concatenate(counts), first), socket=None)

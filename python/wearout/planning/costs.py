@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from .._errors import InputError
 from .._text import option
-from ..io import Records
+from ..records import Records
 
 LOST_PRODUCTION = "Work orders seldom include lost production, so a failure may cost more."
 _WORK = {"preventive_cost": "a planned change", "failure_cost": "a failure"}

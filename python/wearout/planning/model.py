@@ -1,29 +1,21 @@
 """What a plan consists of. Field names are the keys of its JSON."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import polars as pl
 
-from ..fitting import Fit
-from ..io import Records
-from ..laws import Law
+from .._cautions import Caution
+from .._numbers import Span
+from ..fitting.group import FitOptions, GroupFit
+from ..records import Records
 from .choices import NEAR_BEST, RUN_TO_FAILURE
 from .costs import Costs
-from .samples import Sample
-
-Span = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class Settings:
+class PlanOptions(FitOptions):
     """How to fit, and what to work out."""
 
-    law: str = "weibull"
-    method: str = "mle"
-    shape: float | None = None
-    confidence: float = 0.9
     step: float | None = None
     current_interval: float | None = None
     resamples: int = 2000
@@ -32,35 +24,6 @@ class Settings:
     def resamples_for(self, policy: str) -> int:
         """Fewer for modified block replacement, whose optimum takes some ten thousand times as long as the others'."""
         return min(self.resamples, 200) if policy == "modified_block_replacement" else self.resamples
-
-
-class Caution(NamedTuple):
-    """A warning, with a code for programs and a sentence for people."""
-
-    code: str
-    message: str
-
-
-@dataclass
-class GroupFit:
-    """One group's law, or the reason that it has none."""
-
-    group: str | None
-    sample: Sample
-    law: Law | None = None
-    law_name: str = ""
-    """The name under which `fit` knows the law."""
-    ranges: dict[str, Span] = field(default_factory=dict)
-    """The confidence interval of each estimated parameter."""
-    log_likelihood: float = float("nan")
-    aicc: float = float("nan")
-    rival: tuple[str, float] | None = None
-    """Another law, and how much higher its log-likelihood is."""
-    ranking: dict[str, float] | None = None
-    alone: Callable[[], Fit] | None = None
-    """Makes this group's own `Fit`, which only a plot needs."""
-    warnings: list[Caution] = field(default_factory=list)
-    error: str | None = None
 
 
 @dataclass(frozen=True)
@@ -155,7 +118,7 @@ class Plan:
     """The decisions for all groups, in the order of their names."""
 
     records: Records
-    settings: Settings
+    settings: PlanOptions
     groups: list[GroupPlan]
     criticality: pl.DataFrame | None = None
     """The groups by the cost of their failures, where there are several."""

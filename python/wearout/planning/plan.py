@@ -7,14 +7,14 @@ import numpy as np
 
 from .._errors import InputError
 from .._status import Status
-from ..io import Records
+from ..criticality.ranking import rank_groups
+from ..fitting.groups import fit_groups
+from ..records import Records
 from .bootstrap import bootstrap
 from .cautions import FEWEST_TO_RESAMPLE, about_plan
 from .choices import RUN_TO_FAILURE, Decision, Problem, window
 from .costs import gather_costs
-from .fits import fit_groups
-from .model import Current, GroupPlan, Option, Plan, Sensitivity, Settings
-from .ranking import rank_groups
+from .model import Current, GroupPlan, Option, Plan, PlanOptions, Sensitivity
 
 COST_FACTORS = np.array([0.5, 0.75, 1.0, 1.5, 2.0])
 Progress = Callable[[Sequence[GroupPlan]], Iterable[GroupPlan]]
@@ -23,7 +23,7 @@ Progress = Callable[[Sequence[GroupPlan]], Iterable[GroupPlan]]
 def make_plan(
     records: Records,
     costs: Mapping[str, float],
-    settings: Settings,
+    settings: PlanOptions,
     cost_table: Mapping[str, Mapping[str, float]] | None = None,
     progress: Progress = iter,
     warning_signal: Iterable[str] = (),
@@ -58,7 +58,7 @@ def problem_of(plans: Sequence[GroupPlan], step: float | None = None) -> Problem
     return Problem(life, costs, np.array([plan.fit.sample.oldest for plan in plans]), step)
 
 
-def _compare(plans: list[GroupPlan], settings: Settings) -> None:
+def _compare(plans: list[GroupPlan], settings: PlanOptions) -> None:
     problem = problem_of(plans, settings.step)
     names = problem.names()
     decisions = {name: problem.best(name) for name in names}

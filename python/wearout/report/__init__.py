@@ -1,1 +1,1 @@
-"""Shows a plan: `wording` has its sentences, `tables` its JSON and rows, and `page` its HTML with `figures`."""
+"""What all pages and figures share."""

@@ -9,8 +9,8 @@ from ..options import File, FileOptions, Json, LawOptions, Output, RecordOptions
 from ..printing import print_account, print_errors, print_json, print_table, print_warnings, say
 
 if TYPE_CHECKING:
-    from ...io import Records
-    from ...planning.model import GroupFit
+    from ...fitting.group import GroupFit
+    from ...records import Records
 
 
 def command(
@@ -23,14 +23,14 @@ def command(
     files: FileOptions,
 ) -> None:
     """Fit a life law to failure records or a log of work."""
-    from ...io.output import TABLE_SUFFIXES, check_destination, write_table
-    from ...planning.fits import fit_groups
-    from ...planning.model import Settings
-    from ...report import tables
+    from ...fitting.group import FitOptions
+    from ...fitting.groups import fit_groups
+    from ...planning import documents as tables
+    from ...tables.output import TABLE_SUFFIXES, check_destination, write_table
 
     if output:
         check_destination(output, TABLE_SUFFIXES, [file, reading.assets])
-    settings, records = Settings(**asdict(fitting)), reading.read(file, files)
+    settings, records = FitOptions(**asdict(fitting)), reading.read(file, files)
     if not json:
         print_account(records)
     fits = fit_groups(records, settings)
@@ -54,7 +54,7 @@ def command(
 
 
 def _print_one(fit: "GroupFit", confidence: float, unit: str | None) -> None:
-    from ...report import wording
+    from ...planning import wording
 
     assert fit.law is not None
     say(("" if fit.group is None else f"{fit.group}: ") + f"{wording.law(fit, unit)}. {wording.ageing(fit)}", bold=True)
@@ -97,7 +97,7 @@ def _nines(share: float) -> str:
 
 
 def _print_groups(fits: list["GroupFit"], unit: str | None) -> None:
-    from ...report import wording
+    from ...planning import wording
 
     rows = [
         [

@@ -11,7 +11,8 @@ from ..options import FormatOptions, Json, Seed, flag
 from ..printing import print_json, print_table, say
 
 if TYPE_CHECKING:
-    from ...fleet_io import Allocation, Forecast
+    from ...fleet.budget import Allocation
+    from ...fleet.forecasting import Forecast
 
 _FORECAST, _BUDGET, _OUTPUT = "Forecast", "Budget", "Output"
 _MOST_LISTED, _MOST_IN_JSON = 15, 1000
@@ -44,11 +45,11 @@ def command(
 ) -> None:
     """Forecast a fleet's failures, planned work, spares and spending, or fit its intervals to a budget."""
     from ..._numbers import POSITIVE
-    from ...fleet.outlook import COLUMNS
-    from ...fleet_io import Allocation, Forecast
-    from ...fleet_io.forecasting import read, settings_of
-    from ...fleet_io.source import Source
-    from ...io.output import TABLE_SUFFIXES, check_destination, write_table
+    from ...fleet.budget import Allocation
+    from ...fleet.forecasting import COLUMNS, Forecast, settings_of
+    from ...fleet.portfolio import read
+    from ...records.fleets import Source
+    from ...tables.output import TABLE_SUFFIXES, check_destination, write_table
     from ..options import check_ranges
 
     if period is None and (budget is None or period_budget is not None or due):
@@ -121,7 +122,7 @@ def _print_allocation(found: "Allocation", labels: list[str], *, with_assets: bo
 
 
 def _print_periods(ahead: "Forecast", confidence: float) -> None:
-    from ...fleet.outlook import QUANTITIES
+    from ...fleet.forecasting import QUANTITIES
 
     def cells(row: dict[str, Any]) -> list[str]:
         return [

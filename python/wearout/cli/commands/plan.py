@@ -57,11 +57,11 @@ def command(
 ) -> None:
     """Find the best replacement policy from failure records or a log of work, and say what it saves."""
     from ... import _numbers
-    from ...io.costs import read_costs
-    from ...io.output import TABLE_SUFFIXES, check_destination, write_table
-    from ...planning.model import Settings
+    from ...planning import documents as tables
+    from ...planning.model import PlanOptions
     from ...planning.plan import make_plan
-    from ...report import tables
+    from ...records.costs import read_costs
+    from ...tables.output import TABLE_SUFFIXES, check_destination, write_table
 
     given = check_ranges(
         _numbers.POSITIVE, preventive_cost=preventive_cost, failure_cost=failure_cost, repair_cost=repair_cost
@@ -76,7 +76,9 @@ def command(
         if path:
             check_destination(path, suffixes, [file, costs, reading.assets])
 
-    settings = Settings(**asdict(fitting), step=step, current_interval=current_interval, resamples=resamples, seed=seed)
+    settings = PlanOptions(
+        **asdict(fitting), step=step, current_interval=current_interval, resamples=resamples, seed=seed
+    )
     if repairable and (criticality or warning_signal):
         unused = option("criticality", True) if criticality else option("warning_signal")
         raise InputError(f"{unused} has no use with {option('repairable', True)}. Leave one of them out.")
@@ -103,7 +105,7 @@ def command(
     if output:
         write_table(tables.plan_frame(plan), output)
     if report:
-        from ...report.page import write_page
+        from ...planning.page import write_page
 
         write_page(plan, report, partial(progress, description="Drawing"))
 
@@ -119,7 +121,7 @@ def command(
 
 
 def _print_one(group: "GroupPlan", plan: "Plan") -> None:
-    from ...report import wording
+    from ...planning import wording
 
     unit, name = plan.records.time_unit, group.fit.group
     say(("" if name is None else f"{name}: ") + wording.action(group.recommended, unit), bold=True)
@@ -138,8 +140,8 @@ def _print_one(group: "GroupPlan", plan: "Plan") -> None:
 
 
 def _print_ranking(plan: "Plan") -> None:
+    from ...planning import wording
     from ...planning.costs import LOST_PRODUCTION
-    from ...report import wording
 
     planned = [group for group in plan.ranked() if not group.error]
     paying = sum(group.recommended is not group.baseline for group in planned)

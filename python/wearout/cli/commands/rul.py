@@ -10,10 +10,10 @@ from ..options import Json, Output, UndatedFileOptions, check_ranges, flag
 from ..printing import print_json, print_table, print_warnings, say
 
 if TYPE_CHECKING:
+    from ..._cautions import Caution
     from ...condition import DegradationFit
     from ...condition.readings import Fleet
-    from ...io.signals import Signals
-    from ...planning.model import Caution
+    from ...records.signals import Signals
 
 _MODEL, _COLUMNS = "Model", "Columns"
 _PICTURES = (".png", ".svg", ".pdf")
@@ -56,8 +56,8 @@ def command(
     from ... import _numbers
     from ...condition import fit_degradation
     from ...condition.urgency import by_urgency
-    from ...io.output import TABLE_SUFFIXES, check_destination, write_table
-    from ...io.signals import read_signals
+    from ...records.signals import read_signals
+    from ...tables.output import TABLE_SUFFIXES, check_destination, write_table
 
     check_ranges(_numbers.FINITE, threshold=threshold)
     check_ranges(_numbers.POSITIVE, horizon=horizon)
@@ -119,7 +119,7 @@ def _warnings(fit: "DegradationFit") -> list["Caution"]:
     """A mistyped threshold, like a true one that no unit came near, gives narrow ranges that rest on nothing."""
     import numpy as np
 
-    from ...planning.model import Caution
+    from ..._cautions import Caution
 
     values = fit._histories.value
     start = np.median(values[fit._histories.firsts])
@@ -186,7 +186,7 @@ def _draw(fit: "DegradationFit", units: "Fleet", signals: "Signals", confidence:
     from matplotlib.figure import Figure
 
     from ...condition.plots import paths_plot
-    from ...io.output import written_whole
+    from ...tables.output import written_whole
 
     picture = Figure(figsize=(9, 5), layout="constrained")
     ax = paths_plot(fit, units, picture.subplots(), confidence)

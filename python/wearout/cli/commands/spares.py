@@ -12,8 +12,8 @@ from ..options import FileOptions, Json, Output, RecordOptions, check_ranges, fl
 from ..printing import print_account, print_errors, print_json, print_table, print_warnings, say
 
 if TYPE_CHECKING:
-    from ...io import Records
-    from ...io.table import Table
+    from ...records import Records
+    from ...tables.table import Table
 
 _STOCK, _LAW = "Stock", "Life law"
 _OTHER_LEVELS = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999)
@@ -49,11 +49,11 @@ def command(
     import polars as pl
 
     from ... import _numbers
+    from ...fitting.group import FitOptions
     from ...fleet.sockets import COLUMNS
-    from ...io.output import TABLE_SUFFIXES, check_destination, write_table
-    from ...planning.model import Settings
+    from ...planning import wording
     from ...renewal.stock import UNITS
-    from ...report import wording
+    from ...tables.output import TABLE_SUFFIXES, check_destination, write_table
     from ..fleet import assignments, number
 
     check_ranges(_numbers.POSITIVE, horizon=horizon, interval=interval, shape=shape, scale=scale)
@@ -87,14 +87,14 @@ def command(
             print_notes(notes)
             say()
     else:
-        from ...planning.fits import fit_groups
+        from ...fitting.groups import fit_groups
 
         assert file
         records = reading.read(file, files)
         if not json:
             print_account(records)
         fits, unit, notes = (
-            fit_groups(records, Settings(law or "weibull", method, shape)),
+            fit_groups(records, FitOptions(law or "weibull", method, shape)),
             records.time_unit,
             records.notes,
         )
@@ -156,7 +156,7 @@ def _from_sockets(
 
     from ...fleet.rows import MissingColumnError
     from ...fleet.sockets import COLUMNS, sockets
-    from ...fleet_io.source import arguments_of, holds_asset, remarks, set_aside_on_opening
+    from ...records.fleets import arguments_of, holds_asset, remarks, set_aside_on_opening
 
     values = {name: value for name, value in given.items() if value is not None}
     left_out = set_aside_on_opening(table) if table else []

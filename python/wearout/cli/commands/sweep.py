@@ -44,8 +44,8 @@ def command(
     files: FormatOptions,
 ) -> None:
     """Find the best interval for every asset of a fleet, under every scenario of a grid."""
-    from ...fleet_io.source import Source
-    from ...fleet_io.sweeping import cluster, job_of, run
+    from ...fleet.sweeping import cluster, job_of, run
+    from ...records.fleets import Source
 
     names = [name for text in policy for name in text.split(",")]
     columns = job_of(names, {}, {}).columns

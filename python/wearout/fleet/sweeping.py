@@ -1,0 +1,229 @@
+"""`wo.sweep`."""
+
+import os
+import sys
+from collections import Counter
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+import polars as pl
+
+from .._errors import InputError
+from .._numbers import whole_number
+from .._status import Status
+from .._text import printable
+from ..policies import Policy
+from ..records.fleets import Piece, Source
+from ..tables.limits import MAX_ROWS, check_limit
+from ..tables.output import TABLE_SUFFIXES, check_destination
+from ..tables.sink import write_stream
+from .partitions import Folder, manifest
+from .scenarios import Job
+from .signatures import checked_values
+
+Result = TypeVar("Result")
+PARTITION_ROWS = 1_000_000
+_PIECE_ROWS = 1 << 19
+_MOST_REASONS = 100
+
+
+@dataclass
+class Tally:
+    """The rows so far, by status and by reason."""
+
+    statuses: Counter[str] = field(default_factory=Counter)
+    reasons: Counter[str] = field(default_factory=Counter)
+
+    def add(self, other: "Tally") -> None:
+        self.statuses += other.statuses
+        self.reasons = Counter(dict((self.reasons + other.reasons).most_common(_MOST_REASONS)))
+
+    def count(self, frame: pl.DataFrame) -> pl.DataFrame:
+        given = (frame[name] for name in ("status", "reason"))
+        statuses, reasons = (cells.drop_nulls().value_counts().rows() if cells.count() else [] for cells in given)
+        self.add(Tally(Counter(dict(statuses)), Counter(dict(reasons))))
+        return frame
+
+
+class Sweep:
+    """The account of a sweep. `to_frame()` gives its rows.
+
+    >>> import wearout as wo
+    >>> done = wo.sweep({"shape": [2.5, 1, -1], "scale": 1000}, "age_replacement", preventive_cost=1, failure_cost=5)
+    >>> done
+    Sweep(rows=3, OPTIMAL=1, RUN_TO_FAILURE=1, INVALID=1)
+    >>> done.reasons
+    {'shape must be a number from 0.01 to 1e9': 1}
+    """
+
+    rows: int
+    statuses: dict[str, int]
+    """The number of rows with each status, by its name."""
+    reasons: dict[str, int]
+    """The number of invalid rows for each reason, the commonest first."""
+    resumed: int
+    """The rows that an interrupted run had already written."""
+    notes: list[str]
+    """What was assumed or decided in reading."""
+
+    def __init__(self, tally: Tally, result: pl.DataFrame | Path, notes: list[str], resumed: int = 0) -> None:
+        self.rows, self.resumed, self.notes, self._result = tally.statuses.total(), resumed, notes, result
+        self.statuses = {status.name: tally.statuses[status.name] for status in Status}
+        self.reasons = dict(sorted(tally.reasons.items(), key=lambda item: (-item[1], item[0])))
+
+    def to_frame(self) -> pl.DataFrame:
+        """The result as a Polars frame. One that was written as Parquet is read back."""
+        if isinstance(self._result, pl.DataFrame):
+            return self._result
+        if self._result.is_file() and self._result.suffix.lower() != ".parquet":
+            raise InputError(f"The result is in {self._result}. For a frame, write Parquet or give no output.")
+        return pl.read_parquet(self._result, glob=False)
+
+    def __repr__(self) -> str:
+        return f"Sweep(rows={self.rows}, {', '.join(f'{name}={n}' for name, n in self.statuses.items() if n)})"
+
+
+def sweep(
+    table: Any,
+    policy: str | type[Policy] | Sequence[str | type[Policy]],
+    *,
+    vary: Mapping[str, Any] | None = None,
+    output: str | os.PathLike[str] | None = None,
+    client: Any = None,
+    partition_rows: int = PARTITION_ROWS,
+    **values: Any,
+) -> Sweep:
+    """Optimises a policy for each row of a table, under every combination of the values in `vary`.
+
+    The table is a path or a frame. Its columns have the names of the arguments of the law, the policy and its
+    `optimize`, and `values` stand in for those that it lacks. Of several policies, each row gets the cheapest.
+    `output` is a file, or a folder of partitions if it has no extension. `client` is a `distributed.Client`.
+
+    >>> import wearout as wo
+    >>> fleet = {"asset": ["007", "008"], "shape": [2.5, 4], "scale": [1000, 600]}
+    >>> done = wo.sweep(fleet, "age_replacement", preventive_cost=1, vary={"failure_cost": [5, 10]})
+    >>> done.to_frame()["interval"].round().to_list()
+    [493.0, 355.0, 323.0, 263.0]
+    """
+    job = job_of(policy, vary or {}, values)
+    return run(Source(table, job.columns), job, None if output is None else Path(output), client, partition_rows)
+
+
+def job_of(policy: Any, vary: Mapping[str, Any], values: Mapping[str, Any]) -> Job:
+    if not isinstance(vary, Mapping):
+        raise InputError(f'vary is {vary!r}. Give the values of each argument, as in {{"failure_cost": [5, 10]}}.')
+    return Job.of(policy, vary, checked_values(values, Job.of(policy, {}, {}).columns))
+
+
+def run(source: Source, job: Job, output: Path | None, client: Any, partition_rows: int) -> Sweep:
+    partition_rows = whole_number("partition_rows", partition_rows, 1, MAX_ROWS)
+    total, tally = source.size * job.scenarios, Tally()
+    notes = source.remarks(job.values, job.vary)
+    decisions = {name for kind in job.policies for name in kind._decisions} & job.columns.numbers
+    held = [name for name in source.header() if name in decisions and name not in job.vary]
+    notes += [f'The column "{name}" is held fixed. Only its empty cells are optimised.' for name in held]
+    assets = max(partition_rows // job.scenarios, 1)
+    output = output and output.expanduser()
+    if output and (output.is_dir() or not output.suffix):
+        return _partitioned(source, job, output, client, partition_rows, notes)
+
+    if output:
+        check_destination(output, TABLE_SUFFIXES, [source.path])
+    else:
+        check_limit("The result", total, MAX_ROWS, "rows", "Give an output, to which it is streamed")
+    if client is None:
+        frames = (frame for piece in source.pieces(_PIECE_ROWS) for frame in job.chunks(piece.read()))
+    else:
+        frames = _results(client, (partial(_solve, piece, job) for piece in source.pieces(assets)))
+    with _progress(total) as advance, closing(frames):
+        counted = (advance(tally.count(frame)) for frame in frames)
+        if output:
+            write_stream(counted, output)
+        return Sweep(tally, output.absolute() if output else pl.concat(counted), notes)
+
+
+def _partitioned(source: Source, job: Job, output: Path, client: Any, partition_rows: int, notes: list[str]) -> Sweep:
+    if source.path and source.path.resolve().is_relative_to(output.resolve()):
+        raise InputError(f"{printable(str(output))} holds the input, which would be lost. Choose another name.")
+    tally, earlier = Tally(), Tally()
+    with _writing(output):
+        folder = Folder(output, manifest(source, job, partition_rows))
+    with _progress(source.size * job.scenarios) as advance:
+
+        def tasks() -> Iterator[Callable[[], Tally]]:
+            for number, piece in enumerate(source.pieces(max(partition_rows // job.scenarios, 1))):
+                if (path := folder.part(number)).exists():
+                    advance(earlier.count(pl.read_parquet(path, columns=["status", "reason"], glob=False)))
+                else:
+                    yield partial(_write, piece, job, path, None if client else advance)
+
+        try:
+            with closing(_results(client, tasks())) as results:
+                for part in results:
+                    tally.add(part)
+                    advance(range(part.statuses.total() if client else 0))
+        except BaseException:
+            folder.discard_if_empty()
+            raise
+    with _writing(output):
+        folder.finish()
+    tally.add(earlier)
+    return Sweep(tally, output.absolute(), notes, earlier.statuses.total())
+
+
+def _solve(piece: Piece, job: Job) -> pl.DataFrame:
+    return pl.concat(job.chunks(piece.read()))
+
+
+def _write(piece: Piece, job: Job, path: Path, advance: Callable[[pl.DataFrame], pl.DataFrame] | None) -> Tally:
+    if not path.parent.is_dir():
+        raise InputError(f"Cannot reach {printable(str(path.parent))}. Every worker must see the output at that path.")
+    tally = Tally()
+    frames: Iterable[pl.DataFrame] = map(tally.count, job.chunks(piece.read()))
+    write_stream(map(advance, frames) if advance else frames, path)
+    return tally
+
+
+def _results(client: Any, tasks: Iterable[Callable[[], Result]]) -> Generator[Result, None, None]:
+    if client is None:
+        return (task() for task in tasks)
+    return cluster().in_order(client, tasks)  # type: ignore[no-any-return]
+
+
+def cluster() -> Any:
+    try:
+        from . import cluster as _cluster
+    except ImportError:
+        raise InputError('A sweep on a cluster needs Dask. Install it with pip install "dask[distributed]".') from None
+    return _cluster
+
+
+@contextmanager
+def _writing(output: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"Cannot write {printable(str(output))}: {error.strerror or error}.") from None
+
+
+@contextmanager
+def _progress(total: int) -> Iterator[Callable[[Any], Any]]:
+    """Gives a function that counts some rows as done and returns them. A terminal shows a bar."""
+    if not (sys.stderr and sys.stderr.isatty()):
+        yield lambda rows: rows
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(f"Sweeping {total:,} rows", total=total)
+
+        def advance(rows: Any) -> Any:
+            bar.advance(task, len(rows))
+            return rows
+
+        yield advance

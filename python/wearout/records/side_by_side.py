@@ -1,0 +1,42 @@
+"""Turns a table with failures in one column and suspensions in another into one with a status."""
+
+import polars as pl
+
+from .._text import listed, quoted
+from ..tables import vocabulary as roles
+from ..tables.table import Table
+
+_FAILURES = roles.Role("failures", "failuretimes", "failure failures failed guasti fallos ausfalle pannes", "cost date")
+_SUSPENSIONS = roles.Role(
+    "suspensions",
+    "suspensiontimes running",
+    "suspension suspensions suspended censored survivors sospensioni censurati suspensiones zensiert",
+    "cost date failure failures",
+)
+
+
+def stack_pair(table: Table) -> None:
+    """Stack such a pair, if the table has one. Beside a column of times they hold counts, and otherwise times."""
+
+    def fits(column: str) -> bool:
+        return table.holds_numbers(column) and not table.text(column, sample=True).is_in(["0", "1", "0.0", "1.0"]).all()
+
+    found = [list(filter(fits, table.candidates(role))) for role in (_FAILURES, _SUSPENSIONS)]
+    if [len(columns) for columns in found] != [1, 1] or found[0] == found[1]:
+        return
+    pair = {"failed": found[0][0], "suspended": found[1][0]}
+    others = [column for column in table.frame.columns if column not in pair.values()]
+    if any(roles.STATUS.rank(column) == 0 or roles.COUNT.rank(column) == 0 for column in others):
+        return
+    are_counts = any(roles.TIME.rank(column) is not None and table.holds_numbers(column) for column in others)
+    name = "count" if are_counts else "time"
+    parts, rows = [], []
+    for status, column in pair.items():
+        values = table.numbers(column, required=False)
+        present = (values != 0 if are_counts else values.is_not_null()).fill_null(False) & table.ledger.kept
+        part = table.frame.with_columns(values.alias(name), status=pl.lit(status)).drop(pair.values())
+        parts.append(part.filter(present))
+        rows.append(table.ledger.rows.filter(present))
+    table.note(f"{listed(map(quoted, pair.values()))} hold the {name}s of failures and of suspensions.")
+    table.ledger.renumber(pl.concat(rows))
+    table.frame = pl.concat(parts)

@@ -1,0 +1,138 @@
+"""Reads the readings of a wear signal: one in each row, or a column for each unit."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from .._errors import InputError
+from .._numbers import Array
+from .._text import counted, listed, option, quoted
+from ..tables import vocabulary as roles
+from ..tables.table import Table
+
+# Instruments write 9.9e37 for a reading out of range.
+_LARGEST = 1e30
+_UNIT = roles.Role(
+    "unit",
+    "unit unitid specimen tool case sample " + roles.ASSET.headers,
+    "unit specimen tool " + roles.ASSET.words,
+    roles.ASSET.unless + " wear",
+)
+_VALUE = roles.Role(
+    "value",
+    "value reading signal wear measurement valore usura valor desgaste messwert wert verschleiss valeur usure",
+    "value reading signal wear thickness depth vibration usura desgaste verschleiss usure",
+)
+
+
+@dataclass(frozen=True)
+class Signals:
+    names: list[str]
+    """The units, in the order of the file."""
+    unit: NDArray[Any]
+    """The index in `names` of each reading's unit."""
+    time: Array
+    value: Array
+    time_column: str | None
+    value_column: str | None
+    time_unit: str | None
+    value_unit: str | None
+    account: list[str]
+    """What was read, and then what was assumed or left out."""
+
+
+def _value_column(table: Table, named: str | None) -> str:
+    if found := table.find(_VALUE, named):
+        return found
+    if len(numeric := [column for column in table.free_columns() if table.holds_numbers(column)]) != 1:
+        raise table.missing(_VALUE)
+    return table.require(_VALUE, numeric[0])
+
+
+def _only_names(table: Table) -> str | None:
+    """A unit may be called anything, such as "Wheel", if no other column holds names."""
+    names = [one for one in table.free_columns() if not table.holds_numbers(one) and not table.holds_dates(one)]
+    # Remarks are text too, but most readings have none.
+    names = [one for one in names if not table.text(one).filter(table.ledger.kept).has_nulls()]
+    if len(names) != 1 or len(table.free_columns()) + len(table.used) < 3:
+        return None
+    return table.require(_UNIT, names[0]) if 1 < table.text(names[0]).n_unique() <= table.frame.height / 2 else None
+
+
+def _numbers(table: Table, column: str, *, required: bool) -> pl.Series:
+    values = table.numbers(column, required=required)
+    table.ledger.reject(values.abs() > _LARGEST, f"{quoted(column)} is too large for a measurement", values)
+    return values
+
+
+def _ages(table: Table, column: str, *, required: bool) -> pl.Series:
+    if table.holds_dates(column):
+        raise InputError(
+            f"In {table.name}, {quoted(column)} holds dates. Name a column of each unit's age with {option('time')}."
+        )
+    ages = _numbers(table, column, required=required)
+    table.ledger.reject(ages < 0, f"{quoted(column)} is negative", ages)
+    return ages
+
+
+def _long(table: Table, unit: str | None, time: str | None, value: str | None) -> pl.DataFrame:
+    for role, named in ((_UNIT, unit), (roles.TIME, time), (_VALUE, value)):
+        if named is not None:
+            table.find(role, named)
+    if (unit := table.find(_UNIT) or _only_names(table)) is None:
+        raise InputError(f"{table.missing(_UNIT)} If each unit has a column of its own, use {option('wide', True)}.")
+    time, value = table.require(roles.TIME), _value_column(table, None)
+    values = _numbers(table, value, required=False)
+    table.ledger.leave_out(values.is_null(), f"{quoted(value)} is empty, which is a gap")
+    table.ledger.reject(table.text(unit).is_null(), f"{quoted(unit)} is empty")
+    ages = _ages(table, time, required=True)
+    return pl.DataFrame({"unit": table.labels(unit), "time": ages, "value": values}).filter(table.ledger.kept)
+
+
+def _wide(table: Table, time: str | None, value: str | None) -> pl.DataFrame:
+    """One column is shared: the times of all units' readings, or the values that each reached at its own times."""
+    if time is not None and value is not None:
+        raise InputError(f"With {option('wide', True)}, give only one of {option('time')} and {option('value')}.")
+    if value is None:
+        shared = {"time": _ages(table, table.require(roles.TIME, time), required=True)}
+        units = [{"value": _numbers(table, column, required=False)} for column in table.free_columns()]
+    else:
+        shared = {"value": _numbers(table, table.require(_VALUE, value), required=True)}
+        units = [{"time": _ages(table, column, required=False)} for column in table.free_columns()]
+    if not units:
+        raise InputError(f"{table.name} has no column for any unit. {table.describe_columns()}")
+    frames = (
+        pl.DataFrame(shared | own).with_columns(unit=pl.lit(name)).filter(table.ledger.kept)
+        for name, own in zip(table.free_columns(), units, strict=True)
+    )
+    return pl.concat(frames).drop_nulls()
+
+
+def read_signals(
+    table: Table, unit: str | None, time: str | None, value: str | None, *, wide: bool, skip_bad_rows: bool
+) -> Signals:
+    frame = _wide(table, time, value) if wide else _long(table, unit, time, value)
+    table.ledger.settle(skip_bad_rows)
+    if frame.is_empty():
+        raise InputError(f"{table.name} has no reading. {table.describe_columns()}")
+    names = frame["unit"].unique(maintain_order=True)
+    columns = listed(f"{role} {quoted(column)}" for role, column in table.used.items())
+    time_column = table.used.get("time")
+    return Signals(
+        names.to_list(),
+        frame["unit"].cast(pl.Enum(names)).to_physical().to_numpy().astype(np.intp),
+        frame["time"].to_numpy(),
+        frame["value"].to_numpy(),
+        time_column,
+        table.used.get("value"),
+        table.unit(time_column) if time_column else None,
+        table.length_unit(table.used.get("value", "")),
+        [
+            f"Read {counted(frame.height, 'reading')} of {counted(len(names), 'unit')} from {table.name}: {columns}.",
+            *table.notes,
+            *(f"Left out, because {omission}." for omission in table.ledger.omissions),
+        ],
+    )

@@ -1,0 +1,89 @@
+"""The HTML report."""
+
+import base64
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import wearout as wo
+from wearout.planning import page
+from wearout.planning.model import PlanOptions
+from wearout.planning.plan import make_plan
+
+from tests.support import LINERS
+
+COSTS = {"preventive_cost": 20_000.0, "failure_cost": 80_000.0}
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.links, self.text = [], [], ""
+        self.feed(path.read_text("utf-8"))
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append(tag)
+        self.links += [value for name, value in attrs if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def written(records, path, costs=COSTS, **settings):
+    page.write_page(make_plan(records, costs, PlanOptions(resamples=100, **settings)), path / "plan.html")
+    return Page(path / "plan.html")
+
+
+def test_the_page_is_self_contained_and_leads_with_the_recommendation(tmp_path):
+    report = written(wo.read_records(LINERS), tmp_path, current_interval=10_000)
+    parts = [
+        "Replace each part at an age of 14,396 h",
+        "Probability plot",
+        "Hazard",
+        "Cost of each",
+        "Warnings",
+        "Assum",
+    ]
+    places = [report.text.index(part) for part in parts]
+    assert places == sorted(places)
+    assert len(report.links) == 3
+    for link in report.links:
+        kind, _, image = link.partition(",")
+        assert kind == "data:image/svg+xml;base64"
+        assert ElementTree.fromstring(base64.b64decode(image)).tag.endswith("svg")
+
+
+def test_groups_are_ranked_and_users_text_stays_text(tmp_path, monkeypatch):
+    monkeypatch.setattr(page, "MOST_SECTIONS", 2)
+    shapes = {"<script>alert(1)</script>": 2, "$\\frac$ {{ 1 + 1 }}": 5, '"><b>': 0.7}
+    random = np.random.default_rng(1)
+    table = {
+        "<i>": np.repeat(list(shapes), 50),
+        "hours": np.concatenate([random.weibull(k, 50) for k in shapes.values()]),
+    }
+    table = {"<i>": [*table["<i>"], "<u>no fit"], "hours": [*table["hours"], 1.0]}
+    report = written(wo.read_records(table, by="<i>"), tmp_path)
+    assert "<u>no fit" in report.text
+    assert not {"script", "i", "u"} & set(report.tags)
+    ranking = report.text.partition("Groups by saving")[2]
+    assert sorted(shapes, key=ranking.index) == sorted(shapes, key=shapes.get, reverse=True)
+    assert report.tags.count("img") == 7
+
+
+@pytest.mark.parametrize("shape", [0.7, 3.0])
+def test_calendar_policies_are_drawn(tmp_path, shape):
+    records = wo.read_records({"hours": [40, 90, 130]})
+    assert "Modified block" in written(records, tmp_path, COSTS | {"visit_cost": 2e3}, shape=shape).text
+
+
+@pytest.mark.parametrize(
+    ("table", "settings"),
+    [
+        ({"hours": [1, 3, 10, 90, 700, 4000]}, {}),
+        ({"hours": [100, 200], "status": ["S", "S"]}, {"shape": 2.0}),
+        ({"lower": [0, 1, 2, 3], "upper": [1, 2, 3, None], "count": [4, 5, 9, 80]}, {"law": "lognormal"}),
+    ],
+)
+def test_awkward_fits_are_drawn(tmp_path, table, settings):
+    assert written(wo.read_records(table), tmp_path, COSTS | {"repair_cost": 5e4}, **settings).tags.count("img") == 3
