@@ -13,7 +13,7 @@ CORE = ROOT / "rust" / "core" / "src"
 PYTHON_LAYERS = (
     "tables records laws systems renewal fitting policies report fleet criticality planning repairable condition cli"
 )
-RUST_LAYERS = "work numerics laws fleet renewal markov fault_tree fitting policies forecast"
+RUST_LAYERS = "work numerics laws broadcast renewal markov fault_tree fitting policies forecast"
 
 
 def imported_layers(path):

@@ -1,7 +1,7 @@
 from wearout._native import Fleet
 from wearout._numbers import Array
 
-__all__ = ["events", "play"]
+__all__ = ["events", "simulate"]
 
 def events(arguments: Fleet, period: float, periods: int) -> Array: ...
-def play(fleets: list[Fleet], period: float, periods: int, runs: int, seed: int) -> Array: ...
+def simulate(fleets: list[Fleet], period: float, periods: int, runs: int, seed: int) -> Array: ...

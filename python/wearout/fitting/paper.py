@@ -11,7 +11,11 @@ _STANDARD = {"extreme": Weibull(1, 1), "logistic": LogLogistic(1, 1), "normal": 
 
 def score(paper: str, cumulative_hazard: Array) -> Array:
     with np.errstate(divide="ignore"):
-        return np.asarray(np.log(_STANDARD[paper]._evaluate("age_at", "t", np.clip(cumulative_hazard, 1e-300, 600))))
+        return np.asarray(
+            np.log(
+                _STANDARD[paper]._evaluate("inverse_cumulative_hazard", "t", np.clip(cumulative_hazard, 1e-300, 600))
+            )
+        )
 
 
 def share(paper: str, scores: Array) -> Array:

@@ -82,7 +82,7 @@ class Forecast:
             due = np.where(self._funded == 0, np.maximum(due + settings.period, settings.period * (1 + 1e-9)), due)
         self.runs = self._runs(float(((events + 1) * assets.units)[~assets.rows.invalid].sum()))
         fleets = [self._native(batch, due) for batch in assets.batches]
-        tallies = core.play(fleets, *self._calendar, self.runs, settings.seed)
+        tallies = core.simulate(fleets, *self._calendar, self.runs, settings.seed)
         number = np.arange(1, settings.periods + 1)
         ends = {"period": number, "start": (number - 1) * settings.period, "end": number * settings.period}
         self.periods = pl.DataFrame(ends | _summary(tallies, settings.confidence))

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from .._core import laws as core
 from .._errors import InputError
 from .._native import Native, fleet
-from .._numbers import POSITIVE, PROBABILITY, Numbers, checked, common_shape, floats, scalar, shown, unwrapped
+from .._numbers import POSITIVE, PROBABILITY, checked, common_shape, floats, scalar, shown
+from .._values import Values, as_values
 
 if TYPE_CHECKING:
     from .discrete import Discrete
@@ -38,64 +39,64 @@ class Law(Native):
     def parameters(self) -> dict[str, Any]:
         """The arguments that make this law."""
 
-    def _evaluate(self, function: str, name: str = "t", at: ArrayLike = 0.0) -> Numbers:
+    def _evaluate(self, function: str, name: str = "t", at: ArrayLike = 0.0) -> Values:
         values = at if type(at) is float else floats(name, at)
         shape, packed = fleet({"life": self, name: values})
-        return unwrapped(core.evaluate(function, (shape, {"life": packed["life"], "at": values})))
+        return as_values(core.evaluate(function, (shape, {"life": packed["life"], "at": values})))
 
-    def sf(self, t: ArrayLike) -> Numbers:
+    def sf(self, t: ArrayLike) -> Values:
         """The probability of outliving age t: the reliability R."""
         return self._evaluate("sf", "t", t)
 
-    def cdf(self, t: ArrayLike) -> Numbers:
+    def cdf(self, t: ArrayLike) -> Values:
         """The probability of failing by age t."""
         return self._evaluate("cdf", "t", t)
 
-    def pdf(self, t: ArrayLike) -> Numbers:
+    def pdf(self, t: ArrayLike) -> Values:
         """The density of the life at age t."""
         return self._evaluate("pdf", "t", t)
 
-    def hazard(self, t: ArrayLike) -> Numbers:
+    def hazard(self, t: ArrayLike) -> Values:
         """The failure rate of the units that reach age t."""
         return self._evaluate("hazard", "t", t)
 
-    def cumulative_hazard(self, t: ArrayLike) -> Numbers:
+    def cumulative_hazard(self, t: ArrayLike) -> Values:
         """−ln R(t), which is also the expected number of failures by age t under minimal repair."""
         return self._evaluate("cumulative_hazard", "t", t)
 
-    def mean_residual_life(self, t: ArrayLike) -> Numbers:
+    def mean_residual_life(self, t: ArrayLike) -> Values:
         """The mean life that is left to a unit of age t."""
         return self._evaluate("mean_residual_life", "t", t)
 
-    def ppf(self, q: ArrayLike) -> Numbers:
+    def ppf(self, q: ArrayLike) -> Values:
         """The age by which the share q has failed. `ppf(0.1)` is the B10 life."""
         with np.errstate(divide="ignore"):
-            return self._evaluate("age_at", "q", -np.log1p(-checked("q", q, PROBABILITY)))
+            return self._evaluate("inverse_cumulative_hazard", "q", -np.log1p(-checked("q", q, PROBABILITY)))
 
-    def isf(self, q: ArrayLike) -> Numbers:
+    def isf(self, q: ArrayLike) -> Values:
         """The age that the share q outlives."""
         with np.errstate(divide="ignore"):
-            return self._evaluate("age_at", "q", np.abs(np.log(checked("q", q, PROBABILITY))))
+            return self._evaluate("inverse_cumulative_hazard", "q", np.abs(np.log(checked("q", q, PROBABILITY))))
 
-    def mean(self) -> Numbers:
+    def mean(self) -> Values:
         """The mean life."""
         return self._evaluate("mean")
 
-    def median(self) -> Numbers:
+    def median(self) -> Values:
         """The age by which half of the units have failed."""
         return self.ppf(0.5)
 
-    def var(self) -> Numbers:
+    def var(self) -> Values:
         """The variance of the life."""
         return self._evaluate("var")
 
-    def std(self) -> Numbers:
+    def std(self) -> Values:
         """The standard deviation of the life."""
-        return unwrapped(np.asarray(np.sqrt(self.var())))
+        return as_values(np.asarray(np.sqrt(self.var())))
 
     def rvs(
         self, size: int | tuple[int, ...] | None = None, random_state: int | np.random.Generator | None = None
-    ) -> Numbers:
+    ) -> Values:
         """Random lives. As in SciPy, `size` is the shape of the result, and by default that of the fleet."""
         try:
             draws = np.random.default_rng(random_state).standard_exponential(self._shape if size is None else size)
@@ -104,7 +105,7 @@ class Law(Native):
             raise InputError(f"{given}. Give whole numbers, 0 or more.") from None
         if common_shape({"the law": self._shape, "size": draws.shape}) != draws.shape:
             raise InputError(f"size is {size!r}. It must end in the shape of the law's parameters, {self._shape}.")
-        return self._evaluate("age_at", "size", draws)
+        return self._evaluate("inverse_cumulative_hazard", "size", draws)
 
     def discretize(self, step: float) -> "Discrete":
         """The life table with periods of this length. Each failure counts at the end of its period."""

@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._numbers import FINITE, NOT_NEGATIVE, POSITIVE, Numbers, Range, common_shape, per_asset, unwrapped
+from .._values import Values
 from .base import Law
 
 # Beyond these, lives are too alike for floats to tell apart, or too spread for floats to hold their mean.
-_STEEPNESS = Range(0.01, 1e9, "a number from 0.01 to 1e9")
-_SHOCKS = Range(0.01, 1e8, "a number from 0.01 to 1e8")
+_WEIBULL_SHAPES = Range(0.01, 1e9, "a number from 0.01 to 1e9")
+_GAMMA_SHAPES = Range(0.01, 1e8, "a number from 0.01 to 1e8")
 _LOG_SPREAD = Range(1e-9, 20, "a number from 1e-9 to 20. It is the standard deviation of ln t, not of t")
 _LOG_MEDIAN = Range(-400, 400, "a number from -400 to 400. It is the mean of ln t, not of t")
 
@@ -65,10 +66,10 @@ class Weibull(Parametric):
     """
 
     name = "weibull"
-    _ranges: ClassVar = {"shape": _STEEPNESS, "scale": POSITIVE, "location": NOT_NEGATIVE}
-    shape: Numbers
-    scale: Numbers
-    location: Numbers
+    _ranges: ClassVar = {"shape": _WEIBULL_SHAPES, "scale": POSITIVE, "location": NOT_NEGATIVE}
+    shape: Values
+    scale: Values
+    location: Values
 
     def __init__(self, shape: ArrayLike, scale: ArrayLike, location: ArrayLike = 0.0) -> None:
         super().__init__(shape, scale, location)
@@ -87,7 +88,7 @@ class Exponential(Parametric):
 
     name = "exponential"
     _ranges: ClassVar = {"rate": POSITIVE}
-    rate: Numbers
+    rate: Values
 
     def __init__(self, rate: ArrayLike) -> None:
         super().__init__(rate)
@@ -122,8 +123,8 @@ class Exponential(Parametric):
 
 class _ShapeAndScale(Parametric):
     _ranges: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}
-    shape: Numbers
-    scale: Numbers
+    shape: Values
+    scale: Values
 
     def __init__(self, shape: ArrayLike, scale: ArrayLike) -> None:
         super().__init__(shape, scale)
@@ -138,7 +139,7 @@ class Gamma(_ShapeAndScale):
     """
 
     name = "gamma"
-    _ranges: ClassVar = {"shape": _SHOCKS, "scale": POSITIVE}
+    _ranges: ClassVar = {"shape": _GAMMA_SHAPES, "scale": POSITIVE}
 
 
 class LogLogistic(_ShapeAndScale):
@@ -150,7 +151,7 @@ class LogLogistic(_ShapeAndScale):
     """
 
     name = "loglogistic"
-    _ranges: ClassVar = {"shape": _STEEPNESS, "scale": POSITIVE}
+    _ranges: ClassVar = {"shape": _WEIBULL_SHAPES, "scale": POSITIVE}
 
 
 class Gompertz(_ShapeAndScale):
@@ -166,8 +167,8 @@ class Gompertz(_ShapeAndScale):
 
 class _MuAndSigma(Parametric):
     _ranges: ClassVar = {"mu": FINITE, "sigma": POSITIVE}
-    mu: Numbers
-    sigma: Numbers
+    mu: Values
+    sigma: Values
 
     def __init__(self, mu: ArrayLike, sigma: ArrayLike) -> None:
         super().__init__(mu, sigma)

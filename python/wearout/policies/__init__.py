@@ -1,13 +1,23 @@
 """Maintenance policies."""
 
+from .age import AgeReplacement
 from .base import Policy
-from .calendar import DeferredReplacement, ModifiedBlockReplacement
-from .finite import FiniteHorizonReplacement, Inspection
+from .block import BlockReplacement
+from .chance import ChanceMaintenance
+from .deferred import DeferredReplacement
+from .dependent_modes import DependentModes
+from .finite_horizon import FiniteHorizonReplacement
+from .geometric import GeometricProcess
 from .imperfect import ImperfectMaintenance
-from .repair import RepairCostLimit, RepairOrReplace, RepairTimeLimit
-from .replacement import AgeReplacement, BlockReplacement, MinimalRepair, OpportunisticReplacement, RunToFailure
+from .inspection import Inspection
+from .minimal_repair import MinimalRepair
+from .modified_block import ModifiedBlockReplacement
+from .opportunistic import OpportunisticReplacement
+from .repair_cost_limit import RepairCostLimit
+from .repair_or_replace import RepairOrReplace
+from .repair_time_limit import RepairTimeLimit
 from .results import Optimum, Simulation
-from .special import ChanceMaintenance, DependentModes, GeometricProcess
+from .run_to_failure import RunToFailure
 from .stages import ByAge, PerStage
 
 __all__ = [

@@ -23,10 +23,10 @@ from .._numbers import (
     common_shape,
     per_asset,
     shown,
-    unwrapped,
     whole_number,
 )
 from .._status import Status
+from .._values import Values, as_values
 from ..laws import Discrete, Law
 from ..laws.from_scipy import as_law
 from .results import Optimum, Simulation
@@ -88,8 +88,10 @@ class Policy:
         return policy
 
     if TYPE_CHECKING:
-        # Each argument is an attribute.
-        def __getattr__(self, name: str) -> Any: ...
+        # Each policy has these, with arguments of its own.
+        def cost_rate(self, *args: Any, **kwargs: Any) -> Values: ...
+        def optimize(self, *args: Any, **kwargs: Any) -> Optimum: ...
+        def simulate(self, *args: Any, **kwargs: Any) -> Simulation: ...
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"A policy is immutable. Make a new one with the {name} that you want.")
@@ -111,11 +113,11 @@ class Policy:
         """The policy's own arguments as Rust takes them, for a call with these decisions and limits."""
         return self._arguments
 
-    def _cost(self, **decision: Any) -> Numbers:
+    def _cost(self, **decision: Any) -> Values:
         given = self._decided(decision)
         costs, reasons = core.cost(self.name, fleet_of_models(self._model(given), given))
         report(reasons, costs.shape)
-        return unwrapped(costs)
+        return as_values(costs)
 
     def _optimize(self, **decisions_and_limits: Any) -> Optimum:
         given = self._checked(decisions_and_limits)
@@ -124,7 +126,7 @@ class Policy:
         report(reasons, status.shape)
         columns[self._cost_name] = columns["cost"]
         names = [*self._decisions, "intervals", self._cost_name, "saving"]
-        fields: dict[str, Any] = {name: unwrapped(columns[name]) for name in names if name in columns}
+        fields: dict[str, Any] = {name: as_values(columns[name]) for name in names if name in columns}
         optimum = self._presented(fields | {"status": status if status.ndim else _STATUSES[status]}, given)
         optimum._reasons = reasons
         return optimum
@@ -142,7 +144,7 @@ class Policy:
         given = self._decided(decision)
         mean, error, reasons = core.simulate(self.name, fleet(self._model(given) | given), cycles, int(seed))
         report(reasons, mean.shape)
-        return Simulation({self._cost_name: unwrapped(mean), "standard_error": unwrapped(error)})
+        return Simulation({self._cost_name: as_values(mean), "standard_error": as_values(error)})
 
     def _laws(self) -> list[Law]:
         return [value for value in self._arguments.values() if isinstance(value, Law)]
@@ -166,7 +168,7 @@ class Policy:
 class IntervalPolicy(Policy):
     """A policy whose one decision is an interval."""
 
-    def cost_rate(self, interval: ArrayLike) -> Numbers:
+    def cost_rate(self, interval: ArrayLike) -> Values:
         """The long-run cost per unit of time. `inf` is never intervening."""
         return self._cost(interval=interval)
 
@@ -192,5 +194,30 @@ class IntervalPolicy(Policy):
         )
 
     def simulate(self, interval: ArrayLike, *, cycles: int = DEFAULT_CYCLES, seed: int | None = None) -> Simulation:
-        """The cost rate of this many cycles, played event by event."""
+        """The cost rate of this many cycles, simulated event by event."""
         return self._simulate(cycles, seed, interval=interval)
+
+
+class LimitPolicy(Policy):
+    """A policy whose one decision is a limit on each repair."""
+
+    _decisions: ClassVar = {"limit": NOT_NEGATIVE_OR_INFINITE}
+
+    def cost_rate(self, limit: ArrayLike) -> Values:
+        """The long-run cost per unit of time. At 0 every failure is a replacement, and at `inf` none is."""
+        return self._cost(limit=limit)
+
+    def optimize(
+        self,
+        *,
+        limit: ArrayLike | None = None,
+        step: ArrayLike | None = None,
+        min_interval: ArrayLike | None = None,
+        max_interval: ArrayLike | None = None,
+    ) -> Optimum:
+        """The `.limit` with the least cost rate. `step`, `min_interval` and `max_interval` bind it."""
+        return self._optimize(limit=limit, step=step, min_interval=min_interval, max_interval=max_interval)
+
+    def simulate(self, limit: ArrayLike, *, cycles: int = DEFAULT_CYCLES, seed: int | None = None) -> Simulation:
+        """The cost rate of this many cycles, simulated event by event."""
+        return self._simulate(cycles, seed, limit=limit)

@@ -19,6 +19,7 @@ from .._numbers import (
     choice,
     per_asset,
 )
+from .._values import Values
 from ..laws import Law
 from .base import DEFAULT_CYCLES, continuous_law
 from .results import Optimum, Simulation
@@ -66,6 +67,18 @@ class ImperfectMaintenance(StagedPolicy):
 
     name = "imperfect_maintenance"
     _decisions: ClassVar = StagedPolicy._decisions | {"level": POSITIVE_OR_INFINITE}
+    life: Law | PerStage
+    maintenance_cost: Values | PerStage
+    replacement_cost: Values
+    repair_cost: Values | PerStage | ByAge
+    hazard_factor: Values | PerStage
+    time_factor: Values | PerStage
+    age_factor: Values | PerStage
+    major_fraction: Values | PerStage | ByAge
+    major_cost: Values | PerStage
+    final_major_cost: Values
+    unmaintainable: Law
+    unmaintainable_repair_cost: Values
 
     def __init__(
         self,
@@ -83,11 +96,23 @@ class ImperfectMaintenance(StagedPolicy):
         unmaintainable: Any = None,
         unmaintainable_repair_cost: ArrayLike | None = None,
     ) -> None:
-        given = {
-            name: value for name, value in locals().items() if name in _RANGES or name in ("life", "unmaintainable")
+        given: dict[str, Any] = {
+            "life": life,
+            "maintenance_cost": maintenance_cost,
+            "replacement_cost": replacement_cost,
+            "repair_cost": repair_cost,
+            "hazard_factor": hazard_factor,
+            "time_factor": time_factor,
+            "age_factor": age_factor,
+            "major_fraction": major_fraction,
+            "major_cost": major_cost,
         }
-        optional = ("final_major_cost", "unmaintainable", "unmaintainable_repair_cost")
-        given = {name: value for name, value in given.items() if value is not None or name not in optional}
+        optional = {
+            "final_major_cost": final_major_cost,
+            "unmaintainable": unmaintainable,
+            "unmaintainable_repair_cost": unmaintainable_repair_cost,
+        }
+        given |= {name: value for name, value in optional.items() if value is not None}
         if (
             unmaintainable is not None
             and unmaintainable_repair_cost is None
@@ -187,7 +212,7 @@ class ImperfectMaintenance(StagedPolicy):
 
     def cost_rate(
         self, interval: ArrayLike | None = None, stages: ArrayLike | None = None, *, intervals: ArrayLike | None = None
-    ) -> Numbers:
+    ) -> Values:
         """The long-run cost per unit of time of `stages` of one `interval`, or of the lengths in `intervals`.
 
         A column of stages and a row of intervals give the whole surface. The last axis of `intervals` is the
@@ -252,5 +277,5 @@ class ImperfectMaintenance(StagedPolicy):
         cycles: int = DEFAULT_CYCLES,
         seed: int | None = None,
     ) -> Simulation:
-        """The cost rate of this many cycles, played failure by failure."""
+        """The cost rate of this many cycles, simulated failure by failure."""
         return self._simulate(cycles, seed, **self._decision(interval, stages, intervals))

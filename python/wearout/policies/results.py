@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._native import Reasons
-from .._numbers import shown
+from .._numbers import Array, shown
 from .._status import Status
+from .._values import Counts, Statuses, Values
 
 if TYPE_CHECKING:
     import polars as pl
@@ -61,22 +62,22 @@ class Optimum(Result):
     Optimum(interval=493.047, cost_rate=0.00346204, saving=0.385651, status=OPTIMAL)
     """
 
-    interval: Any
-    cost_rate: Any
-    total_cost: Any
-    saving: Any
+    interval: Values
+    cost_rate: Values
+    total_cost: Values
+    saving: Values
     """1 − cost / the cost of the plain alternative, or NaN where there is none."""
-    status: Any
+    status: Statuses
     """A `Status`, or an array of their values."""
-    availability: Any
-    min_age: Any
-    stages: Any
-    intervals: Any
-    time_left: Any
-    level: Any
-    limit: Any
-    failures: Any
-    repair_until: Any
+    availability: Values
+    min_age: Values
+    stages: Counts
+    intervals: Array
+    time_left: Array
+    level: Values
+    limit: Values
+    failures: Values
+    repair_until: Values
     _reasons: Reasons
 
 
@@ -84,11 +85,11 @@ class Simulation(Result):
     """A simulated `cost_rate` (or `total_cost`), and its `standard_error`.
 
     >>> import wearout as wo
-    >>> played = wo.RunToFailure(wo.Exponential(0.1), failure_cost=5).simulate(seed=1)
-    >>> abs(played.cost_rate - 0.5) < 4 * played.standard_error
+    >>> simulated = wo.RunToFailure(wo.Exponential(0.1), failure_cost=5).simulate(seed=1)
+    >>> abs(simulated.cost_rate - 0.5) < 4 * simulated.standard_error
     True
     """
 
-    cost_rate: Any
-    total_cost: Any
-    standard_error: Any
+    cost_rate: Values
+    total_cost: Values
+    standard_error: Values

@@ -10,6 +10,7 @@ from .._errors import InputError
 from .._numbers import (
     NOT_NEGATIVE,
     NOT_NEGATIVE_OR_INFINITE,
+    POSITIVE_OR_INFINITE,
     Array,
     Numbers,
     Range,
@@ -19,6 +20,7 @@ from .._numbers import (
     shown,
     whole_number,
 )
+from .._values import Values, as_values
 from .base import DEFAULT_CYCLES, Policy
 from .results import Optimum, Simulation
 
@@ -77,10 +79,9 @@ class ByAge:
         if (bad := np.flatnonzero(np.diff(self.ages) <= 0)).size:
             raise InputError(f"ages[{bad[0] + 1}] is {self.ages[bad[0] + 1]:g}. Each age must exceed the one before.")
 
-    def at(self, age: ArrayLike) -> Numbers:
+    def at(self, age: ArrayLike) -> Values:
         """The value at this age."""
-        values = np.interp(floats("age", age), self.ages, self.values)
-        return values if values.ndim else float(values)
+        return as_values(np.interp(floats("age", age), self.ages, self.values))
 
     def __repr__(self) -> str:
         return f"ByAge({shown(self.ages)}, {shown(self.values)})"
@@ -132,7 +133,7 @@ def _even_intervals(best: Any) -> Array:
 class PeriodicPolicy(StagedPolicy):
     """A staged policy with one interval for all stages."""
 
-    def cost_rate(self, interval: ArrayLike, stages: ArrayLike) -> Numbers:
+    def cost_rate(self, interval: ArrayLike, stages: ArrayLike) -> Values:
         """The long-run cost per unit of time. A column of stages and a row of intervals give the whole surface."""
         return self._cost(interval=interval, stages=stages)
 
@@ -159,5 +160,10 @@ class PeriodicPolicy(StagedPolicy):
     def simulate(
         self, interval: ArrayLike, stages: ArrayLike, *, cycles: int = DEFAULT_CYCLES, seed: int | None = None
     ) -> Simulation:
-        """The cost rate of this many cycles, played event by event."""
+        """The cost rate of this many cycles, simulated event by event."""
         return self._simulate(cycles, seed, interval=interval, stages=stages)
+
+
+def positive_intervals(interval: ArrayLike | None, intervals: ArrayLike | None) -> dict[str, Any]:
+    one_schedule(interval, intervals)
+    return {"interval": interval} if intervals is None else {"intervals": by_column(intervals, POSITIVE_OR_INFINITE)}

@@ -12,14 +12,13 @@ from .._native import fleet, fleet_of_models, report
 from .._numbers import (
     NOT_NEGATIVE,
     NOT_NEGATIVE_OR_INFINITE,
-    Numbers,
     Range,
     choice,
     per_asset,
     shown,
-    unwrapped,
     whole_number,
 )
+from .._values import Values, as_values
 from ..laws import Law
 from ..laws.from_scipy import as_law
 from ..laws.tables import TableLaw
@@ -45,12 +44,12 @@ class RenewalProcess:
     def _model(self) -> dict[str, Any]:
         return {"life": self.life, "age": self.age}
 
-    def _evaluate(self, function: str, t: ArrayLike, **others: float) -> Numbers:
+    def _evaluate(self, function: str, t: ArrayLike, **others: float) -> Values:
         values, reasons = core.evaluate(
             function, fleet_of_models(self._model(), per_asset(t=(t, NOT_NEGATIVE)) | others)
         )
         report(reasons, values.shape)
-        return unwrapped(values)
+        return as_values(values)
 
     def _check_new(self, what: str) -> None:
         if np.any(np.greater(self.age, 0)):
@@ -58,42 +57,42 @@ class RenewalProcess:
 
     def expected_failures(
         self, t: ArrayLike, *, method: Literal["exact", "ross"] = "exact", phases: int = 100
-    ) -> Numbers:
+    ) -> Values:
         """The renewal function M(t), within 1e-7 relative. `"ross"` is Ross's approximation with that many phases."""
         if choice("method", method, ("exact", "ross")) == "exact":
             return self._evaluate("expected", t)
         self._check_new("Ross's approximation")
         return self._evaluate("ross", t, phases=float(whole_number("phases", phases, 1, _MOST_PHASES)))
 
-    def density(self, t: ArrayLike) -> Numbers:
+    def density(self, t: ArrayLike) -> Values:
         """The renewal density: the rate of failures at time t."""
         return self._evaluate("density", t)
 
-    def variance(self, t: ArrayLike) -> Numbers:
+    def variance(self, t: ArrayLike) -> Values:
         """The variance of the number of failures by time t."""
         return self._evaluate("variance", t)
 
-    def _count(self, count: ArrayLike, t: ArrayLike, *, cumulative: bool) -> Numbers:
+    def _count(self, count: ArrayLike, t: ArrayLike, *, cumulative: bool) -> Values:
         given = per_asset(count=(count, _WHOLE), t=(t, NOT_NEGATIVE))
         packed = fleet_of_models(self._model() | {"t": given["t"]}, {"count": given["count"]})
         values, reasons = core.count(cumulative, packed)
         report(reasons, values.shape)
-        return unwrapped(values)
+        return as_values(values)
 
-    def pmf(self, count: ArrayLike, t: ArrayLike) -> Numbers:
+    def pmf(self, count: ArrayLike, t: ArrayLike) -> Values:
         """The probability of exactly `count` failures by time t."""
         return self._count(count, t, cumulative=False)
 
-    def cdf(self, count: ArrayLike, t: ArrayLike) -> Numbers:
+    def cdf(self, count: ArrayLike, t: ArrayLike) -> Values:
         """The probability of at most `count` failures by time t."""
         return self._count(count, t, cumulative=True)
 
-    def bounds(self, t: ArrayLike) -> tuple[Numbers, Numbers]:
+    def bounds(self, t: ArrayLike) -> tuple[Values, Values]:
         """A lower and an upper bound of M(t) that need no renewal equation."""
         self._check_new("This bound")
         return self._evaluate("lower_bound", t), self._evaluate("upper_bound", t)
 
-    def asymptote(self, t: ArrayLike) -> Numbers:
+    def asymptote(self, t: ArrayLike) -> Values:
         """The line that M(t) approaches: t/μ + (σ² − μ²)/2μ² from a new unit."""
         return self._evaluate("asymptote", t)
 
@@ -105,7 +104,7 @@ class RenewalProcess:
         """The law of the time from t to the next failure, by default in the long run."""
         return Recurrence(self, t, backward=False)
 
-    def long_run_mean_age(self) -> Numbers:
+    def long_run_mean_age(self) -> Values:
         """E[X²]/2μ: the mean age of the unit in service in the long run, and also its mean residual life."""
         return self._evaluate("long_run_mean_age", 0.0)
 

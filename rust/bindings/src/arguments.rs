@@ -1,9 +1,9 @@
-//! Borrows Python's named arguments as a [`Fleet`].
+//! Borrows Python's named arguments as a [`Broadcast`].
 
 use numpy::{PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyFloat, PyList, PyString, PyTuple};
-use wearout_core::fleet::{Argument, Column, Fleet, LawColumn};
+use wearout_core::broadcast::{Argument, Broadcast, Column, LawColumn};
 use wearout_core::laws::{Family, Law};
 
 use crate::call::exception;
@@ -95,7 +95,7 @@ impl<'py> FromPyObject<'_, 'py> for Arguments<'py> {
 }
 
 impl Arguments<'_> {
-    pub fn fleet(&self) -> PyResult<Fleet<'_>> {
+    pub fn fleet(&self) -> PyResult<Broadcast<'_>> {
         let shape = &self.shape;
         let mut arguments = Vec::with_capacity(self.values.len());
         for (name, value) in &self.values {
@@ -108,6 +108,6 @@ impl Arguments<'_> {
             };
             arguments.push((name.clone(), argument));
         }
-        Ok(Fleet { size: shape.iter().product(), arguments })
+        Ok(Broadcast { size: shape.iter().product(), arguments })
     }
 }

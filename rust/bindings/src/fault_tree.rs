@@ -4,8 +4,8 @@ use std::sync::OnceLock;
 
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
+use wearout_core::broadcast::{Asset, Broadcast};
 use wearout_core::fault_tree::{CutSets, Diagram, Gate};
-use wearout_core::fleet::{Asset, Fleet};
 use wearout_core::laws::system::{Odds, structured};
 use wearout_core::work::for_blocks;
 
@@ -37,8 +37,8 @@ impl Tree {
         let (mut fixed, t) = (fleet.columns("probabilities").iter(), asset.number("t"));
         let odds = |&has_law: &bool| {
             let (failed, working) = if has_law {
-                let exposure = laws.next().expect("a law for each").get(index).cumulative_hazard(t);
-                (-(-exposure).exp_m1(), (-exposure).exp())
+                let cumulative_hazard = laws.next().expect("a law for each").get(index).cumulative_hazard(t);
+                (-(-cumulative_hazard).exp_m1(), (-cumulative_hazard).exp())
             } else {
                 let probability = fixed.next().expect("a probability for each").get(index);
                 (probability, 1.0 - probability)
@@ -53,7 +53,7 @@ impl Tree {
     }
 
     /// Sets each row to the top event's probability, then each event's, and then each event's importance.
-    fn fill_importance(&self, fleet: &Fleet, values: &mut [f64]) -> wearout_core::Result<()> {
+    fn fill_importance(&self, fleet: &Broadcast, values: &mut [f64]) -> wearout_core::Result<()> {
         let (count, fault) = (self.has_law.len(), OnceLock::new());
         for_blocks(fleet.size, 4, values, |block, values| {
             for (row, asset) in values.chunks_mut(1 + 2 * count).zip(fleet.assets(block)) {

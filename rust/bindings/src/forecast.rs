@@ -1,4 +1,4 @@
-//! A fleet played forward, period by period.
+//! A fleet simulated forward, period by period.
 
 use pyo3::prelude::*;
 use wearout_core::forecast::{self, Calendar, Socket};
@@ -20,7 +20,7 @@ fn events<'py>(py: Python<'py>, arguments: Arguments<'py>, period: f64, periods:
 
 /// The tallies of all valid assets of these fleets, by run, period and quantity.
 #[pyfunction]
-fn play<'py>(
+fn simulate<'py>(
     py: Python<'py>,
     fleets: Vec<Arguments<'py>>,
     period: f64,
@@ -34,7 +34,7 @@ fn play<'py>(
     run(py, || {
         let assets = fleets.iter().flat_map(|fleet| fleet.assets(0..fleet.size).flatten());
         let sockets: Vec<Socket> = assets.map(|asset| Socket::new(&asset, calendar)).collect();
-        forecast::play(&sockets, calendar, seed, tallies);
+        forecast::simulate(&sockets, calendar, seed, tallies);
         Ok(())
     })?;
     Ok(finished(result))
@@ -42,5 +42,5 @@ fn play<'py>(
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(events, module)?)?;
-    module.add_function(wrap_pyfunction!(play, module)?)
+    module.add_function(wrap_pyfunction!(simulate, module)?)
 }

@@ -50,7 +50,7 @@ fn function(name: &str) -> Option<fn(&dyn Life, f64) -> f64> {
         "cumulative_hazard" => |law, t| law.cumulative_hazard(t.max(0.0)),
         "restricted_mean" => |law, t| law.restricted_mean(t.max(0.0)),
         "mean_residual_life" => |law, t| law.mean_residual_life(t.max(0.0)) - t.min(0.0),
-        "age_at" => |law, cumulative_hazard| law.age_at(cumulative_hazard),
+        "inverse_cumulative_hazard" => |law, cumulative_hazard| law.inverse_cumulative_hazard(cumulative_hazard),
         "mean" => |law, _| law.mean(),
         "var" => |law, _| law.variance(),
         _ => return None,

@@ -27,7 +27,7 @@ fn get_threads() -> usize {
 fn copy_within<'py>(values: PyReadonlyArrayDyn<'py, f64>, low: f64, high: f64) -> PyResult<(Bound<'py, PyAny>, bool)> {
     let mut copy = call::output(values.py(), values.shape())?;
     let (from, to) = (values.as_slice()?, copy.as_slice_mut()?);
-    let within = call::run(values.py(), || Ok(wearout_core::fleet::copy_within(from, to, low, high)))?;
+    let within = call::run(values.py(), || Ok(wearout_core::broadcast::copy_within(from, to, low, high)))?;
     Ok((call::finished(copy), within))
 }
 

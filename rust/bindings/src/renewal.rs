@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use numpy::{PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
-use wearout_core::fleet::Asset;
+use wearout_core::broadcast::Asset;
 use wearout_core::laws::Law;
 use wearout_core::renewal::{self, Counter, Process, Recurrence, Side};
 use wearout_core::{Error, Outcome, markov, work};

@@ -1,11 +1,11 @@
 //! The numerics of wearout, free of Python.
 //!
 //! Each module uses only those before it in this list: [`work`] (threads and interruption), [`numerics`], [`laws`],
-//! [`fleet`] (broadcast arguments), [`renewal`], [`markov`], [`fault_tree`], [`fitting`], [`policies`], [`forecast`].
+//! [`broadcast`], [`renewal`], [`markov`], [`fault_tree`], [`fitting`], [`policies`], [`forecast`].
 
+pub mod broadcast;
 pub mod fault_tree;
 pub mod fitting;
-pub mod fleet;
 pub mod forecast;
 pub mod laws;
 pub mod markov;

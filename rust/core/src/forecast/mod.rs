@@ -1,4 +1,4 @@
-//! Plays a fleet forward from its present ages, many times, and adds up each period of each run.
+//! Simulates a fleet forward from its present ages, many times, and adds up each period of each run.
 
 mod socket;
 
@@ -35,7 +35,7 @@ impl Calendar {
 }
 
 /// Fills in a tally for each period of each run.
-pub fn play(sockets: &[Socket], calendar: Calendar, seed: u64, tallies: &mut [Tally]) {
+pub fn simulate(sockets: &[Socket], calendar: Calendar, seed: u64, tallies: &mut [Tally]) {
     let batch = (tallies.len() / calendar.periods).div_ceil(BATCHES).max(LEAST_BATCH);
     let (horizon, per_time) = (calendar.horizon(), 1.0 / (calendar.period * Calendar::ALLOWANCE));
     let stream = Random::seed_from_u64(seed).random::<u64>();
@@ -45,7 +45,7 @@ pub fn play(sockets: &[Socket], calendar: Calendar, seed: u64, tallies: &mut [Ta
         for socket in sockets {
             for run in runs.chunks_mut(calendar.periods) {
                 for _ in 0..socket.units {
-                    socket.play(horizon, &mut random, |time, event| {
+                    socket.simulate(horizon, &mut random, |time, event| {
                         let tally = &mut run[((time * per_time) as usize).min(calendar.periods - 1)];
                         tally.iter_mut().zip(event).for_each(|(sum, more)| *sum += more);
                         events += 1;

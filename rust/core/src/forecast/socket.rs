@@ -4,7 +4,7 @@ use rand::RngExt;
 use rand_distr::Exp1;
 
 use super::{Calendar, Tally};
-use crate::fleet::Asset;
+use crate::broadcast::Asset;
 use crate::laws::{Law, Random};
 
 /// What a failure does.
@@ -18,12 +18,12 @@ enum Failure {
     Repaired,
 }
 
-/// The unit in service. It fails before the next planned replacement, or the horizon, if its exposure stays below
+/// The unit in service. It fails before the next planned replacement, or the horizon, if its cumulative hazard stays below
 /// `bound`. So a life that ends in no failure costs one random number and no power.
 #[derive(Clone, Copy)]
 struct Unit {
     born: f64,
-    exposure: f64,
+    cumulative_hazard: f64,
     bound: f64,
     due: f64,
 }
@@ -52,10 +52,10 @@ impl Socket {
         let (life, horizon) = (asset.law("life"), calendar.horizon());
         let (age, due, interval) = (asset.number("age"), asset.number("due_in"), asset.number("interval"));
         let work = |cost, time| (asset.optional(cost).unwrap_or(0.0), asset.optional(time).unwrap_or(0.0));
-        let (exposure, bound) = (life.cumulative_hazard(age), life.cumulative_hazard(age + due.min(horizon)));
+        let (cumulative_hazard, bound) = (life.cumulative_hazard(age), life.cumulative_hazard(age + due.min(horizon)));
         Self {
             units: asset.number("units") as u64,
-            first: Unit { born: -age, exposure, bound, due },
+            first: Unit { born: -age, cumulative_hazard, bound, due },
             whole: life.cumulative_hazard(interval.min(horizon)),
             planned: work("preventive_cost", "preventive_time"),
             failed: work(failure_cost, "failure_time"),
@@ -68,7 +68,7 @@ impl Socket {
     /// Roughly the events of one unit in one run. It is infinite for an age that the law rules out.
     pub fn events(&self, calendar: Calendar) -> f64 {
         let (horizon, first) = (calendar.horizon(), self.first);
-        if first.due > 0.0 && first.exposure >= 1e8 {
+        if first.due > 0.0 && first.cumulative_hazard >= 1e8 {
             return f64::INFINITY;
         }
         let cycle = self.interval.min(horizon);
@@ -76,18 +76,19 @@ impl Socket {
             return horizon / self.life.restricted_mean(cycle);
         }
         let later = if first.due < horizon { horizon / cycle * (1.0 + self.whole) } else { 1.0 };
-        later + (first.bound - first.exposure).max(0.0)
+        later + (first.bound - first.cumulative_hazard).max(0.0)
     }
 
     /// Reports each event up to the horizon, with its time.
     #[inline]
-    pub(super) fn play(&self, horizon: f64, random: &mut Random, mut record: impl FnMut(f64, Tally)) {
-        let renewed = |born: f64| Unit { born, exposure: 0.0, bound: self.whole, due: born + self.interval };
+    pub(super) fn simulate(&self, horizon: f64, random: &mut Random, mut record: impl FnMut(f64, Tally)) {
+        let renewed = |born: f64| Unit { born, cumulative_hazard: 0.0, bound: self.whole, due: born + self.interval };
         let mut unit = self.first;
         loop {
-            unit.exposure += random.sample::<f64, _>(Exp1);
-            let fails = unit.exposure < unit.bound;
-            let time = if fails { unit.born + self.life.age_at(unit.exposure) } else { unit.due };
+            unit.cumulative_hazard += random.sample::<f64, _>(Exp1);
+            let fails = unit.cumulative_hazard < unit.bound;
+            let time =
+                if fails { unit.born + self.life.inverse_cumulative_hazard(unit.cumulative_hazard) } else { unit.due };
             if time > horizon {
                 return;
             }
@@ -101,7 +102,7 @@ impl Socket {
                 Failure::Restarts => unit = renewed(time + self.failed.1),
                 Failure::Renews => {
                     let bound = self.life.cumulative_hazard((unit.due.min(horizon) - time).max(0.0));
-                    unit = Unit { born: time, exposure: 0.0, bound, due: unit.due };
+                    unit = Unit { born: time, cumulative_hazard: 0.0, bound, due: unit.due };
                 }
                 Failure::Repaired => {}
             }

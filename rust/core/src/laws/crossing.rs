@@ -63,12 +63,12 @@ impl Crossing {
 impl Life for Crossing {
     fn cumulative_hazard(&self, t: f64) -> f64 {
         let until = t.clamp(self.rising.0, self.rising.1);
-        let mut exposure = normal_cumulative_hazard(self.score(until)) - self.cut_off;
+        let mut cumulative_hazard = normal_cumulative_hazard(self.score(until)) - self.cut_off;
         // A small difference has lost its digits, but the hazard is then nearly level.
-        if exposure < 1e-3 * self.cut_off && self.deviation(until) < 1.1 * self.deviation(self.rising.0) {
-            exposure = gauss(|t| self.signal_hazard(t), self.rising.0, until);
+        if cumulative_hazard < 1e-3 * self.cut_off && self.deviation(until) < 1.1 * self.deviation(self.rising.0) {
+            cumulative_hazard = gauss(|t| self.signal_hazard(t), self.rising.0, until);
         }
-        exposure.max(0.0) + self.overdue(t).powi(2)
+        cumulative_hazard.max(0.0) + self.overdue(t).powi(2)
     }
 
     fn hazard(&self, t: f64) -> f64 {
@@ -76,7 +76,7 @@ impl Life for Crossing {
         signal + 2.0 * self.overdue(t) / self.horizon
     }
 
-    fn age_at(&self, cumulative_hazard: f64) -> f64 {
+    fn inverse_cumulative_hazard(&self, cumulative_hazard: f64) -> f64 {
         let score = normal_score(cumulative_hazard + self.cut_off);
         let step = |t: f64, _| ((self.gap + score * self.deviation(t)) / self.rate).abs().min(self.horizon);
         solve_age(self, cumulative_hazard, (0..4).fold(0.0, step).max(1e-9 * self.horizon))

@@ -9,7 +9,7 @@ pub struct Discrete {
     /// Each of these has an entry for every whole number of periods, from 0 on.
     survival: Vec<f64>,
     failed: Vec<f64>,
-    served: Vec<f64>,
+    uptime: Vec<f64>,
 }
 
 fn running_sums(terms: impl Iterator<Item = f64>) -> Vec<f64> {
@@ -28,8 +28,8 @@ impl Discrete {
         survival.reverse();
         let mut failed = running_sums(pmf.iter().copied());
         (survival[0], failed[pmf.len()]) = (1.0, 1.0);
-        let served = running_sums(survival[..pmf.len()].iter().copied());
-        Self { step, pmf, survival, failed, served }
+        let uptime = running_sums(survival[..pmf.len()].iter().copied());
+        Self { step, pmf, survival, failed, uptime }
     }
 
     /// The whole periods in a time. Rounding must not put 3 × 0.1 before the end of the third period.
@@ -80,7 +80,7 @@ impl Life for Discrete {
         self.failed[self.row(t)]
     }
 
-    fn age_at(&self, cumulative_hazard: f64) -> f64 {
+    fn inverse_cumulative_hazard(&self, cumulative_hazard: f64) -> f64 {
         // The allowance keeps a quantile that falls exactly on a step of the table on that step.
         let level = cumulative_hazard * (1.0 - 1e-12);
         let periods = if level < 0.5 {
@@ -94,7 +94,7 @@ impl Life for Discrete {
     }
 
     fn start(&self) -> f64 {
-        self.age_at(0.0)
+        self.inverse_cumulative_hazard(0.0)
     }
 
     fn end(&self) -> f64 {
@@ -107,11 +107,11 @@ impl Life for Discrete {
 
     fn restricted_mean(&self, t: f64) -> f64 {
         let row = self.row(t);
-        self.served[row] * self.step + (t.min(self.end()) - row as f64 * self.step) * self.survival[row]
+        self.uptime[row] * self.step + (t.min(self.end()) - row as f64 * self.step) * self.survival[row]
     }
 
     fn mean(&self) -> f64 {
-        self.served[self.pmf.len()] * self.step
+        self.uptime[self.pmf.len()] * self.step
     }
 
     fn mean_residual_life(&self, t: f64) -> f64 {

@@ -58,7 +58,7 @@ impl Life for Gamma {
         if t == 0.0 { self.hazard(t).ln() } else { self.ln_kernel(t / self.scale) - t.ln() }
     }
 
-    fn age_at(&self, cumulative_hazard: f64) -> f64 {
+    fn inverse_cumulative_hazard(&self, cumulative_hazard: f64) -> f64 {
         let a = self.shape;
         let wilson_hilferty = a * (1.0 - 1.0 / (9.0 * a) + normal_score(cumulative_hazard) / (3.0 * a.sqrt())).powi(3);
         let power_law = (((-(-cumulative_hazard).exp_m1() * a).ln() + self.ln_gamma_shape) / a).exp();

@@ -19,7 +19,8 @@ pub fn integrate_over<L: Life + ?Sized>(law: &L, low: f64, high: f64, mut f: imp
     }
     let (before, after) = (law.cumulative_hazard(low), law.cumulative_hazard(high));
     let levels = PIECES.iter().map(|level| before + level).take_while(|&level| level < after);
-    let mut breaks: Vec<f64> = levels.map(|level| law.age_at(level).min(OLDEST)).chain(law.kinks()).collect();
+    let mut breaks: Vec<f64> =
+        levels.map(|level| law.inverse_cumulative_hazard(level).min(OLDEST)).chain(law.kinks()).collect();
     breaks.push(law.end());
     breaks.retain(|&age| low < age && age < high);
     breaks.push(low);
@@ -33,7 +34,7 @@ pub fn integrate_over<L: Life + ?Sized>(law: &L, low: f64, high: f64, mut f: imp
 /// ∫f to ∞, or ∞ if f has not died out at the end of the range of floats.
 fn integrate_tail<L: Life + ?Sized>(law: &L, low: f64, f: impl Fn(f64) -> f64) -> f64 {
     let total = integrate_over(law, low, f64::INFINITY, &f);
-    let last = law.age_at(law.cumulative_hazard(low) + 700.0).min(OLDEST);
+    let last = law.inverse_cumulative_hazard(law.cumulative_hazard(low) + 700.0).min(OLDEST);
     if last < law.end() && last > 1e6 * low && last * f(last) > 1e-6 * total { f64::INFINITY } else { total }
 }
 
@@ -41,8 +42,8 @@ pub(super) fn mean_residual_life<L: Life + ?Sized>(law: &L, t: f64) -> f64 {
     match law.cumulative_hazard(t) {
         _ if t >= law.end() && law.end().is_finite() => 0.0,
         // Differences of so large a number are noise, and the hazard is constant over the little life that is left.
-        exposure if exposure > 1e8 => 1.0 / law.hazard(t),
-        exposure => integrate_tail(law, t, |age| (exposure - law.cumulative_hazard(age)).exp()),
+        cumulative_hazard if cumulative_hazard > 1e8 => 1.0 / law.hazard(t),
+        cumulative_hazard => integrate_tail(law, t, |age| (cumulative_hazard - law.cumulative_hazard(age)).exp()),
     }
 }
 
@@ -65,11 +66,12 @@ pub fn solve_age<L: Life + ?Sized>(law: &L, cumulative_hazard: f64, guess: f64) 
     let (mut low, mut high) = (f64::MIN_POSITIVE, (law.end() - start).min(f64::MAX));
     let mut distance = (guess - start).max(low).min(high);
     for round in 0..200 {
-        let exposure = law.cumulative_hazard(start + distance);
-        *(if exposure < cumulative_hazard { &mut low } else { &mut high }) = distance;
-        let step = (cumulative_hazard / exposure).ln() * exposure / (distance * law.hazard(start + distance));
+        let cumulative_hazard = law.cumulative_hazard(start + distance);
+        *(if cumulative_hazard < cumulative_hazard { &mut low } else { &mut high }) = distance;
+        let step = (cumulative_hazard / cumulative_hazard).ln() * cumulative_hazard
+            / (distance * law.hazard(start + distance));
         let next = distance * step.exp();
-        if step.abs() < 1e-12 && (exposure / cumulative_hazard - 1.0).abs() < 1e-6 {
+        if step.abs() < 1e-12 && (cumulative_hazard / cumulative_hazard - 1.0).abs() < 1e-6 {
             return start + next;
         }
         if high - low <= 4.0 * f64::EPSILON * (start + high) {
@@ -83,7 +85,7 @@ pub fn solve_age<L: Life + ?Sized>(law: &L, cumulative_hazard: f64, guess: f64) 
 
 /// Ascending ages, so close together that a curve which follows the law turns at most once between two of them.
 /// They end where the cumulative hazard passes `last`.
-pub fn landmarks<L: Life + ?Sized>(law: &L, last: f64) -> Vec<f64> {
+pub fn quantile_grid<L: Life + ?Sized>(law: &L, last: f64) -> Vec<f64> {
     let next = |&level: &f64| match level {
         ..1e-3 => Some(level * 4.0),
         ..0.05 => Some(level * 1.4),
@@ -91,7 +93,7 @@ pub fn landmarks<L: Life + ?Sized>(law: &L, last: f64) -> Vec<f64> {
         _ => Some(level * 1.6),
     };
     let levels = std::iter::successors(Some(1e-18), next).take_while(|&level| level < last).chain([last]);
-    let mut ages: Vec<f64> = levels.map(|level| law.age_at(level)).chain(law.kinks()).collect();
+    let mut ages: Vec<f64> = levels.map(|level| law.inverse_cumulative_hazard(level)).chain(law.kinks()).collect();
     ages.extend([law.start(), law.end()]);
     // Work that may have to wait is best planned before the first failures, where those come late.
     let first = if law.start() > 0.0 || ages[0] < 0.5 * ages[ages.len() / 2] { law.start() } else { ages[0] };
@@ -111,7 +113,7 @@ pub fn trusted_age<L: Life + ?Sized>(law: &L) -> f64 {
         _ if law.hazard(f64::INFINITY) > 0.0 => f64::INFINITY,
         Trend::Peak(age) => age,
         Trend::Unknown => {
-            let ages = landmarks(law, 700.0);
+            let ages = quantile_grid(law, 700.0);
             let hazards: Vec<f64> = ages.iter().map(|&age| law.hazard(age)).collect();
             let last_rise = (1..ages.len().saturating_sub(1)).rfind(|&i| hazards[i] > hazards[i - 1] * (1.0 + 1e-7));
             last_rise.map_or(f64::INFINITY, |i| {

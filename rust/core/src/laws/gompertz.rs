@@ -17,7 +17,7 @@ impl Life for Gompertz {
         self.shape / self.scale * (t / self.scale).exp()
     }
 
-    fn age_at(&self, cumulative_hazard: f64) -> f64 {
+    fn inverse_cumulative_hazard(&self, cumulative_hazard: f64) -> f64 {
         self.scale * (cumulative_hazard / self.shape).ln_1p()
     }
 

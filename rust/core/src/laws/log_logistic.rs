@@ -35,12 +35,12 @@ impl Life for LogLogistic {
         if t == 0.0 { 0f64.powf(self.shape - 1.0) / self.scale } else { self.shape / t / (1.0 + 1.0 / self.odds(t)) }
     }
 
-    fn age_at(&self, cumulative_hazard: f64) -> f64 {
+    fn inverse_cumulative_hazard(&self, cumulative_hazard: f64) -> f64 {
         self.scale * ((cumulative_hazard + (-(-cumulative_hazard).exp_m1()).ln()) / self.shape).exp()
     }
 
     fn trend(&self) -> Trend {
-        if self.shape > 1.0 { Trend::Peak(self.age_at(self.shape.ln())) } else { Trend::Falling }
+        if self.shape > 1.0 { Trend::Peak(self.inverse_cumulative_hazard(self.shape.ln())) } else { Trend::Falling }
     }
 
     fn restricted_mean(&self, t: f64) -> f64 {

@@ -41,7 +41,7 @@ impl Life for Lognormal {
         if t == 0.0 { f64::NEG_INFINITY } else { normal_ln_pdf(self.score(t)) - (self.sigma * t).ln() }
     }
 
-    fn age_at(&self, cumulative_hazard: f64) -> f64 {
+    fn inverse_cumulative_hazard(&self, cumulative_hazard: f64) -> f64 {
         self.age(normal_score(cumulative_hazard))
     }
 

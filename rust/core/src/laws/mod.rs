@@ -20,7 +20,7 @@ use rand_distr::Exp1;
 pub use discrete::Discrete;
 pub use family::{Family, Law};
 pub use gamma::Gamma;
-pub use generic::{integrate_over, landmarks, solve_age, trusted_age, trusted_age_beside};
+pub use generic::{integrate_over, quantile_grid, solve_age, trusted_age, trusted_age_beside};
 pub use gompertz::Gompertz;
 pub use log_logistic::LogLogistic;
 pub use lognormal::Lognormal;
@@ -55,7 +55,7 @@ pub trait Life: Send + Sync {
     fn hazard(&self, t: f64) -> f64;
 
     /// The least age with this cumulative hazard.
-    fn age_at(&self, cumulative_hazard: f64) -> f64;
+    fn inverse_cumulative_hazard(&self, cumulative_hazard: f64) -> f64;
 
     fn trend(&self) -> Trend {
         Trend::Unknown
@@ -90,8 +90,8 @@ pub trait Life: Send + Sync {
     }
 
     fn ln_pdf(&self, t: f64) -> f64 {
-        let exposure = self.cumulative_hazard(t);
-        if exposure == f64::INFINITY { f64::NEG_INFINITY } else { self.hazard(t).ln() - exposure }
+        let cumulative_hazard = self.cumulative_hazard(t);
+        if cumulative_hazard == f64::INFINITY { f64::NEG_INFINITY } else { self.hazard(t).ln() - cumulative_hazard }
     }
 
     /// ∫₀ᵗR, the mean time in service up to age t.
@@ -112,6 +112,6 @@ pub trait Life: Send + Sync {
     }
 
     fn sample(&self, random: &mut Random) -> f64 {
-        self.age_at(random.sample(Exp1))
+        self.inverse_cumulative_hazard(random.sample(Exp1))
     }
 }

@@ -25,9 +25,9 @@ impl Normal {
 
 impl Life for Normal {
     fn cumulative_hazard(&self, t: f64) -> f64 {
-        let exposure = normal_cumulative_hazard(self.score(t)) - self.cut_off;
+        let cumulative_hazard = normal_cumulative_hazard(self.score(t)) - self.cut_off;
         // A small difference has lost its digits, but the hazard is then nearly level.
-        if exposure < 0.1 * self.cut_off { gauss(|age| self.hazard(age), 0.0, t) } else { exposure }
+        if cumulative_hazard < 0.1 * self.cut_off { gauss(|age| self.hazard(age), 0.0, t) } else { cumulative_hazard }
     }
 
     fn hazard(&self, t: f64) -> f64 {
@@ -38,7 +38,7 @@ impl Life for Normal {
         normal_ln_pdf(self.score(t)) - self.sigma.ln() + self.cut_off
     }
 
-    fn age_at(&self, cumulative_hazard: f64) -> f64 {
+    fn inverse_cumulative_hazard(&self, cumulative_hazard: f64) -> f64 {
         if cumulative_hazard <= 0.1 * self.cut_off {
             return solve_age(self, cumulative_hazard, cumulative_hazard / self.hazard(0.0));
         }
@@ -50,8 +50,8 @@ impl Life for Normal {
     }
 
     fn restricted_mean(&self, t: f64) -> f64 {
-        let served = self.mean() - self.sf(t) * self.mean_residual_life(t);
-        if served < 0.05 * self.mean() { gauss(|age| self.sf(age), 0.0, t) } else { served }
+        let uptime = self.mean() - self.sf(t) * self.mean_residual_life(t);
+        if uptime < 0.05 * self.mean() { gauss(|age| self.sf(age), 0.0, t) } else { uptime }
     }
 
     fn mean_residual_life(&self, t: f64) -> f64 {

@@ -13,28 +13,28 @@ impl Residual {
         Self { spent: life.cumulative_hazard(age), life, age }
     }
 
-    /// Whether so little more exposure is lost in the rounding of what is spent.
-    fn is_slight(&self, exposure: f64) -> bool {
-        exposure < 1e-4 * self.spent
+    /// Whether so little more cumulative hazard is lost in the rounding of what is spent.
+    fn is_slight(&self, cumulative_hazard: f64) -> bool {
+        cumulative_hazard < 1e-4 * self.spent
     }
 }
 
 impl Life for Residual {
     fn cumulative_hazard(&self, t: f64) -> f64 {
-        let exposure = self.life.cumulative_hazard(self.age + t) - self.spent;
-        let is_level = self.is_slight(exposure) && t < 0.01 * self.age;
-        if is_level { gauss(|t| self.hazard(t), 0.0, t) } else { exposure.max(0.0) }
+        let cumulative_hazard = self.life.cumulative_hazard(self.age + t) - self.spent;
+        let is_level = self.is_slight(cumulative_hazard) && t < 0.01 * self.age;
+        if is_level { gauss(|t| self.hazard(t), 0.0, t) } else { cumulative_hazard.max(0.0) }
     }
 
     fn hazard(&self, t: f64) -> f64 {
         self.life.hazard(self.age + t)
     }
 
-    fn age_at(&self, cumulative_hazard: f64) -> f64 {
+    fn inverse_cumulative_hazard(&self, cumulative_hazard: f64) -> f64 {
         if self.is_slight(cumulative_hazard) || cumulative_hazard == 0.0 {
             return solve_age(self, cumulative_hazard, (cumulative_hazard / self.hazard(0.0)).min(self.age));
         }
-        (self.life.age_at(self.spent + cumulative_hazard) - self.age).max(0.0)
+        (self.life.inverse_cumulative_hazard(self.spent + cumulative_hazard) - self.age).max(0.0)
     }
 
     fn kinks(&self) -> Vec<f64> {

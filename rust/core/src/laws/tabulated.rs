@@ -27,7 +27,7 @@ pub struct Tabulated {
     last: (f64, f64, f64),
     tail: Tail,
     /// ∫R up to the start of each panel.
-    served: Vec<f64>,
+    uptime: Vec<f64>,
     mean: f64,
     trend: Trend,
 }
@@ -38,25 +38,25 @@ impl Tabulated {
         let slopes: Vec<Panel> = panels.iter().map(Panel::derivative).collect();
         let edge = |index: usize, x: f64| (x, panels[index].at(x), slopes[index].at(x).max(1e-6));
         let (first, last) = (edge(0, panels[0].low), edge(panels.len() - 1, panels[panels.len() - 1].high));
-        let (served, mean, tail, trend) = (Vec::new(), f64::NAN, Tail::Power, Trend::Unknown);
+        let (uptime, mean, tail, trend) = (Vec::new(), f64::NAN, Tail::Power, Trend::Unknown);
         let levels = panels.iter().map(|panel| panel.at(panel.high)).collect();
-        let mut law = Self { start, end, panels, slopes, levels, first, last, tail, served, mean, trend };
+        let mut law = Self { start, end, panels, slopes, levels, first, last, tail, uptime, mean, trend };
         law.tail = law.likeliest_tail();
         law.trend = law.observed_trend();
-        let (mut age, mut served) = (0.0, 0.0);
+        let (mut age, mut uptime) = (0.0, 0.0);
         for index in 0..law.panels.len() {
             let next = law.age(law.panels[index].low);
-            served = match index {
+            uptime = match index {
                 0 => integrate_over(&law, age, next, |age| law.sf(age)),
-                _ => law.serve_on(served, age, next),
+                _ => law.serve_on(uptime, age, next),
             };
-            law.served.push(served);
+            law.uptime.push(uptime);
             age = next;
         }
         // The sum over the panels misses no corner, but only the general integral knows an infinite mean.
         law.mean = match law.mean_residual_life(0.0) {
             f64::INFINITY => f64::INFINITY,
-            _ => served + integrate_over(&law, age, f64::INFINITY, |age| law.sf(age)),
+            _ => uptime + integrate_over(&law, age, f64::INFINITY, |age| law.sf(age)),
         };
         law
     }
@@ -78,41 +78,41 @@ impl Tabulated {
     }
 
     /// `served` plus ∫R between two ages of one panel. Far in the tail that adds nothing, and would cost the most.
-    fn serve_on(&self, served: f64, from: f64, to: f64) -> f64 {
-        let is_negligible = self.sf(from) * (to - from) < 1e-17 * served;
-        if is_negligible { served } else { served + integrate(|age| self.sf(age), &[from, to]) }
+    fn serve_on(&self, uptime: f64, from: f64, to: f64) -> f64 {
+        let is_negligible = self.sf(from) * (to - from) < 1e-17 * uptime;
+        if is_negligible { uptime } else { uptime + integrate(|age| self.sf(age), &[from, to]) }
     }
 
     /// H and dH/dx, continued from the end of the table.
     fn continued(&self, tail: Tail, x: f64) -> (f64, f64) {
-        let (beyond, exposure, slope) = (x - self.last.0, self.last.1.exp(), self.last.2);
+        let (beyond, cumulative_hazard, slope) = (x - self.last.0, self.last.1.exp(), self.last.2);
         let (growth, rate) = match tail {
             Tail::Power => (1.0 + slope * beyond, 1.0),
             Tail::Exponential => (1.0 + slope * beyond.exp_m1(), beyond.exp()),
             Tail::Weibull => ((slope * beyond).exp(), (slope * beyond).exp()),
         };
-        (exposure * growth, exposure * slope * rate)
+        (cumulative_hazard * growth, cumulative_hazard * slope * rate)
     }
 
     /// H and dH/dx.
-    fn exposure(&self, x: f64) -> (f64, f64) {
+    fn cumulative_hazard(&self, x: f64) -> (f64, f64) {
         if x > self.last.0 {
             return self.continued(self.tail, x);
         }
-        let (ln_exposure, slope) = if x < self.first.0 {
+        let (ln_cumulative_hazard, slope) = if x < self.first.0 {
             (self.first.1 + self.first.2 * (x - self.first.0), self.first.2)
         } else {
             let index = locate(&self.panels, x);
             (self.panels[index].at(x), self.slopes[index].at(x).max(0.0))
         };
-        let exposure = ln_exposure.exp();
-        (exposure, exposure * slope)
+        let cumulative_hazard = ln_cumulative_hazard.exp();
+        (cumulative_hazard, cumulative_hazard * slope)
     }
 
     /// The tail which, run backwards, best follows the table.
     fn likeliest_tail(&self) -> Tail {
         let x = self.last.0 - 0.5 / self.last.2.max(1.0);
-        let misfit = |tail: Tail| (self.continued(tail, x).1 / self.exposure(x).1).ln().abs();
+        let misfit = |tail: Tail| (self.continued(tail, x).1 / self.cumulative_hazard(x).1).ln().abs();
         // A tie goes to the simpler tail, or rounding would decide whether a level hazard ends at 0 or at ∞.
         let simpler = |best: Tail, next: Tail| if misfit(next) + 1e-7 < misfit(best) { next } else { best };
         [Tail::Exponential, Tail::Weibull].into_iter().fold(Tail::Power, simpler)
@@ -141,7 +141,7 @@ impl Life for Tabulated {
         } else if t >= self.end {
             f64::INFINITY
         } else {
-            self.exposure(self.position(t)).0
+            self.cumulative_hazard(self.position(t)).0
         }
     }
 
@@ -151,20 +151,20 @@ impl Life for Tabulated {
             0.0
         } else if t == self.start {
             let power = if (self.first.2 - 1.0).abs() < 1e-5 { 0.0 } else { self.first.2 - 1.0 };
-            0f64.powf(power) * self.exposure(self.first.0).1 / first_distance
+            0f64.powf(power) * self.cumulative_hazard(self.first.0).1 / first_distance
         } else if t < self.end {
-            self.exposure(self.position(t)).1 * (1.0 / (t - self.start) + 1.0 / (self.end - t))
+            self.cumulative_hazard(self.position(t)).1 * (1.0 / (t - self.start) + 1.0 / (self.end - t))
         } else {
             match self.tail {
                 _ if self.end.is_finite() => f64::INFINITY,
-                Tail::Exponential => self.exposure(self.last.0).1 / last_distance,
+                Tail::Exponential => self.cumulative_hazard(self.last.0).1 / last_distance,
                 Tail::Weibull if self.last.2 > 1.0 => f64::INFINITY,
                 _ => 0.0,
             }
         }
     }
 
-    fn age_at(&self, cumulative_hazard: f64) -> f64 {
+    fn inverse_cumulative_hazard(&self, cumulative_hazard: f64) -> f64 {
         let level = cumulative_hazard.ln();
         if level <= self.first.1 {
             return self.age(self.first.0 + (level - self.first.1) / self.first.2);
@@ -228,7 +228,7 @@ impl Life for Tabulated {
         }
         let index = locate(&self.panels, self.position(t));
         let from = self.age(self.panels[index].low).min(t);
-        self.serve_on(self.served[index], from, t)
+        self.serve_on(self.uptime[index], from, t)
     }
 
     fn mean(&self) -> f64 {

@@ -35,7 +35,7 @@ impl Life for Weibull {
         (self.shape / self.scale).ln() + (self.shape - 1.0) * reduced.ln() - self.cumulative_hazard(t)
     }
 
-    fn age_at(&self, cumulative_hazard: f64) -> f64 {
+    fn inverse_cumulative_hazard(&self, cumulative_hazard: f64) -> f64 {
         self.location + self.scale * cumulative_hazard.powf(1.0 / self.shape)
     }
 
@@ -48,13 +48,13 @@ impl Life for Weibull {
     }
 
     fn restricted_mean(&self, t: f64) -> f64 {
-        let (a, exposure, beyond) = (1.0 / self.shape, self.cumulative_hazard(t), t - self.location);
+        let (a, cumulative_hazard, beyond) = (1.0 / self.shape, self.cumulative_hazard(t), t - self.location);
         if beyond <= 0.0 {
             t
-        } else if exposure < a + 8.0 {
-            self.location + beyond * (-exposure).exp() * lower_gamma_series(a, exposure)
-        } else if exposure < 745.0 {
-            self.mean() - beyond * a * (-exposure).exp() * upper_gamma_fraction(a, exposure)
+        } else if cumulative_hazard < a + 8.0 {
+            self.location + beyond * (-cumulative_hazard).exp() * lower_gamma_series(a, cumulative_hazard)
+        } else if cumulative_hazard < 745.0 {
+            self.mean() - beyond * a * (-cumulative_hazard).exp() * upper_gamma_fraction(a, cumulative_hazard)
         } else {
             self.mean()
         }
@@ -65,11 +65,11 @@ impl Life for Weibull {
     }
 
     fn mean_residual_life(&self, t: f64) -> f64 {
-        let (a, exposure) = (1.0 / self.shape, self.cumulative_hazard(t));
-        if exposure < a + 1.0 {
-            (self.mean() - self.restricted_mean(t)) * exposure.exp()
-        } else if exposure < f64::INFINITY {
-            (t - self.location) * a * upper_gamma_fraction(a, exposure)
+        let (a, cumulative_hazard) = (1.0 / self.shape, self.cumulative_hazard(t));
+        if cumulative_hazard < a + 1.0 {
+            (self.mean() - self.restricted_mean(t)) * cumulative_hazard.exp()
+        } else if cumulative_hazard < f64::INFINITY {
+            (t - self.location) * a * upper_gamma_fraction(a, cumulative_hazard)
         } else {
             1.0 / self.hazard(t)
         }

@@ -36,12 +36,12 @@ struct Sweep {
 impl VisitedTable {
     /// `survival` has an entry for each age from 0. It may stop short of 0 if no rule lets a unit outlive it.
     pub fn new(pmf: Vec<f64>, survival: &[f64], costs: Costs) -> Self {
-        let (mut failed, mut served) = (0.0, 0.0);
+        let (mut failed, mut uptime) = (0.0, 0.0);
         let mut table = Self { costs: vec![costs.preventive], lengths: vec![0.0], pmf };
         for (failing, alive) in table.pmf.iter().zip(survival.windows(2)) {
-            (failed, served) = (failed + failing, served + alive[0]);
+            (failed, uptime) = (failed + failing, uptime + alive[0]);
             table.costs.push(costs.preventive * alive[1] + costs.failure * failed);
-            table.lengths.push(served);
+            table.lengths.push(uptime);
         }
         table
     }

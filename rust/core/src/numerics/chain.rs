@@ -60,10 +60,10 @@ fn walk(chain: &impl Chain, bounds: &Bounds, stages: usize, end_of: impl Fn(usiz
 /// For each stage, the move of its end, and how that follows a move of its start.
 fn newton_moves(chain: &impl Chain, bounds: &Bounds, links: &[Link]) -> Vec<(f64, f64)> {
     let finite = |x: f64| if x.is_finite() { x } else { 0.0 };
-    let (mut moves, mut slope, mut bend) = (vec![(0.0, 0.0); links.len()], 0.0, 0.0);
+    let (mut moves, mut slope, mut curvature) = (vec![(0.0, 0.0); links.len()], 0.0, 0.0);
     for (stage, &Link { start, end, value }) in links.iter().enumerate().rev() {
         let (own, carry) = (chain.derivatives(stage, start, end, value), chain.carry(stage));
-        let (pull, stiffness) = (finite(own.w) + carry * slope, finite(own.ww) + carry * carry * bend);
+        let (pull, stiffness) = (finite(own.w) + carry * slope, finite(own.ww) + carry * carry * curvature);
         let damped = stiffness.abs().max(pull.abs() / chain.stride(stage, start, end));
         let wanted = end - finite(pull / damped);
         let target = bounds.clamp(stage, start, wanted);
@@ -74,7 +74,7 @@ fn newton_moves(chain: &impl Chain, bounds: &Bounds, links: &[Link]) -> Vec<(f64
         };
         moves[stage] = (target - end, follows);
         slope = finite(own.v + follows * pull + (own.vw + follows * stiffness) * (target - end));
-        bend = finite(own.vv + follows * (2.0 * own.vw + follows * stiffness));
+        curvature = finite(own.vv + follows * (2.0 * own.vw + follows * stiffness));
     }
     moves
 }

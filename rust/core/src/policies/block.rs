@@ -5,7 +5,7 @@ use super::search::Search;
 use super::simulation::by;
 use super::{Cycle, LEAST_SAVING};
 use crate::Outcome;
-use crate::fleet::{Asset, Fleet};
+use crate::broadcast::{Asset, Broadcast};
 use crate::laws::{Law, Random, Trend};
 use crate::numerics::chebyshev::Panel;
 use crate::numerics::solve::root;
@@ -23,13 +23,13 @@ impl BlockReplacement {
         Ok(Self { mean: life.mean(), process: Process::new(life, 0.0)?, preventive_cost, failure_cost })
     }
 
-    /// Offers the local minima of the next stretch after `from`. Returns its end, and the most that M falls
+    /// Proposes the local minima of the next stretch after `from`. Returns its end, and the most that M falls
     /// short of t/μ on it.
     fn stretch(&self, from: f64, search: &mut Search) -> Outcome<(f64, f64)> {
         let life = self.law();
         if let Some(step) = life.step() {
             let end = ((from / step).round() + 1.0) * step;
-            search.offer(end);
+            search.candidate(end);
             return Ok((end, end / self.mean - self.process.expected(end)?));
         }
         let (expected, density) = self.process.panels_at(from)?;
@@ -44,11 +44,11 @@ impl BlockReplacement {
         };
         let points = Panel::nodes(expected.low, expected.high).map(|t| (t, slope(t)));
         for pair in points.windows(2).filter(|pair| pair[0].1 < 0.0 && pair[1].1 >= 0.0) {
-            search.offer(root(slope, pair[0], pair[1]));
+            search.candidate(root(slope, pair[0], pair[1]));
         }
         // The density may jump where two panels meet.
         if points[points.len() - 1].1 < 0.0 {
-            search.offer(expected.high);
+            search.candidate(expected.high);
         }
         let shortfall = points.iter().map(|&(t, _)| t / self.mean - expected.at(t)).fold(f64::NEG_INFINITY, f64::max);
         Ok((expected.high, shortfall))
@@ -57,7 +57,7 @@ impl BlockReplacement {
     /// The cost rate is c_f/μ − (c_f·D − c_p)/T, where the shortfall D = T/μ − M is below 1. Once the oldest life
     /// has passed, D is an average of its own values over the last such span, and cannot exceed them.
     fn scan(&self, search: &mut Search) -> Outcome<()> {
-        let span = self.law().age_at(30.0);
+        let span = self.law().inverse_cumulative_hazard(30.0);
         let mut t = search.limits.low - self.law().step().unwrap_or(0.0);
         let (mut span_end, mut in_span, mut ceiling) = (t + span, f64::NEG_INFINITY, 1.0f64);
         while t < search.limits.high.min(1e290) {
@@ -69,7 +69,7 @@ impl BlockReplacement {
                     (ceiling.min(in_span + 0.02 * in_span.abs()), t + span, f64::NEG_INFINITY);
             }
             let gain = self.failure_cost * ceiling - self.preventive_cost;
-            let cheapest = self.plain_rate() - gain / if gain > 0.0 { t } else { search.limits.high };
+            let cheapest = self.baseline_rate() - gain / if gain > 0.0 { t } else { search.limits.high };
             if cheapest >= search.to_beat() * (1.0 - 0.5 * LEAST_SAVING) {
                 break;
             }
@@ -97,11 +97,11 @@ impl IntervalPolicy for BlockReplacement {
         })
     }
 
-    fn plain_rate(&self) -> f64 {
+    fn baseline_rate(&self) -> f64 {
         self.failure_cost / self.mean
     }
 
-    fn dips(&self, search: &mut Search) {
+    fn local_minima(&self, search: &mut Search) {
         let life = self.law();
         // With a falling hazard M is concave, so the cost rate only falls.
         if life.start() == 0.0 && life.trend() == Trend::Falling {
@@ -113,14 +113,14 @@ impl IntervalPolicy for BlockReplacement {
         if search.limits.are_none()
             && let Some(first) = self.process.first_tangent(self.preventive_cost / self.failure_cost)
         {
-            return search.offer(first);
+            return search.candidate(first);
         }
         if self.scan(search).is_err() {
-            search.doubt();
+            search.mark_not_converged();
         }
     }
 
-    fn play(&self, interval: f64, random: &mut Random) -> Cycle {
+    fn simulate(&self, interval: f64, random: &mut Random) -> Cycle {
         let mut time = self.law().sample(random);
         if interval == f64::INFINITY {
             return Cycle { cost: self.failure_cost, length: time };
@@ -137,7 +137,7 @@ impl IntervalPolicy for BlockReplacement {
         if interval == f64::INFINITY { 1.0 } else { interval / self.law().restricted_mean(interval) }
     }
 
-    fn grain(_: &Fleet) -> usize {
+    fn grain(_: &Broadcast) -> usize {
         16
     }
 }

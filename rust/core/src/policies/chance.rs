@@ -3,12 +3,12 @@
 use rand::RngExt;
 
 use super::Cycle;
-use super::exposure::priced;
 use super::interval::{IntervalPolicy, continuous, scan_life};
 use super::search::Search;
 use super::simulation::repairs_between;
+use super::sums::priced;
 use crate::Outcome;
-use crate::fleet::Asset;
+use crate::broadcast::Asset;
 use crate::laws::{Law, Random, Trend, trusted_age};
 use crate::numerics::solve::crossing;
 
@@ -73,7 +73,7 @@ impl IntervalPolicy for ChanceMaintenance {
         })
     }
 
-    fn plain_rate(&self) -> f64 {
+    fn baseline_rate(&self) -> f64 {
         f64::NAN
     }
 
@@ -81,7 +81,7 @@ impl IntervalPolicy for ChanceMaintenance {
         trusted_age(&*self.life)
     }
 
-    fn dips(&self, search: &mut Search) {
+    fn local_minima(&self, search: &mut Search) {
         let (life, ratio) = (&*self.life, self.maintenance_cost / (self.repair_cost * self.success_probability));
         match life.trend() {
             _ if self.repair_cost == 0.0 => {}
@@ -89,9 +89,9 @@ impl IntervalPolicy for ChanceMaintenance {
                 let gap =
                     |age: f64| Some(age * life.hazard(age) - life.cumulative_hazard(age)).filter(|gap| !gap.is_nan());
                 let slope = |t: f64| self.at_renewal(t, |age| gap(age).unwrap_or(f64::INFINITY)) - ratio;
-                let guess = self.success_probability * life.age_at(0.5 * ratio);
+                let guess = self.success_probability * life.inverse_cumulative_hazard(0.5 * ratio);
                 let Some(interval) = crossing(slope, 0.0, guess, life.end()) else { return };
-                search.offer(interval);
+                search.candidate(interval);
                 // Close to where the cost has no limit, the rest of the slope's series is not quite geometric.
                 if life.cumulative_hazard(interval * -460.0 / (-self.success_probability).ln_1p()) > 1e150 {
                     search.scan([0.99 * interval, interval, 1.01 * interval]);
@@ -99,13 +99,13 @@ impl IntervalPolicy for ChanceMaintenance {
             }
             Trend::Falling if life.start() == 0.0 => {}
             _ => {
-                (1..200).for_each(|attempts| search.offer(life.start() / f64::from(attempts)));
+                (1..200).for_each(|attempts| search.candidate(life.start() / f64::from(attempts)));
                 scan_life(&self.life, search);
             }
         }
     }
 
-    fn play(&self, interval: f64, random: &mut Random) -> Cycle {
+    fn simulate(&self, interval: f64, random: &mut Random) -> Cycle {
         let mut attempts = 1.0;
         while random.random::<f64>() >= self.success_probability {
             attempts += 1.0;

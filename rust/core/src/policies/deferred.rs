@@ -4,7 +4,7 @@ use super::Cycle;
 use super::interval::{IntervalPolicy, scan_life};
 use super::search::Search;
 use crate::Outcome;
-use crate::fleet::Asset;
+use crate::broadcast::Asset;
 use crate::laws::{Law, Random, integrate_over};
 use crate::numerics::solve::crossing;
 
@@ -43,28 +43,28 @@ impl IntervalPolicy for DeferredReplacement {
         Ok(Cycle { cost: self.replacement_cost + self.downtime_cost_rate * self.downtime(interval), length: interval })
     }
 
-    fn plain_rate(&self) -> f64 {
+    fn baseline_rate(&self) -> f64 {
         f64::NAN
     }
 
-    fn dips(&self, search: &mut Search) {
+    fn local_minima(&self, search: &mut Search) {
         let (life, break_even) = (&*self.life, self.replacement_cost / self.downtime_cost_rate);
         if self.life.step().is_some() {
             return scan_life(&self.life, search);
         }
-        // E[X; X ≤ t] only rises, so there is one dip at most.
+        // E[X; X ≤ t] only rises, so there is one local minimum at most.
         let slope = |t: f64| match life.cdf(t) {
             failed @ ..0.5 => t * failed - self.downtime(t) - break_even,
             _ => life.restricted_mean(t) - t * life.sf(t) - break_even,
         };
         if break_even < life.mean()
-            && let Some(interval) = crossing(slope, life.start(), life.age_at(0.5), life.end())
+            && let Some(interval) = crossing(slope, life.start(), life.inverse_cumulative_hazard(0.5), life.end())
         {
-            search.offer(interval);
+            search.candidate(interval);
         }
     }
 
-    fn play(&self, interval: f64, random: &mut Random) -> Cycle {
+    fn simulate(&self, interval: f64, random: &mut Random) -> Cycle {
         let down = (interval - self.life.sample(random)).max(0.0);
         Cycle { cost: self.replacement_cost + self.downtime_cost_rate * down, length: interval }
     }

@@ -2,13 +2,13 @@
 
 use rand::RngExt;
 
-use super::exposure::{integrate_between, priced};
 use super::interval::continuous;
 use super::simulation::{next_failure, repairs_between};
 use super::staged::{Staged, periodic};
+use super::sums::{integrate_between, priced};
 use super::{Cycle, Decision, Optimum, Policy};
 use crate::Outcome;
-use crate::fleet::Asset;
+use crate::broadcast::Asset;
 use crate::laws::{Law, Random, Trend, trusted_age, trusted_age_beside};
 
 pub struct DependentModes {
@@ -111,7 +111,7 @@ impl Policy for DependentModes {
     }
 
     /// Each unmaintainable failure provokes others at once, and speeds up the maintainable mode in later periods.
-    fn play(&self, decision: &Decision, random: &mut Random) -> Cycle {
+    fn simulate(&self, decision: &Decision, random: &mut Random) -> Cycle {
         let [interval, stages, _] = decision.values;
         let (mut cost, mut speed) = (self.replacement_cost + (stages - 1.0) * self.maintenance_cost, 1.0);
         let mut next_other = next_failure(&*self.unmaintainable, 0.0, 1.0, random);

@@ -1,7 +1,7 @@
 //! Runs any policy over a fleet.
 
 use super::{Decision, Optimum, Policy, Status, simulation};
-use crate::fleet::{Asset, Fleet, Refusals};
+use crate::broadcast::{Asset, Broadcast, Refusals};
 use crate::work::{Rows, for_blocks, interrupted};
 
 /// Marks an asset that no route has solved yet.
@@ -43,15 +43,15 @@ impl Optima<'_> {
 }
 
 /// Takes the cycles and the seed, and fills in the mean and its standard error.
-type Simulate = fn(&Fleet, u64, u64, (&mut [f64], &mut [f64])) -> Refusals;
+type Simulate = fn(&Broadcast, u64, u64, (&mut [f64], &mut [f64])) -> Refusals;
 
 /// A policy with its type erased, as the bindings see it.
 pub struct Entry {
     pub name: &'static str,
     pub decisions: &'static [&'static str],
-    pub is_scheduled: fn(&Fleet) -> bool,
-    pub cost: fn(&Fleet, &mut [f64]) -> Refusals,
-    pub optimize: fn(&Fleet, Optima) -> Refusals,
+    pub is_scheduled: fn(&Broadcast) -> bool,
+    pub cost: fn(&Broadcast, &mut [f64]) -> Refusals,
+    pub optimize: fn(&Broadcast, Optima) -> Refusals,
     pub simulate: Simulate,
 }
 
@@ -77,7 +77,7 @@ pub(super) fn given<P: Policy>(asset: &Asset) -> Decision {
     Decision { values: std::array::from_fn(value), intervals }
 }
 
-fn cost<P: Policy>(fleet: &Fleet, costs: &mut [f64]) -> Refusals {
+fn cost<P: Policy>(fleet: &Broadcast, costs: &mut [f64]) -> Refusals {
     fleet.fill_from_models(costs, 32, P::new, |policy, asset| policy.cost(&given::<P>(asset)))
 }
 
@@ -92,7 +92,7 @@ pub(super) fn unsolved(statuses: &[u8]) -> Option<usize> {
     statuses[skipped..].iter().position(|&status| status == UNSOLVED).map(|place| skipped + place)
 }
 
-fn optimize<P: Policy>(fleet: &Fleet, optima: Optima) -> Refusals {
+fn optimize<P: Policy>(fleet: &Broadcast, optima: Optima) -> Refusals {
     let refusals = Refusals::default();
     for_blocks(fleet.size, P::grain(fleet), optima, |block, mut optima| {
         optima.status.fill(UNSOLVED);

@@ -1,13 +1,13 @@
 //! Choose each unit's planned age from the time that is left, by dynamic programming (Barlow and Proschan).
 
 use super::age::AgeReplacement;
-use super::exposure::spread;
 use super::interval::IntervalPolicy;
 use super::limits::{Limits, check_on_table};
 use super::simulation::by;
+use super::sums::spread;
 use super::{Cycle, Decision, LEAST_SAVING, Optimum, Policy, Status, saving};
 use crate::Outcome;
-use crate::fleet::{Asset, Fleet};
+use crate::broadcast::{Asset, Broadcast};
 use crate::laws::{Law, Random};
 use crate::numerics::quadrature::gauss;
 use crate::renewal::{Counter, Process};
@@ -61,7 +61,7 @@ impl FiniteHorizonReplacement {
     /// Solves on cells of this width. `first` holds the planned age of the first unit fixed.
     fn solve(&self, width: f64, limits: Limits, first: Option<f64>) -> Outcome<Solution> {
         let nodes = (self.horizon / width * (1.0 - 1e-12)).ceil().max(1.0);
-        let reach = nodes.min((self.life.age_at(32.0) / width).ceil() + 2.0);
+        let reach = nodes.min((self.life.inverse_cumulative_hazard(32.0) / width).ceil() + 2.0);
         if nodes > MOST_CELLS || nodes * reach > MOST_PRODUCTS {
             return Err(
                 "the horizon is too long beside the life or the step. The limit is 2e6 cells of time, and 5e9 \
@@ -102,8 +102,8 @@ impl FiniteHorizonReplacement {
                         return (side(&costs[at]), at as f64);
                     }
                     let near = [at - 1, at, at + 1].map(|index| side(&costs[index]));
-                    let bend = near[0] + near[2] - 2.0 * near[1];
-                    let offset = if bend > 0.0 { 0.5 * (near[0] - near[2]) / bend } else { -1.0 }
+                    let curvature = near[0] + near[2] - 2.0 * near[1];
+                    let offset = if curvature > 0.0 { 0.5 * (near[0] - near[2]) / curvature } else { -1.0 }
                         .clamp((low - at as f64).max(-1.0), 0.5);
                     (parabola(near, offset).min(near[1]), at as f64 + offset)
                 });
@@ -177,7 +177,7 @@ impl FiniteHorizonReplacement {
 impl Policy for FiniteHorizonReplacement {
     const DECISIONS: &'static [&'static str] = &["interval"];
 
-    fn is_scheduled(_: &Fleet) -> bool {
+    fn is_scheduled(_: &Broadcast) -> bool {
         true
     }
 
@@ -245,7 +245,7 @@ impl Policy for FiniteHorizonReplacement {
         Ok(Optimum { decision, cost, saving: saving(cost, plain), status })
     }
 
-    fn play(&self, decision: &Decision, random: &mut Random) -> Cycle {
+    fn simulate(&self, decision: &Decision, random: &mut Random) -> Cycle {
         let (rule, mut cost, mut time) = (&decision.intervals, 0.0, 0.0);
         loop {
             let step = ((1.0 - time / self.horizon) * rule.len() as f64).round() as usize;

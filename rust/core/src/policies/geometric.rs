@@ -7,7 +7,7 @@ use super::interval::continuous;
 use super::staged::{Staged, periodic};
 use super::{Cycle, Decision, Optimum, Policy};
 use crate::Outcome;
-use crate::fleet::Asset;
+use crate::broadcast::Asset;
 use crate::laws::{Law, Random, trusted_age};
 
 /// A kind of downtime.
@@ -54,7 +54,7 @@ impl Staged for GeometricProcess {
 
     fn rates(&self, interval: f64) -> impl Iterator<Item = f64> {
         // An interval of 0, or too short to tell from it, stands for the limit.
-        let interval = interval.max(1e-100 * self.life.age_at(0.5));
+        let interval = interval.max(1e-100 * self.life.inverse_cumulative_hazard(0.5));
         (0..).scan((self.replacing(), None), move |(cycle, endless), failures| {
             let speed = self.life_ratio.powi(failures);
             let (age, maintenance) = (speed * interval, self.maintenance.after(failures));
@@ -107,8 +107,8 @@ impl Policy for GeometricProcess {
         periodic(self, asset)
     }
 
-    /// Only the means of the downtimes matter to the cost rate. Repairs are played as exponential.
-    fn play(&self, decision: &Decision, random: &mut Random) -> Cycle {
+    /// Only the means of the downtimes matter to the cost rate. Repairs are simulated as exponential.
+    fn simulate(&self, decision: &Decision, random: &mut Random) -> Cycle {
         let ([interval, stages, _], mut cycle) = (decision.values, self.replacing());
         for failures in 0..stages as i32 {
             if failures > 0 {

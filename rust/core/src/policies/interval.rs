@@ -6,8 +6,8 @@ use super::limits::{Limits, check_on_table};
 use super::search::{Found, Search};
 use super::{Cycle, Decision, Optima, Optimum, Policy, Status, saving};
 use crate::Outcome;
-use crate::fleet::{Asset, Fleet};
-use crate::laws::{Law, Random, landmarks};
+use crate::broadcast::{Asset, Broadcast};
+use crate::laws::{Law, Random, quantile_grid};
 
 pub trait IntervalPolicy: Sized {
     /// The name of the decision.
@@ -24,12 +24,12 @@ pub trait IntervalPolicy: Sized {
     fn cycle(&self, interval: f64) -> Outcome<Cycle>;
 
     /// The cost rate of the plain alternative, or NaN if there is none.
-    fn plain_rate(&self) -> f64;
+    fn baseline_rate(&self) -> f64;
 
-    fn play(&self, interval: f64, random: &mut Random) -> Cycle;
+    fn simulate(&self, interval: f64, random: &mut Random) -> Cycle;
 
-    /// Offers the local minima of the cost rate. A policy that knows its slope can do it faster than this scan.
-    fn dips(&self, search: &mut Search) {
+    /// Proposes the local minima of the cost rate. A policy that knows its slope can do it faster than this scan.
+    fn local_minima(&self, search: &mut Search) {
         scan_life(self.law(), search);
     }
 
@@ -42,23 +42,23 @@ pub trait IntervalPolicy: Sized {
         1.0
     }
 
-    fn grain(_fleet: &Fleet) -> usize {
+    fn grain(_fleet: &Broadcast) -> usize {
         4
     }
 
-    fn optimize_together(_fleet: &Fleet, _block: Range<usize>, _optima: &mut Optima) {}
+    fn optimize_together(_fleet: &Broadcast, _block: Range<usize>, _optima: &mut Optima) {}
 
     fn best(&self, limits: Limits) -> Found {
         let rate = |interval: f64| self.cycle(interval).map_or(f64::NAN, Cycle::rate);
-        Search::run(limits.capped(self.longest()), &rate, |search| self.dips(search))
+        Search::run(limits.capped(self.longest()), &rate, |search| self.local_minima(search))
     }
 }
 
-/// Scans the ages that a unit can reach: every period of a life table, or a continuous law's landmarks.
+/// Scans the ages that a unit can reach: every period of a life table, or a continuous law's quantile grid.
 pub fn scan_life(law: &Law, search: &mut Search) {
     match law {
-        Law::Discrete(table) => (1..=table.pmf.len()).for_each(|periods| search.offer(periods as f64 * table.step)),
-        _ => search.scan(landmarks(&**law, 40.0)),
+        Law::Discrete(table) => (1..=table.pmf.len()).for_each(|periods| search.candidate(periods as f64 * table.step)),
+        _ => search.scan(quantile_grid(&**law, 40.0)),
     }
 }
 
@@ -88,22 +88,22 @@ impl<P: IntervalPolicy> Policy for P {
         let limits = if P::AT_ZERO.is_some() { Limits::from_zero } else { Limits::of };
         let Found { interval, cost, status } = self.best(limits(asset, P::DECISION[0], self.law())?);
         let status = P::AT_ZERO.filter(|_| interval == 0.0 && self.longest() > 0.0).unwrap_or(status);
-        Ok(Optimum { decision: Decision::of([interval]), cost, saving: saving(cost, self.plain_rate()), status })
+        Ok(Optimum { decision: Decision::of([interval]), cost, saving: saving(cost, self.baseline_rate()), status })
     }
 
-    fn play(&self, decision: &Decision, random: &mut Random) -> Cycle {
-        IntervalPolicy::play(self, decision.values[0], random)
+    fn simulate(&self, decision: &Decision, random: &mut Random) -> Cycle {
+        IntervalPolicy::simulate(self, decision.values[0], random)
     }
 
     fn events(&self, decision: &Decision) -> f64 {
         IntervalPolicy::events(self, decision.values[0])
     }
 
-    fn grain(fleet: &Fleet) -> usize {
+    fn grain(fleet: &Broadcast) -> usize {
         <P as IntervalPolicy>::grain(fleet)
     }
 
-    fn optimize_together(fleet: &Fleet, block: Range<usize>, optima: &mut Optima) {
+    fn optimize_together(fleet: &Broadcast, block: Range<usize>, optima: &mut Optima) {
         <P as IntervalPolicy>::optimize_together(fleet, block, optima);
     }
 }

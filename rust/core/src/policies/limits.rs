@@ -2,7 +2,7 @@
 
 use super::Status;
 use crate::Outcome;
-use crate::fleet::{Asset, Fleet};
+use crate::broadcast::{Asset, Broadcast};
 use crate::laws::Law;
 
 /// A time within this share of a multiple of a step is that multiple.
@@ -32,7 +32,7 @@ impl Limits {
     pub const NONE: Self = Self { low: 0.0, high: f64::INFINITY, step: None, fixed: false };
 
     /// Whether no asset of the fleet has a limit or a given interval.
-    pub fn absent(fleet: &Fleet) -> bool {
+    pub fn absent(fleet: &Broadcast) -> bool {
         !["interval", "step", "min_interval", "max_interval", "min_reliability"].iter().any(|name| fleet.has(name))
     }
 
@@ -54,11 +54,11 @@ impl Limits {
         let step = asset.optional("step").or(law.step());
         step.map_or(Ok(()), |step| check_on_table(law, step))?;
         let reliable = asset.optional("min_reliability").map_or(f64::INFINITY, |level| {
-            let age = law.age_at(-level.ln());
+            let age = law.inverse_cumulative_hazard(-level.ln());
             match law.step() {
                 Some(period) if law.sf(age) < level * (1.0 - 1e-12) => age - period,
                 // Periods without failures may follow.
-                Some(period) if level > 0.0 => law.age_at(1e-11 - level.ln()) - period,
+                Some(period) if level > 0.0 => law.inverse_cumulative_hazard(1e-11 - level.ln()) - period,
                 _ if level == 0.0 => f64::INFINITY,
                 _ => age,
             }

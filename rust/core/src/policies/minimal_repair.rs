@@ -1,13 +1,13 @@
 //! Replace at T. A repair leaves the hazard as it was.
 
 use super::Cycle;
-use super::exposure::priced;
 use super::interval::{IntervalPolicy, continuous};
 use super::search::Search;
 use super::simulation::repairs_between;
+use super::sums::priced;
 use crate::Outcome;
-use crate::fleet::{Asset, Fleet};
-use crate::laws::{Law, Random, Trend, landmarks, trusted_age};
+use crate::broadcast::{Asset, Broadcast};
+use crate::laws::{Law, Random, Trend, quantile_grid, trusted_age};
 use crate::numerics::solve::crossing;
 
 pub struct MinimalRepair {
@@ -36,7 +36,7 @@ impl IntervalPolicy for MinimalRepair {
         })
     }
 
-    fn plain_rate(&self) -> f64 {
+    fn baseline_rate(&self) -> f64 {
         f64::NAN
     }
 
@@ -44,28 +44,28 @@ impl IntervalPolicy for MinimalRepair {
         trusted_age(&*self.life)
     }
 
-    fn dips(&self, search: &mut Search) {
+    fn local_minima(&self, search: &mut Search) {
         let (life, ratio) = (&*self.life, self.preventive_cost / self.repair_cost);
         let slope = |t: f64| match life.cumulative_hazard(t) {
             f64::INFINITY => f64::INFINITY,
-            exposure => priced(t, life.hazard(t)) - exposure - ratio,
+            cumulative_hazard => priced(t, life.hazard(t)) - cumulative_hazard - ratio,
         };
-        search.offer(life.start());
+        search.candidate(life.start());
         let rising_until = match life.trend() {
             _ if self.repair_cost == 0.0 => return,
             Trend::Falling => return,
             Trend::Rising => life.end(),
             Trend::Peak(age) => age,
-            Trend::Unknown => return search.scan_slope(landmarks(life, 1e12 * ratio.max(1.0)), slope),
+            Trend::Unknown => return search.scan_slope(quantile_grid(life, 1e12 * ratio.max(1.0)), slope),
         };
-        if let Some(age) = crossing(slope, life.start(), life.age_at(0.5 * ratio), rising_until) {
-            search.offer(age);
+        if let Some(age) = crossing(slope, life.start(), life.inverse_cumulative_hazard(0.5 * ratio), rising_until) {
+            search.candidate(age);
             // Where the hazard has an end, the root may be closer to it than floats can tell.
-            search.offer(age.min(life.end() * (1.0 - 1e-15)));
+            search.candidate(age.min(life.end() * (1.0 - 1e-15)));
         }
     }
 
-    fn play(&self, interval: f64, random: &mut Random) -> Cycle {
+    fn simulate(&self, interval: f64, random: &mut Random) -> Cycle {
         let repairs = repairs_between(&*self.life, 0.0, interval, 1.0, random);
         Cycle { cost: self.preventive_cost + self.repair_cost * repairs, length: interval }
     }
@@ -74,7 +74,7 @@ impl IntervalPolicy for MinimalRepair {
         self.life.cumulative_hazard(interval)
     }
 
-    fn grain(_: &Fleet) -> usize {
+    fn grain(_: &Broadcast) -> usize {
         32
     }
 }

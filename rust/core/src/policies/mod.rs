@@ -1,13 +1,13 @@
-//! Maintenance policies. A policy says what a decision costs and how one cycle plays out. The limits, the search,
+//! Maintenance policies. A policy says what a decision costs and how one cycle is simulated. The limits, the search,
 //! the loop over a fleet, the statuses and the simulation are shared.
 
 mod driver;
-mod exposure;
 mod interval;
 mod limits;
 mod search;
 mod simulation;
 mod staged;
+mod sums;
 
 mod age;
 mod block;
@@ -30,7 +30,7 @@ use std::ops::{Add, Mul, Range};
 
 pub use driver::{Entry, Optima};
 
-use crate::fleet::{Asset, Fleet};
+use crate::broadcast::{Asset, Broadcast};
 use crate::laws::Random;
 use crate::{Error, Outcome, Result};
 
@@ -133,7 +133,7 @@ pub trait Policy: Sized {
     const DECISIONS: &'static [&'static str];
 
     /// Whether an optimum has a list of `intervals` too.
-    fn is_scheduled(_fleet: &Fleet) -> bool {
+    fn is_scheduled(_fleet: &Broadcast) -> bool {
         false
     }
 
@@ -142,7 +142,7 @@ pub trait Policy: Sized {
     /// The cost rate, or the total cost for a policy with an end.
     fn cost(&self, decision: &Decision) -> Outcome<f64>;
 
-    /// Refuses a decision that cannot be played.
+    /// Refuses a decision that cannot be simulated.
     fn check(&self, decision: &Decision) -> Outcome<()> {
         self.cost(decision).map(drop)
     }
@@ -150,8 +150,8 @@ pub trait Policy: Sized {
     /// The best decision within the asset's limits, with those that it gives held fixed.
     fn optimize(&self, asset: &Asset) -> Outcome<Optimum>;
 
-    /// Plays the events of one cycle, without any formula of `cost`. A policy with an end gives the length 1.
-    fn play(&self, decision: &Decision, random: &mut Random) -> Cycle;
+    /// Simulates the events of one cycle, without any formula of `cost`. A policy with an end gives the length 1.
+    fn simulate(&self, decision: &Decision, random: &mut Random) -> Cycle;
 
     /// Roughly how many events a cycle has, so that a simulation without end is refused.
     fn events(&self, _decision: &Decision) -> f64 {
@@ -159,10 +159,10 @@ pub trait Policy: Sized {
     }
 
     /// How many assets `optimize` solves in about 50 µs.
-    fn grain(_fleet: &Fleet) -> usize {
+    fn grain(_fleet: &Broadcast) -> usize {
         1
     }
 
     /// A faster route for a whole block of assets. It sets the status of those that it solves.
-    fn optimize_together(_fleet: &Fleet, _block: Range<usize>, _optima: &mut Optima) {}
+    fn optimize_together(_fleet: &Broadcast, _block: Range<usize>, _optima: &mut Optima) {}
 }

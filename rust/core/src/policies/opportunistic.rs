@@ -3,11 +3,11 @@
 use rand::RngExt;
 use rand_distr::Exp1;
 
-use super::exposure::SPENT;
 use super::interval::IntervalPolicy;
+use super::sums::TAIL_CUTOFF;
 use super::{Cycle, Status};
 use crate::Outcome;
-use crate::fleet::Asset;
+use crate::broadcast::Asset;
 use crate::laws::{Law, Random, integrate_over};
 use crate::numerics::quadrature::integrate;
 
@@ -31,9 +31,11 @@ impl OpportunisticReplacement {
         }
         // So short a wait would be lost in the rounding of the age.
         if rate * from > 1e4 {
-            return integrate(|wait| (-wait).exp() * f(from + wait / rate), &[0.0, 8.0, SPENT]);
+            return integrate(|wait| (-wait).exp() * f(from + wait / rate), &[0.0, 8.0, TAIL_CUTOFF]);
         }
-        integrate_over(&*self.life, from, from + 2.0 * SPENT / rate, |age| rate * (rate * (from - age)).exp() * f(age))
+        integrate_over(&*self.life, from, from + 2.0 * TAIL_CUTOFF / rate, |age| {
+            rate * (rate * (from - age)).exp() * f(age)
+        })
     }
 }
 
@@ -65,11 +67,11 @@ impl IntervalPolicy for OpportunisticReplacement {
         Ok(Cycle { cost: self.preventive_cost * planned + self.failure_cost * failed, length })
     }
 
-    fn plain_rate(&self) -> f64 {
+    fn baseline_rate(&self) -> f64 {
         self.failure_cost / self.life.mean()
     }
 
-    fn play(&self, interval: f64, random: &mut Random) -> Cycle {
+    fn simulate(&self, interval: f64, random: &mut Random) -> Cycle {
         let (life, opportunity) =
             (self.life.sample(random), interval + random.sample::<f64, _>(Exp1) / self.opportunity_rate);
         Cycle {

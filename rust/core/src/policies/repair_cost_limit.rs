@@ -1,11 +1,11 @@
 //! Repair minimally if the estimate is at most a limit, and otherwise replace.
 
-use super::exposure::{priced, served};
 use super::interval::{IntervalPolicy, continuous};
 use super::simulation::{by, next_failure};
+use super::sums::{mean_uptime, priced};
 use super::{Cycle, Status};
 use crate::Outcome;
-use crate::fleet::Asset;
+use crate::broadcast::Asset;
 use crate::laws::{Law, Random, trusted_age};
 use crate::numerics::solve::crossing;
 
@@ -36,26 +36,26 @@ impl IntervalPolicy for RepairCostLimit {
         let spent = (self.repair_cost.restricted_mean(limit) - limit * replaced).max(0.0);
         Ok(Cycle {
             cost: self.replacement_cost + spent / replaced,
-            length: served(&self.life, replaced, 0.0, f64::INFINITY),
+            length: mean_uptime(&self.life, replaced, 0.0, f64::INFINITY),
         })
     }
 
-    fn plain_rate(&self) -> f64 {
+    fn baseline_rate(&self) -> f64 {
         self.replacement_cost / self.life.mean()
     }
 
     /// No age is planned here, so it is the mean age at replacement that must stay below the hazard's peak.
     fn longest(&self) -> f64 {
         let trusted = trusted_age(&*self.life);
-        let beyond = |limit: f64| served(&self.life, self.repair_cost.sf(limit), 0.0, f64::INFINITY) - trusted;
+        let beyond = |limit: f64| mean_uptime(&self.life, self.repair_cost.sf(limit), 0.0, f64::INFINITY) - trusted;
         if trusted == f64::INFINITY {
             trusted
         } else {
-            crossing(beyond, 0.0, self.repair_cost.age_at(0.5), f64::INFINITY).unwrap_or(0.0)
+            crossing(beyond, 0.0, self.repair_cost.inverse_cumulative_hazard(0.5), f64::INFINITY).unwrap_or(0.0)
         }
     }
 
-    fn play(&self, limit: f64, random: &mut Random) -> Cycle {
+    fn simulate(&self, limit: f64, random: &mut Random) -> Cycle {
         let mut cycle = Cycle { cost: self.replacement_cost, length: 0.0 };
         loop {
             cycle.length = next_failure(&*self.life, cycle.length, 1.0, random);

@@ -3,15 +3,15 @@
 
 use rand::RngExt;
 
-use super::exposure::{SPENT, integrate_between, priced, served};
 use super::interval::continuous;
 use super::limits::Limits;
 use super::search::{Found, Search};
 use super::simulation::next_failure;
+use super::sums::{TAIL_CUTOFF, integrate_between, mean_uptime, priced};
 use super::{Cycle, Decision, LEAST_SAVING, Optimum, Policy, Status, saving};
 use crate::Outcome;
-use crate::fleet::Asset;
-use crate::laws::{Law, Random, Trend, landmarks, trusted_age};
+use crate::broadcast::Asset;
+use crate::laws::{Law, Random, Trend, quantile_grid, trusted_age};
 use crate::numerics::quadrature::integrate;
 use crate::numerics::special::incomplete_gamma;
 use crate::work::interrupted;
@@ -44,28 +44,31 @@ fn poisson_tails(count: f64, mean: f64) -> (f64, f64) {
 }
 
 impl RepairOrReplace {
-    /// The probabilities that a cycle has ended, and that it has not, at this exposure while repairs are made.
-    fn ended(&self, exposure: f64, failures: f64) -> (f64, f64) {
-        let (major, minor) = (priced(self.major_fraction, exposure), priced(1.0 - self.major_fraction, exposure));
+    /// The probabilities that a cycle has ended, and that it has not, at this cumulative hazard while repairs are made.
+    fn ended(&self, cumulative_hazard: f64, failures: f64) -> (f64, f64) {
+        let (major, minor) =
+            (priced(self.major_fraction, cumulative_hazard), priced(1.0 - self.major_fraction, cumulative_hazard));
         let (counted_out, within_count) = poisson_tails(failures, minor);
         (-(-major).exp_m1() + (-major).exp() * counted_out, (-major).exp() * within_count)
     }
 
-    /// The expected repairs by this exposure: Σ (1 − p)ʲ·P[at least j failures] over j below `failures`.
-    fn repairs(&self, exposure: f64, failures: f64) -> f64 {
+    /// The expected repairs by this cumulative hazard: Σ (1 − p)ʲ·P[at least j failures] over j below `failures`.
+    fn repairs(&self, cumulative_hazard: f64, failures: f64) -> f64 {
         let (major, minor, most) = (self.major_fraction, 1.0 - self.major_fraction, failures - 1.0);
         if most == 0.0 || minor == 0.0 {
             0.0
         } else if major == 0.0 {
-            priced(poisson_tails(most - 1.0, exposure).1, exposure) + priced(poisson_tails(most, exposure).0, most)
+            priced(poisson_tails(most - 1.0, cumulative_hazard).1, cumulative_hazard)
+                + priced(poisson_tails(most, cumulative_hazard).0, most)
         } else if major > 1e-3 || most == NEVER {
             // The odds of a minor failure, times the probability that a major one comes while repairs are left.
-            minor / major * (self.ended(exposure, most).0 - minor.powf(most) * poisson_tails(most, exposure).0)
+            minor / major
+                * (self.ended(cumulative_hazard, most).0 - minor.powf(most) * poisson_tails(most, cumulative_hazard).0)
         } else {
             // That difference would lose its digits.
             let spread = 9.0 * most.sqrt();
-            let breaks =
-                [0.0, (most - spread).max(0.0), most, most + spread + SPENT].map(|level| (level / minor).min(exposure));
+            let breaks = [0.0, (most - spread).max(0.0), most, most + spread + TAIL_CUTOFF]
+                .map(|level| (level / minor).min(cumulative_hazard));
             minor * integrate(|level| self.ended(level, most).1, &breaks)
         }
     }
@@ -73,31 +76,31 @@ impl RepairOrReplace {
     fn rate(&self, interval: f64, failures: f64, repair_until: f64) -> f64 {
         let (life, major) = (&*self.life, self.major_fraction);
         let switch = repair_until.min(interval);
-        let exposure = life.cumulative_hazard(switch);
-        if exposure == NEVER && failures == NEVER && major == 0.0 {
+        let cumulative_hazard = life.cumulative_hazard(switch);
+        if cumulative_hazard == NEVER && failures == NEVER && major == 0.0 {
             return priced(self.repair_cost, life.hazard(NEVER));
         }
-        let (ended, running) = self.ended(exposure, failures);
+        let (ended, running) = self.ended(cumulative_hazard, failures);
         let mut length = if failures == NEVER || major == 1.0 {
-            served(&self.life, major, 0.0, switch)
+            mean_uptime(&self.life, major, 0.0, switch)
         } else {
             let spread = 9.0 * failures.sqrt();
             let levels =
-                [1e-6, failures - spread, failures, failures + spread + SPENT].map(|level| level / (1.0 - major));
+                [1e-6, failures - spread, failures, failures + spread + TAIL_CUTOFF].map(|level| level / (1.0 - major));
             let cuts: Vec<f64> = levels
                 .into_iter()
-                .filter(|level| (0.0..exposure).contains(level))
-                .map(|level| life.age_at(level))
+                .filter(|level| (0.0..cumulative_hazard).contains(level))
+                .map(|level| life.inverse_cumulative_hazard(level))
                 .collect();
-            let end = life.age_at(levels[3] + 660.0).min(switch).min(1e300);
+            let end = life.inverse_cumulative_hazard(levels[3] + 660.0).min(switch).min(1e300);
             integrate_between(life, 0.0, end, &cuts, |age| self.ended(life.cumulative_hazard(age), failures).1)
         };
         let mut late = 0.0;
         if switch < interval && running > 0.0 {
-            late = -running * (exposure - life.cumulative_hazard(interval)).exp_m1();
-            length += running * served(&self.life, 1.0, switch, interval);
+            late = -running * (cumulative_hazard - life.cumulative_hazard(interval)).exp_m1();
+            length += running * mean_uptime(&self.life, 1.0, switch, interval);
         }
-        let repairs = priced(self.repair_cost, self.repairs(exposure, failures));
+        let repairs = priced(self.repair_cost, self.repairs(cumulative_hazard, failures));
         (self.preventive_cost * (running - late) + self.failure_cost * (ended + late) + repairs) / length
     }
 
@@ -145,7 +148,7 @@ impl RepairOrReplace {
             let lowest = rungs.iter().map(|rule| rule.found.cost).fold(NEVER, f64::min);
             let levelled = (last.found.cost / uncounted.found.cost - 1.0).abs() < LEAST_SAVING;
             // Once the hazard is level, each further repair buys as much time, so the cost moves one way only.
-            let hazard = self.life.hazard(self.life.age_at(0.25 * last.failures));
+            let hazard = self.life.hazard(self.life.inverse_cumulative_hazard(0.25 * last.failures));
             let steady = (hazard / self.life.hazard(NEVER) - 1.0).abs() < 1e-9 && uncounted.found.interval == NEVER;
             if last.failures >= 8.0 && (levelled || steady || last.found.cost > 1.5 * lowest) {
                 break;
@@ -190,7 +193,7 @@ impl Policy for RepairOrReplace {
     fn optimize(&self, asset: &Asset) -> Outcome<Optimum> {
         let (limits, until) = (Limits::of(asset, "interval", &self.life)?, asset.optional("repair_until"));
         let regular = self.life.trend() != Trend::Unknown;
-        let marks = landmarks(&*self.life, 4.0 * SPENT).into_iter().step_by(if regular { 3 } else { 1 });
+        let marks = quantile_grid(&*self.life, 4.0 * TAIL_CUTOFF).into_iter().step_by(if regular { 3 } else { 1 });
         let ages: Vec<f64> = marks.collect();
         let solve = |failures: f64| self.best_ages(limits, failures, until, &ages);
         let rule = match asset.optional("failures") {
@@ -210,7 +213,7 @@ impl Policy for RepairOrReplace {
         })
     }
 
-    fn play(&self, decision: &Decision, random: &mut Random) -> Cycle {
+    fn simulate(&self, decision: &Decision, random: &mut Random) -> Cycle {
         let [interval, failures, repair_until] = decision.values;
         let (mut age, mut repairs) = (0.0, 0.0);
         loop {

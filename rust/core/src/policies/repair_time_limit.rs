@@ -4,7 +4,7 @@ use super::interval::IntervalPolicy;
 use super::simulation::by;
 use super::{Cycle, Status};
 use crate::Outcome;
-use crate::fleet::Asset;
+use crate::broadcast::Asset;
 use crate::laws::{Law, Random};
 
 pub struct RepairTimeLimit {
@@ -49,11 +49,11 @@ impl IntervalPolicy for RepairTimeLimit {
         Ok(Cycle { cost: 0.0, length: self.mean_life } + while_repairing * repairing + replacing * abandoned)
     }
 
-    fn plain_rate(&self) -> f64 {
+    fn baseline_rate(&self) -> f64 {
         self.cycle(f64::INFINITY).map_or(f64::NAN, Cycle::rate)
     }
 
-    fn play(&self, limit: f64, random: &mut Random) -> Cycle {
+    fn simulate(&self, limit: f64, random: &mut Random) -> Cycle {
         let (up, needed) = (self.life.sample(random), self.repair_time.sample(random));
         let (worked, waited, bought) =
             if by(needed, limit) { (needed, 0.0, 0.0) } else { (limit, self.lead_time, self.replacement_cost) };

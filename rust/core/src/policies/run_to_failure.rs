@@ -2,7 +2,7 @@
 
 use super::{Cycle, Decision, Optimum, Policy, Status};
 use crate::Outcome;
-use crate::fleet::{Asset, Fleet};
+use crate::broadcast::{Asset, Broadcast};
 use crate::laws::{Law, Random};
 
 pub struct RunToFailure {
@@ -26,11 +26,11 @@ impl Policy for RunToFailure {
         Ok(Optimum { cost: self.cost(&decision)?, decision, saving: 0.0, status: Status::RunToFailure })
     }
 
-    fn play(&self, _: &Decision, random: &mut Random) -> Cycle {
+    fn simulate(&self, _: &Decision, random: &mut Random) -> Cycle {
         Cycle { cost: self.failure_cost, length: self.life.sample(random) }
     }
 
-    fn grain(_: &Fleet) -> usize {
+    fn grain(_: &Broadcast) -> usize {
         256
     }
 }

@@ -1,6 +1,6 @@
 //! The global minimum of a cost over one interval.
 //!
-//! Within limits and on a step, it lies at a limit or next to a local minimum. So a policy only has to offer its
+//! Within limits and on a step, it lies at a limit or next to a local minimum. So a policy only has to propose its
 //! local minima, by a formula if it has one and by a scan if not.
 
 use super::limits::Limits;
@@ -16,7 +16,7 @@ pub struct Search<'a> {
     /// The cost of an infinite interval, or ∞ if the limits rule it out.
     never: f64,
     /// Whether some cost could not be computed.
-    in_doubt: bool,
+    not_converged: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -30,7 +30,7 @@ impl<'a> Search<'a> {
     /// `cost` takes 0 and ∞ too, and gives its limits there.
     pub fn new(limits: Limits, cost: &'a dyn Fn(f64) -> f64) -> Self {
         let never = if limits.high == f64::INFINITY { cost(f64::INFINITY) } else { f64::INFINITY };
-        let mut search = Self { limits, cost, best: (f64::NAN, f64::INFINITY), never, in_doubt: never.is_nan() };
+        let mut search = Self { limits, cost, best: (f64::NAN, f64::INFINITY), never, not_converged: never.is_nan() };
         search.try_at(limits.high);
         if !limits.fixed {
             search.try_at(limits.low);
@@ -38,11 +38,11 @@ impl<'a> Search<'a> {
         search
     }
 
-    /// Finds the best interval, with `dips` to offer the local minima.
-    pub fn run(limits: Limits, cost: &'a dyn Fn(f64) -> f64, dips: impl FnOnce(&mut Self)) -> Found {
+    /// Finds the best interval, with `local_minima` to propose the local minima.
+    pub fn run(limits: Limits, cost: &'a dyn Fn(f64) -> f64, local_minima: impl FnOnce(&mut Self)) -> Found {
         let mut search = Self::new(limits, cost);
         if limits.low < limits.high {
-            dips(&mut search);
+            local_minima(&mut search);
         }
         search.finish()
     }
@@ -54,7 +54,7 @@ impl<'a> Search<'a> {
     }
 
     fn keep(&mut self, point: Point) {
-        self.in_doubt |= point.1.is_nan() && point.0 > 0.0;
+        self.not_converged |= point.1.is_nan() && point.0 > 0.0;
         if point.1 < self.best.1 || (self.best.0.is_nan() && point.0 > 0.0) {
             self.best = point;
         }
@@ -66,12 +66,12 @@ impl<'a> Search<'a> {
     }
 
     /// Says that part of the search could not be done.
-    pub fn doubt(&mut self) {
-        self.in_doubt = true;
+    pub fn mark_not_converged(&mut self) {
+        self.not_converged = true;
     }
 
     /// Tries a local minimum, or its two neighbours on the step.
-    pub fn offer(&mut self, interval: f64) {
+    pub fn candidate(&mut self, interval: f64) {
         let Some(step) = self.limits.step else { return self.try_at(interval) };
         let nearest = (interval / step).round();
         self.try_at(nearest * step);
@@ -87,13 +87,13 @@ impl<'a> Search<'a> {
         (low > 0.0).then_some(low).into_iter().chain(inside).chain(high.is_finite().then_some(high)).collect()
     }
 
-    /// Offers each point at which `slope`, which has the sign of the cost's slope, turns positive along the grid.
+    /// Proposes each point at which `slope`, which has the sign of the cost's slope, turns positive along the grid.
     pub fn scan_slope(&mut self, grid: impl IntoIterator<Item = f64>, slope: impl Fn(f64) -> f64) {
         let mut last = (0.0, if self.limits.low == 0.0 { slope(0.0) } else { f64::NAN });
         for t in self.within(grid).into_iter().take_while(|_| !interrupted()) {
             let next = (t, slope(t));
             if last.1 < 0.0 && next.1 >= 0.0 {
-                self.offer(root(&slope, last, next));
+                self.candidate(root(&slope, last, next));
             }
             last = next;
         }
@@ -103,7 +103,7 @@ impl<'a> Search<'a> {
         self.within(grid).into_iter().take_while(|_| !interrupted()).map(|t| (t, (self.cost)(t))).collect()
     }
 
-    /// Offers each local minimum of the cost along the grid.
+    /// Proposes each local minimum of the cost along the grid.
     pub fn scan_between(&mut self, grid: impl IntoIterator<Item = f64>) {
         self.refine(&self.costs_along(grid));
     }
@@ -140,11 +140,11 @@ impl<'a> Search<'a> {
         for (index, &point) in points.iter().enumerate() {
             let (left, right) = (points[index.saturating_sub(1)], points[(index + 1).min(points.len() - 1)]);
             let depth = left.1.max(right.1) - point.1;
-            // A dip cannot hide much more than it shows, which spares refining the rounding of a level tail.
+            // A local minimum cannot hide much more than it shows, which spares refining the rounding of a level tail.
             let promising = self.limits.step.is_some() || point.1 - 4.0 * depth <= lowest;
             if point.1 <= left.1.min(right.1) && depth > 1e-13 * point.1.abs() && promising {
                 let found = minimum(self.cost, left.0, point, right.0);
-                if self.limits.step.is_some() { self.offer(found.0) } else { self.keep(found) }
+                if self.limits.step.is_some() { self.candidate(found.0) } else { self.keep(found) }
             }
         }
     }
@@ -159,7 +159,7 @@ impl<'a> Search<'a> {
             Limits { fixed: false, .. } if self.is_held_back() => (interval, cost, Status::AtLimit),
             _ => (interval, cost, Status::Optimal),
         };
-        Found { interval, cost, status: if self.in_doubt { Status::NotConverged } else { status } }
+        Found { interval, cost, status: if self.not_converged { Status::NotConverged } else { status } }
     }
 
     fn is_held_back(&self) -> bool {

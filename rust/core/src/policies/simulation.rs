@@ -1,4 +1,4 @@
-//! Plays many cycles of any policy, and estimates the cost rate as their total cost over their total length.
+//! Simulates many cycles of any policy, and estimates the cost rate as their total cost over their total length.
 
 use rand::{RngExt, SeedableRng};
 use rand_distr::Exp1;
@@ -6,12 +6,12 @@ use rand_distr::Exp1;
 use super::driver::given;
 use super::{Cycle, Policy};
 use crate::Outcome;
-use crate::fleet::{Asset, Fleet, Refusals};
+use crate::broadcast::{Asset, Broadcast, Refusals};
 use crate::laws::{Life, Random};
 use crate::work::{self, for_blocks, interrupted};
 
 /// The cycles are cut into at most this many batches, each with a random stream of its own. So the result
-/// depends on the seed alone, and not on which thread plays which batch.
+/// depends on the seed alone, and not on which thread simulates which batch.
 const BATCHES: u64 = 64;
 const LEAST_BATCH: u64 = 4096;
 const MOST_EVENTS_IN_A_CYCLE: f64 = 1e6;
@@ -47,7 +47,7 @@ impl Moments {
     }
 }
 
-fn play_asset<P: Policy>(asset: &Asset, cycles: u64, seed: u64) -> Outcome<(f64, f64)> {
+fn simulate_asset<P: Policy>(asset: &Asset, cycles: u64, seed: u64) -> Outcome<(f64, f64)> {
     let (policy, decision) = (P::new(asset)?, given::<P>(asset));
     policy.check(&decision)?;
     let events = policy.events(&decision);
@@ -61,7 +61,7 @@ fn play_asset<P: Policy>(asset: &Asset, cycles: u64, seed: u64) -> Outcome<(f64,
         let stream = Random::seed_from_u64(seed).random::<u64>().wrapping_add(batch as u64);
         let (policy, mut random) = (P::new(asset)?, Random::seed_from_u64(stream));
         let cycles = (0..size.min(cycles - batch as u64 * size)).take_while(|n| n % check_every != 0 || !interrupted());
-        let one = |_| Moments { count: 1.0, mean: policy.play(&decision, &mut random), products: [0.0; 3] };
+        let one = |_| Moments { count: 1.0, mean: policy.simulate(&decision, &mut random), products: [0.0; 3] };
         Ok(cycles.map(one).fold(Moments::default(), Moments::merged))
     });
     Ok(batches
@@ -70,11 +70,11 @@ fn play_asset<P: Policy>(asset: &Asset, cycles: u64, seed: u64) -> Outcome<(f64,
         .estimate())
 }
 
-pub fn simulate<P: Policy>(fleet: &Fleet, cycles: u64, seed: u64, results: (&mut [f64], &mut [f64])) -> Refusals {
+pub fn simulate<P: Policy>(fleet: &Broadcast, cycles: u64, seed: u64, results: (&mut [f64], &mut [f64])) -> Refusals {
     let refusals = Refusals::default();
     for_blocks(fleet.size, 1, results, |block, (means, errors)| {
         for (row, asset) in fleet.assets(block).enumerate() {
-            let estimate = asset.and_then(|asset| refusals.accept(&asset, play_asset::<P>(&asset, cycles, seed)));
+            let estimate = asset.and_then(|asset| refusals.accept(&asset, simulate_asset::<P>(&asset, cycles, seed)));
             (means[row], errors[row]) = estimate.unwrap_or((f64::NAN, f64::NAN));
         }
     });
@@ -83,7 +83,7 @@ pub fn simulate<P: Policy>(fleet: &Fleet, cycles: u64, seed: u64, results: (&mut
 
 /// The age at the next failure of a unit that is alive at `age`, with its hazard multiplied by `factor`.
 pub fn next_failure(law: &dyn Life, age: f64, factor: f64, random: &mut Random) -> f64 {
-    law.age_at(law.cumulative_hazard(age) + random.sample::<f64, _>(Exp1) / factor)
+    law.inverse_cumulative_hazard(law.cumulative_hazard(age) + random.sample::<f64, _>(Exp1) / factor)
 }
 
 /// The number of minimally repaired failures between two ages.

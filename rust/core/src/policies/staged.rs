@@ -9,8 +9,8 @@ use super::limits::Limits;
 use super::search::{Found, Search};
 use super::{Decision, LEAST_SAVING, Optimum, Status, saving};
 use crate::Outcome;
-use crate::fleet::Asset;
-use crate::laws::{Law, Trend, landmarks};
+use crate::broadcast::Asset;
+use crate::laws::{Law, Trend, quantile_grid};
 use crate::numerics::solve::Point;
 use crate::work::interrupted;
 
@@ -66,7 +66,7 @@ fn row(policy: &impl Staged, interval: f64, stages: &RangeInclusive<usize>) -> R
 fn table(policy: &impl Staged, limits: Limits, stages: &RangeInclusive<usize>) -> Vec<Row> {
     let (law, high) = (policy.law(), limits.capped(policy.longest(*stages.start())).high);
     let least = |row: &Row| row.1[stages.start() - 1..].iter().copied().fold(f64::INFINITY, f64::min);
-    let mut rows = vec![row(policy, law.age_at(0.2).clamp(limits.low, high), stages)];
+    let mut rows = vec![row(policy, law.inverse_cumulative_hazard(0.2).clamp(limits.low, high), stages)];
     let mut best = least(&rows[0]);
     for upwards in [false, true] {
         for count in 0.. {
@@ -87,12 +87,12 @@ fn table(policy: &impl Staged, limits: Limits, stages: &RangeInclusive<usize>) -
         }
         rows.reverse();
     }
-    // The hazard of an irregular law may hide a second dip beyond that rise.
+    // The hazard of an irregular law may hide a second local minimum beyond that rise.
     let further =
-        if law.trend() == Trend::Unknown || law.end().is_finite() { landmarks(&**law, 40.0) } else { Vec::new() };
+        if law.trend() == Trend::Unknown || law.end().is_finite() { quantile_grid(&**law, 40.0) } else { Vec::new() };
     let (highest, lowest) = (rows[0].0, rows[rows.len() - 1].0);
     // So may the last moments of a bounded law, which one stride passes over.
-    let late = if law.end().is_finite() { law.age_at(3.0).min(highest) } else { highest };
+    let late = if law.end().is_finite() { law.inverse_cumulative_hazard(3.0).min(highest) } else { highest };
     let outside = further.into_iter().step_by(2).filter(|&t| limits.low < t && t < high && (t < lowest || late < t));
     rows.extend(outside.map(|t| row(policy, t, stages)));
     rows.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -104,9 +104,9 @@ fn optimistic(points: &[Point]) -> f64 {
     let at = |index: usize| {
         let (left, middle, right) =
             (points[index.saturating_sub(1)].1, points[index].1, points[(index + 1).min(points.len() - 1)].1);
-        let (tilt, bend) = (right - left, left + right - 2.0 * middle);
-        match middle <= left.min(right) && bend > 0.0 {
-            true if bend.is_finite() => middle - tilt * tilt / (8.0 * bend) - 0.1 * bend,
+        let (tilt, curvature) = (right - left, left + right - 2.0 * middle);
+        match middle <= left.min(right) && curvature > 0.0 {
+            true if curvature.is_finite() => middle - tilt * tilt / (8.0 * curvature) - 0.1 * curvature,
             true => middle - 0.3 * middle.abs(),
             false => middle,
         }
@@ -173,7 +173,7 @@ fn settled(
         return (count, Found { cost, ..found });
     }
     let solve = |count: usize, near: f64| {
-        let near = if near > 0.0 && near.is_finite() { near } else { policy.law().age_at(1.0) };
+        let near = if near > 0.0 && near.is_finite() { near } else { policy.law().inverse_cumulative_hazard(1.0) };
         let rate = |interval: f64| policy.exact_rate(interval, count).unwrap_or(f64::NAN);
         let grid = [0.2, 0.4, 0.6, 0.8, 0.9, 1.0, 1.1, 1.25, 1.6, 2.5, 5.0].map(|factor| factor * near);
         (count, Search::run(limits.capped(policy.longest(count)), &rate, |search| search.scan(grid)))

@@ -122,7 +122,7 @@ impl Counter {
                 "the time spans more than the limit of 100,000 lives. Check that it has the law's unit of time",
             );
         }
-        let longest_first = law.age_at(law.cumulative_hazard(oldest) + 28.0).min(planned);
+        let longest_first = law.inverse_cumulative_hazard(law.cumulative_hazard(oldest) + 28.0).min(planned);
         let prepared = if let Law::Discrete(table) = &law {
             if (table.periods(planned) * table.step / planned - 1.0).abs() > 1e-9 {
                 return Err("interval is not a multiple of the life table's step. Give a whole number of periods");

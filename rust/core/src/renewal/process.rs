@@ -25,7 +25,7 @@ pub struct Process {
 
 /// Refuses a law whose failures are spread over more orders of magnitude than panels can cover.
 pub(super) fn check_resolvable(law: &Law) -> Outcome<()> {
-    let resolvable = law.cdf(1e-200 * law.age_at(0.7)) < 1e-6;
+    let resolvable = law.cdf(1e-200 * law.inverse_cumulative_hazard(0.7)) < 1e-6;
     resolvable
         .then_some(())
         .ok_or("the law's lives span over 200 orders of magnitude. The limit is a shape of about 0.03")
@@ -70,12 +70,12 @@ impl Process {
     }
 
     /// The cumulative hazard of the first unit over the time t.
-    pub(super) fn first_exposure(&self, t: f64) -> f64 {
+    pub(super) fn first_cumulative_hazard(&self, t: f64) -> f64 {
         self.law.cumulative_hazard(self.age + t) - self.law.cumulative_hazard(self.age)
     }
 
     pub(super) fn first_density(&self, t: f64) -> f64 {
-        let survival = (-self.first_exposure(t)).exp();
+        let survival = (-self.first_cumulative_hazard(t)).exp();
         if survival == 0.0 { 0.0 } else { survival * self.law.hazard(self.age + t) }
     }
 
@@ -90,11 +90,11 @@ impl Process {
         if let Law::Discrete(table) = &self.law {
             return self.renewals(table, t).map(|(renewals, periods)| renewals.total(periods));
         }
-        Ok(self.collocation(t)?.at(t, || -(-self.first_exposure(t)).exp_m1()))
+        Ok(self.collocation(t)?.at(t, || -(-self.first_cumulative_hazard(t)).exp_m1()))
     }
 
     /// The first t at which t·m(t) − M(t) reaches `level`, or ∞ if m passes 1/μ before that. It is known only for
-    /// the laws whose first dip of block replacement is the deepest.
+    /// the laws whose first local minimum of block replacement is the deepest.
     pub fn first_tangent(&self, level: f64) -> Option<f64> {
         self.first_cycle.as_ref()?.tangent(&*self.law, level)
     }
@@ -104,7 +104,7 @@ impl Process {
         if let Law::Discrete(table) = &self.law {
             return self.renewals(table, t).map(|(renewals, periods)| renewals.rate(periods) / table.step);
         }
-        let repeated = if self.first_exposure(t) < 1e-12 { 0.0 } else { self.collocation(t)?.failing(t, t) };
+        let repeated = if self.first_cumulative_hazard(t) < 1e-12 { 0.0 } else { self.collocation(t)?.failing(t, t) };
         Ok(self.first_density(t) + repeated)
     }
 

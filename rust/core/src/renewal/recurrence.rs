@@ -62,7 +62,7 @@ impl Life for Recurrence {
         };
         let survival = self.with_process(|process| {
             let later = if fitted_by > 0.0 { self.later_units(process, alive_at, fitted_by)? } else { 0.0 };
-            Ok((-process.first_exposure(alive_at)).exp() + later)
+            Ok((-process.first_cumulative_hazard(alive_at)).exp() + later)
         });
         survival.clamp(0.0, 1.0)
     }
@@ -89,8 +89,8 @@ impl Life for Recurrence {
         if survival > 0.0 { self.pdf(x) / survival } else { self.law.hazard(x.max(self.end())) }
     }
 
-    fn age_at(&self, cumulative_hazard: f64) -> f64 {
-        solve_age(self, cumulative_hazard, self.law.age_at(cumulative_hazard)).min(self.end())
+    fn inverse_cumulative_hazard(&self, cumulative_hazard: f64) -> f64 {
+        solve_age(self, cumulative_hazard, self.law.inverse_cumulative_hazard(cumulative_hazard)).min(self.end())
     }
 
     fn end(&self) -> f64 {

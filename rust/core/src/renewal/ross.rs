@@ -10,8 +10,11 @@ pub fn ross(law: &Law, t: f64, phases: usize) -> f64 {
         return 0.0;
     }
     let rate = phases as f64 / t;
-    let features: Vec<f64> =
-        [0.0, 1e-6, 0.05, 0.7, 4.0, 30.0].map(|level| law.age_at(level)).into_iter().chain(law.kinks()).collect();
+    let features: Vec<f64> = [0.0, 1e-6, 0.05, 0.7, 4.0, 30.0]
+        .map(|level| law.inverse_cumulative_hazard(level))
+        .into_iter()
+        .chain(law.kinks())
+        .collect();
     // A life sees at most k phases end when it is shorter than the Erlang time of k + 1.
     let at_most = |k: usize| {
         let (shape, ln_gamma_shape) = (k as f64 + 1.0, ln_gamma(k as f64 + 1.0));

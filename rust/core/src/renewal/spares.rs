@@ -1,7 +1,7 @@
 //! The total number of replacements in many sockets.
 
 use super::Counter;
-use crate::fleet::{Asset, Fleet};
+use crate::broadcast::{Asset, Broadcast};
 use crate::numerics::lattice::Lattice;
 use crate::{Error, Outcome, Result, work};
 
@@ -10,7 +10,7 @@ const MOST_IN_TOTAL: f64 = 1e11;
 
 /// Each asset is `units` sockets of one `life`, `age`, planned `interval` and `horizon`. Neighbours with the same
 /// `model` differ only in age and number, and share their convolutions. No asset may be invalid.
-pub fn replacements(fleet: &Fleet) -> Result<Lattice> {
+pub fn replacements(fleet: &Broadcast) -> Result<Lattice> {
     let assets: Option<Vec<Asset>> = (0..fleet.size).map(|index| fleet.asset(index)).collect();
     let assets = assets.ok_or_else(|| Error::Input("a socket has an invalid law, so there is no total".into()))?;
     let roughly = |asset: &Asset| {

@@ -41,19 +41,19 @@ impl Survival {
         let mut curve = Curve::default();
         if end > 0.0 {
             let survival = |t: f64| (before - law.cumulative_hazard(age + t)).exp();
-            let median = law.age_at(before + 0.7) - age;
-            let served = std::cell::Cell::new(0.0f64);
+            let median = law.inverse_cumulative_hazard(before + 0.7) - age;
+            let uptime = std::cell::Cell::new(0.0f64);
             let attempt = |_: &Curve, low: f64, high: f64| {
                 // Far in a long tail the survival is small, but its share of the mean is not.
-                let weight = if low > 0.0 { (served.get() / low).min(1.0) } else { 1.0 };
+                let weight = if low > 0.0 { (uptime.get() / low).min(1.0) } else { 1.0 };
                 let panel = Panel::through(low, high, &Panel::nodes(low, high).map(survival));
                 let fall = (panel.at(low) - panel.at(high)).abs();
                 let rounding = 4.0 * f64::EPSILON * (before * panel.at(low).abs() + age / (high - low) * fall);
                 (panel, TOLERANCE * weight + rounding)
             };
             let finished = |panel: &Panel| {
-                served.set(served.get() + (panel.high - panel.low) * panel.at(0.5 * (panel.low + panel.high)));
-                panel.high >= end * (1.0 - 1e-12) || survival(panel.high) * panel.high < 1e-15 * served.get()
+                uptime.set(uptime.get() + (panel.high - panel.low) * panel.at(0.5 * (panel.low + panel.high)));
+                panel.high >= end * (1.0 - 1e-12) || survival(panel.high) * panel.high < 1e-15 * uptime.get()
             };
             curve.grow(&mut March::new(0.5 * median.min(end), kinks.clone()), attempt, finished);
         }

@@ -1,8 +1,8 @@
 //! How well the records determine the parameters: by the curvature of the likelihood, and by its ratio.
 
-use super::climb::Summit;
 use super::likelihood::{FLATTEST, Likelihood, STEEPEST};
 use super::location::{DEEPEST, location_at};
+use super::maximise::Maximum;
 use super::paper::Kind;
 use super::profile::Scratch;
 use super::records::Records;
@@ -19,15 +19,15 @@ pub struct Uncertainty {
 /// The maximum at one location.
 struct Peak {
     likelihood: Likelihood,
-    summit: Summit,
+    maximum: Maximum,
     fitted: Estimate,
 }
 
 impl Peak {
     fn new(records: Records, model: Model, location: f64) -> Outcome<Self> {
         let likelihood = Likelihood::new(records, model, location)?;
-        let summit = likelihood.peak()?;
-        Ok(Self { fitted: likelihood.estimate(&summit), likelihood, summit })
+        let maximum = likelihood.peak()?;
+        Ok(Self { fitted: likelihood.estimate(&maximum), likelihood, maximum })
     }
 
     fn is_known(&self, parameter: usize) -> bool {
@@ -37,7 +37,7 @@ impl Peak {
 
     /// The inverse of the observed information, for the slope and the place.
     fn covariance(&self) -> [[f64; 3]; 3] {
-        let Summit { a, b, jet, .. } = self.summit;
+        let Maximum { a, b, jet, .. } = self.maximum;
         let (by_slope, [by_a, by_b]) = (self.likelihood.axis().slope(a).1, self.likelihood.axis().place(a, b).1);
         // Two independent errors: of a, with b following at its best, and of b at a fixed a.
         let (follow, of_b) = if self.is_known(1) { (0.0, 0.0) } else { (-jet.ab / jet.bb, -1.0 / jet.bb) };
@@ -62,9 +62,9 @@ impl Peak {
                 (0, true) => likelihood.value(moved, centre[1]),
                 (0, false) => likelihood.best_at_slope(moved).jet.value,
                 (_, true) => likelihood.value(centre[0], moved),
-                (_, false) => likelihood.best_at_place(moved, self.summit.a).jet.value,
+                (_, false) => likelihood.best_at_place(moved, self.maximum.a).jet.value,
             };
-            settled(root_of_fall(self.summit.jet.value, best) - score)
+            settled(root_of_fall(self.maximum.jet.value, best) - score)
         };
         let farthest = match parameter {
             0 => [FLATTEST, STEEPEST]
@@ -112,10 +112,10 @@ impl Ridge<'_> {
         let step = 1e-3 * (self.first_failure - self.top.location);
         let middle = self.top.location.max(step);
         let (below, between, above) = (self.at(middle - step)?, self.at(middle)?, self.at(middle + step)?);
-        let bend = 2.0 * between.log_likelihood - below.log_likelihood - above.log_likelihood;
+        let curvature = 2.0 * between.log_likelihood - below.log_likelihood - above.log_likelihood;
         let moves = [0.5 * (above.slope - below.slope), 0.5 * (above.place - below.place), step];
         for (row, first) in covariance.iter_mut().zip(moves) {
-            row.iter_mut().zip(moves).for_each(|(value, second)| *value += first * second / bend.max(0.0));
+            row.iter_mut().zip(moves).for_each(|(value, second)| *value += first * second / curvature.max(0.0));
         }
         Ok(())
     }

@@ -36,8 +36,8 @@ impl Jet {
     }
 
     /// As a function of a alone, along a curve b(a) with these two derivatives.
-    pub fn along(self, rise: f64, bend: f64) -> Self {
-        let aa = self.aa + rise * (2.0 * self.ab + rise * self.bb) + bend * self.b;
+    pub fn along(self, rise: f64, curvature: f64) -> Self {
+        let aa = self.aa + rise * (2.0 * self.ab + rise * self.bb) + curvature * self.b;
         Self { value: self.value, a: self.a + rise * self.b, aa, ..Self::default() }
     }
 

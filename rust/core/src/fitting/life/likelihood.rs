@@ -4,8 +4,8 @@
 
 use std::ops::Add;
 
-use super::climb::{Free, Summit, climb};
 use super::jet::Jet;
+use super::maximise::{Free, Maximum, maximise};
 use super::paper::{Axis, Kind, Standard};
 use super::records::Records;
 use super::sample::Sample;
@@ -50,11 +50,16 @@ impl Likelihood {
     }
 
     /// The terms of all records but the exact failures, from the cumulative hazard at x.
-    fn censored(&self, exposure: impl Fn(f64) -> Jet + Sync) -> Jet {
+    fn censored(&self, cumulative_hazard: impl Fn(f64) -> Jet + Sync) -> Jet {
         let failing = |&[low, high]: &[f64; 2]| {
-            (if low == f64::NEG_INFINITY { exposure(high) } else { exposure(high) - exposure(low) }).ln_failed()
+            (if low == f64::NEG_INFINITY {
+                cumulative_hazard(high)
+            } else {
+                cumulative_hazard(high) - cumulative_hazard(low)
+            })
+            .ln_failed()
         };
-        total(&self.sample.between, failing) - total(&self.sample.survived, |&x| exposure(x))
+        total(&self.sample.between, failing) - total(&self.sample.survived, |&x| cumulative_hazard(x))
     }
 
     fn on_paper(&self, standard: Standard, a: f64, b: f64) -> Jet {
@@ -70,7 +75,7 @@ impl Likelihood {
         let at_mean = ln_gamma_kernel(shape, ln_gamma(shape), shape);
         let by_b =
             |value, first: f64, second: f64| Jet { value, b: first * unit, bb: second * unit * unit, ..Jet::default() };
-        let exposure = |x: f64| {
+        let cumulative_hazard = |x: f64| {
             let u = unit * (x - b);
             let excess = u.exp_m1();
             let age = shape * if u < -0.5 { u.exp() } else { 1.0 + excess };
@@ -88,7 +93,7 @@ impl Likelihood {
         let [count, logs, excesses] = self.exact_sums;
         let excess = count * (-unit * b).exp_m1() + excesses * (-unit * b).exp();
         let exact = count * at_mean + shape * (logs - count * unit * b - excess);
-        by_b(exact, shape * excess, -shape * (excess + count)) + self.censored(exposure)
+        by_b(exact, shape * excess, -shape * (excess + count)) + self.censored(cumulative_hazard)
     }
 
     fn jet(&self, a: f64, b: f64, free: Free) -> Jet {
@@ -113,8 +118,8 @@ impl Likelihood {
         let starts = between.iter().map(|&([low, _], count)| (low, count));
         let terms = exact.iter().chain(survived).copied().filter(|term| term.1 > 0.0).chain(starts);
         let last = terms.clone().fold(f64::MIN, |last, term| last.max(term.0));
-        let exposure: f64 = terms.map(|(x, count)| count * (steepness * (x - last)).exp()).sum();
-        let offset = steepness * last + (exposure / failures).ln();
+        let cumulative_hazard: f64 = terms.map(|(x, count)| count * (steepness * (x - last)).exp()).sum();
+        let offset = steepness * last + (cumulative_hazard / failures).ln();
         match standard {
             Some(Standard::Normal) if offset.abs() < 30.0 => -Standard::Normal.score((-offset.max(0.0)).exp()),
             Some(_) => offset,
@@ -133,16 +138,16 @@ impl Likelihood {
         !(FLATTEST..STEEPEST).contains(&a) || a * self.sample.first_entry - b > far_tail
     }
 
-    pub fn best_at_slope(&self, slope: f64) -> Summit {
+    pub fn best_at_slope(&self, slope: f64) -> Maximum {
         let a = self.axis().steepness(slope);
-        climb(|a, b| self.jet(a, b, Free::B), (a, self.first_offset(a)), Free::B, |a, b| self.beyond(a, b))
+        maximise(|a, b| self.jet(a, b, Free::B), (a, self.first_offset(a)), Free::B, |a, b| self.beyond(a, b))
     }
 
-    pub fn best_at_place(&self, place: f64, mut a: f64) -> Summit {
+    pub fn best_at_place(&self, place: f64, mut a: f64) -> Maximum {
         let offset = |a| self.axis().offset(a, place);
         let along = |a, _| {
-            let [b, rise, bend] = offset(a);
-            self.jet(a, b, Free::A).along(rise, bend)
+            let [b, rise, curvature] = offset(a);
+            self.jet(a, b, Free::A).along(rise, curvature)
         };
         // Newton's method would crawl down the wall of an exponential.
         let mut value = along(a, 0.0).value;
@@ -153,12 +158,12 @@ impl Likelihood {
             }
             (a, value) = (0.5 * a, flatter);
         }
-        let summit = climb(along, (a, 0.0), Free::A, |a, _| !(1e-3 * FLATTEST..STEEPEST).contains(&a));
-        Summit { b: offset(summit.a)[0], ..summit }
+        let maximum = maximise(along, (a, 0.0), Free::A, |a, _| !(1e-3 * FLATTEST..STEEPEST).contains(&a));
+        Maximum { b: offset(maximum.a)[0], ..maximum }
     }
 
-    pub fn peak(&self) -> Outcome<Summit> {
-        let summit = match self.model.known_shape {
+    pub fn peak(&self) -> Outcome<Maximum> {
+        let maximum = match self.model.known_shape {
             Some(shape) if self.model.kind.slope_is_shape() => self.best_at_slope(shape.ln()),
             Some(shape) => self.best_at_place(shape.ln(), 1.0 + shape.ln().abs()),
             None => {
@@ -168,10 +173,10 @@ impl Likelihood {
                     return Err(super::Lack::OutOfRange);
                 }
                 let jet = |a, b| self.jet(a, b, Free::Both);
-                climb(jet, (a, self.first_offset(a)), Free::Both, |a, b| self.beyond(a, b))
+                maximise(jet, (a, self.first_offset(a)), Free::Both, |a, b| self.beyond(a, b))
             }
         };
-        summit.outcome.map(|()| summit)
+        maximum.outcome.map(|()| maximum)
     }
 
     /// The log-likelihood with the slope and the place both given.
@@ -180,12 +185,12 @@ impl Likelihood {
         self.jet(a, self.axis().offset(a, place)[0], Free::B).value
     }
 
-    pub fn estimate(&self, summit: &Summit) -> Estimate {
+    pub fn estimate(&self, maximum: &Maximum) -> Estimate {
         Estimate {
-            slope: self.axis().slope(summit.a).0,
-            place: self.axis().place(summit.a, summit.b).0,
+            slope: self.axis().slope(maximum.a).0,
+            place: self.axis().place(maximum.a, maximum.b).0,
             location: self.location,
-            log_likelihood: summit.jet.value + self.sample.constant,
+            log_likelihood: maximum.jet.value + self.sample.constant,
         }
     }
 }

@@ -29,7 +29,7 @@ pub fn descents(mut f: impl FnMut(f64) -> f64) -> Vec<f64> {
         if left.1 > 0.0 && right.1 <= 0.0 {
             found.push(root(&mut f, left, right));
         } else if left.1 > 0.0 && left.1 <= before.1 && left.1 < right.1 {
-            // A short dip below 0 can hide between points of the grid.
+            // A short local minimum below 0 can hide between points of the grid.
             let lowest = minimum(&mut f, before.0, left, right.0);
             found.extend((lowest.1 < 0.0).then(|| root(&mut f, before, lowest)));
         }
@@ -40,25 +40,25 @@ pub fn descents(mut f: impl FnMut(f64) -> f64) -> Vec<f64> {
 /// The derivative of the log-likelihood by the location, and the sum of the sizes of its terms.
 fn location_score(records: Records, fitted: &Estimate) -> (f64, f64) {
     let shape = fitted.slope.exp();
-    let exposure_and_hazard = |age: f64| {
+    let both_hazards = |age: f64| {
         let beyond = age - fitted.location;
         if beyond <= 0.0 {
             return (0.0, 0.0);
         }
-        let exposure = (shape * (beyond.ln() - fitted.place)).exp();
-        (exposure, shape * exposure / beyond)
+        let cumulative_hazard = (shape * (beyond.ln() - fitted.place)).exp();
+        (cumulative_hazard, shape * cumulative_hazard / beyond)
     };
     let term = |record: Record| {
-        let (before, hazard) = exposure_and_hazard(record.worked);
+        let (before, hazard) = both_hazards(record.worked);
         let failing = match record.failed {
             Some(age) if age == record.worked => (shape - 1.0) / (age - fitted.location),
             Some(age) => {
-                let (after, last_hazard) = exposure_and_hazard(age);
+                let (after, last_hazard) = both_hazards(age);
                 if after > before + 700.0 { 0.0 } else { (last_hazard - hazard) / (after - before).exp_m1() }
             }
             None => 0.0,
         };
-        record.count * (hazard - exposure_and_hazard(record.entry).1 - failing)
+        record.count * (hazard - both_hazards(record.entry).1 - failing)
     };
     records.iter().map(term).fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()))
 }

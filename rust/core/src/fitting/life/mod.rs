@@ -3,11 +3,11 @@
 //! Each law has a *slope* parameter, which sets how steep it is on its probability paper, and a *place* parameter.
 //! Both are handled on a working scale: the logarithm, except for `mu`.
 
-mod climb;
 mod intervals;
 mod jet;
 mod likelihood;
 mod location;
+mod maximise;
 mod paper;
 mod profile;
 mod ranks;
@@ -33,7 +33,7 @@ pub enum Lack {
     /// No unit is known to have worked for any time.
     NoSurvivor,
     /// The likelihood rises towards a limit that is not a law of this kind.
-    Runaway,
+    NoFiniteMaximum,
     LocationAtZero,
     LocationAtFirstFailure,
     TooFewPoints,

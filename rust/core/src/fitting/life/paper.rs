@@ -79,13 +79,13 @@ impl Standard {
                 [z.max(0.0) + odds.ln_1p(), if z < 0.0 { odds * larger } else { larger }, odds * larger * larger]
             }
             Self::Normal => {
-                let (exposure, hazard) = if z < 0.0 {
+                let (cumulative_hazard, hazard) = if z < 0.0 {
                     let failed = normal_sf(-z);
                     (-(-failed).ln_1p(), normal_ln_pdf(z).exp() / (1.0 - failed))
                 } else {
                     (normal_cumulative_hazard(z), normal_hazard(z))
                 };
-                [exposure, hazard, hazard * (hazard - z)]
+                [cumulative_hazard, hazard, hazard * (hazard - z)]
             }
         }
     }
@@ -98,16 +98,16 @@ impl Standard {
             Self::Extreme => 1.0,
             Self::Logistic => 2.0,
         };
-        let [exposure, hazard, rise] = self.cumulative_hazard(z);
-        [z - power * exposure, 1.0 - power * hazard, -power * rise]
+        let [cumulative_hazard, hazard, rise] = self.cumulative_hazard(z);
+        [z - power * cumulative_hazard, 1.0 - power * hazard, -power * rise]
     }
 
     /// The z with this cumulative hazard.
-    pub fn score(self, exposure: f64) -> f64 {
+    pub fn score(self, cumulative_hazard: f64) -> f64 {
         match self {
-            Self::Extreme => exposure.ln(),
-            Self::Logistic => exposure + (-(-exposure).exp_m1()).ln(),
-            Self::Normal => normal_score(exposure),
+            Self::Extreme => cumulative_hazard.ln(),
+            Self::Logistic => cumulative_hazard + (-(-cumulative_hazard).exp_m1()).ln(),
+            Self::Normal => normal_score(cumulative_hazard),
         }
     }
 }

@@ -167,7 +167,7 @@ impl Scratch {
             };
             // Only truncated records can ask for a hazard that falls faster than any law of this kind allows.
             if -high * failed_mean < 1e-4 {
-                return Err(Lack::Runaway);
+                return Err(Lack::NoFiniteMaximum);
             }
         }
         Err(Lack::NotConverged)

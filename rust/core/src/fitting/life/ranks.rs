@@ -93,15 +93,15 @@ impl Points {
     }
 
     /// A number that is positive where the least-squares quadratic through the points bends down.
-    fn bend(&self, axis: &Axis, location: f64) -> f64 {
+    fn curvature(&self, axis: &Axis, location: f64) -> f64 {
         let x = self.centred(axis, location).1;
         let (squares, cubes) = (self.sums(&x, |x| x * x).0, self.sums(&x, |x| x.powi(3)).0);
         self.sums(&x, |x| squares / self.size + cubes / squares * x - x * x).1 / squares
     }
 
     fn straightening_location(&self, axis: &Axis) -> Outcome<f64> {
-        let bend = |depth| self.bend(axis, location_at(self.runs[0][0], depth));
-        match (descents(bend).first(), bend(0.0)) {
+        let curvature = |depth| self.curvature(axis, location_at(self.runs[0][0], depth));
+        match (descents(curvature).first(), curvature(0.0)) {
             (_, -1e-12..=1e-12) => Ok(0.0),
             (Some(&depth), _) => Ok(location_at(self.runs[0][0], depth)),
             (None, ..0.0) => Err(Lack::LocationAtZero),
@@ -118,7 +118,10 @@ pub fn regress(records: Records, model: Model, positions: Positions, x_on_y: boo
         return Err(Lack::TooFewPoints);
     }
     let points = Points {
-        runs: runs.iter().map(|run| [run.age, run.count, run.sum(|exposure| standard.score(exposure))]).collect(),
+        runs: runs
+            .iter()
+            .map(|run| [run.age, run.count, run.sum(|cumulative_hazard| standard.score(cumulative_hazard))])
+            .collect(),
         size: runs.iter().map(|run| run.count).sum(),
     };
     let axis = Axis { kind: model.kind, centre: last, unit: if model.kind.is_logarithmic() { 1.0 } else { last } };
@@ -128,7 +131,9 @@ pub fn regress(records: Records, model: Model, positions: Positions, x_on_y: boo
     let a = match model.known_shape {
         Some(shape) => shape,
         None if x_on_y => {
-            runs.iter().map(|run| run.sum(|exposure| (standard.score(exposure) - mean_y).powi(2))).sum::<f64>()
+            runs.iter()
+                .map(|run| run.sum(|cumulative_hazard| (standard.score(cumulative_hazard) - mean_y).powi(2)))
+                .sum::<f64>()
                 / products
         }
         None => products / points.sums(&x, |x| x * x).0,

@@ -3,7 +3,7 @@
 use rand::RngExt;
 use rand_distr::Exp1;
 
-use super::tabled::Exact;
+use super::whole::Exact;
 use crate::laws::{Law, Random, Weibull};
 use crate::numerics::quadrature::integrate;
 use crate::numerics::solve::minimum;
@@ -25,11 +25,12 @@ impl Part {
         let start = law.start();
         let law = if let Law::Weibull(law) = law { Law::Weibull(Weibull { location: 0.0, ..law }) } else { law };
         let origin = law.start();
-        let ages = LEVELS.iter().map(|&level| law.age_at(level)).chain(law.kinks()).chain([law.end()]);
+        let ages =
+            LEVELS.iter().map(|&level| law.inverse_cumulative_hazard(level)).chain(law.kinks()).chain([law.end()]);
         Self { breaks: ages.map(|age| age - origin).collect(), law, origin, start }
     }
 
-    fn exposure(&self, distance: f64) -> f64 {
+    fn cumulative_hazard(&self, distance: f64) -> f64 {
         self.law.cumulative_hazard(self.origin + distance.max(0.0))
     }
 
@@ -51,22 +52,22 @@ pub struct Standby {
 
 impl Standby {
     pub fn new(main: Law, spare: Law, dormant_rate: f64) -> Self {
-        let first = main.age_at(0.7);
-        let typical_age = first + (-dormant_rate * first).exp() * spare.age_at(0.7);
+        let first = main.inverse_cumulative_hazard(0.7);
+        let typical_age = first + (-dormant_rate * first).exp() * spare.inverse_cumulative_hazard(0.7);
         Self { main: Part::new(main), spare: Part::new(spare), dormant_rate, typical_age }
     }
 
     /// The spare's cumulative hazard, if it waited until the main part's `distance` and has reached its own `served`.
-    fn spare_exposure(&self, distance: f64, served: f64) -> f64 {
-        self.dormant_rate * (self.main.start + distance) + self.spare.exposure(served)
+    fn spare_cumulative_hazard(&self, distance: f64, uptime: f64) -> f64 {
+        self.dormant_rate * (self.main.start + distance) + self.spare.cumulative_hazard(uptime)
     }
 
-    /// The integral over the main part's failures up to age t, of a function of ln f and of the spare's exposure.
+    /// The integral over the main part's failures up to age t, of a function of ln f and of the spare's cumulative hazard.
     /// `peaks` are further breaks, as distances of the main part and of the spare.
     fn over_failures(&self, t: f64, peaks: [&[f64]; 2], f: impl Fn(f64, f64) -> f64) -> f64 {
         let slack = t - (self.main.start + self.spare.start);
-        let at = |distance: f64, served: f64| match self.main.law.ln_pdf(self.main.origin + distance) {
-            ln_density if ln_density.is_finite() => f(ln_density, self.spare_exposure(distance, served)),
+        let at = |distance: f64, uptime: f64| match self.main.law.ln_pdf(self.main.origin + distance) {
+            ln_density if ln_density.is_finite() => f(ln_density, self.spare_cumulative_hazard(distance, uptime)),
             _ => 0.0,
         };
         let breaks = |own: &Part, other: &Part, peak: &[f64], low: f64, high: f64| {
@@ -90,17 +91,22 @@ impl Standby {
     }
 
     fn failed(&self, t: f64) -> f64 {
-        self.over_failures(t, [&[], &[]], |ln_density, exposure| -(-exposure).exp_m1() * ln_density.exp())
+        self.over_failures(t, [&[], &[]], |ln_density, cumulative_hazard| {
+            -(-cumulative_hazard).exp_m1() * ln_density.exp()
+        })
     }
 
     /// −ln R. Far in the tail, the integrand is a narrow peak that would underflow, so it is found and scaled.
-    fn late_exposure(&self, t: f64) -> f64 {
-        let alone = self.main.exposure(t - self.main.start);
+    fn late_cumulative_hazard(&self, t: f64) -> f64 {
+        let alone = self.main.cumulative_hazard(t - self.main.start);
         let survival = |least: f64, peaks: [&[f64]; 2]| {
-            (least - alone).exp() + self.over_failures(t, peaks, |ln_f, exposure| (least + ln_f - exposure).exp())
+            (least - alone).exp()
+                + self.over_failures(t, peaks, |ln_f, cumulative_hazard| (least + ln_f - cumulative_hazard).exp())
         };
         let slack = (t - (self.main.start + self.spare.start)).max(0.0);
-        let both = |distance: f64, served: f64| self.main.exposure(distance) + self.spare_exposure(distance, served);
+        let both = |distance: f64, uptime: f64| {
+            self.main.cumulative_hazard(distance) + self.spare_cumulative_hazard(distance, uptime)
+        };
         let (first, second) = (lowest(|x| both(x, slack - x), slack), lowest(|x| both(slack - x, x), slack));
         // Near the end of two bounded lives, only a narrow range of splits is possible.
         let spans = [&self.main, &self.spare].map(|part| part.law.end() - part.origin);
@@ -133,10 +139,10 @@ impl Exact for Standby {
         let early = |failed: f64| -(-failed).ln_1p();
         if t < self.typical_age {
             let failed = self.failed(t);
-            if failed < 0.9 { early(failed) } else { self.late_exposure(t) }
+            if failed < 0.9 { early(failed) } else { self.late_cumulative_hazard(t) }
         } else {
-            let exposure = self.late_exposure(t);
-            if exposure > 0.1 { exposure } else { early(self.failed(t)) }
+            let cumulative_hazard = self.late_cumulative_hazard(t);
+            if cumulative_hazard > 0.1 { cumulative_hazard } else { early(self.failed(t)) }
         }
     }
 

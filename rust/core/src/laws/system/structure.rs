@@ -1,7 +1,7 @@
 //! The exact law of a system whose state follows from the states of its parts.
 
-use super::tabled::Exact;
 use super::weight::{Weight, Wide};
+use super::whole::Exact;
 use crate::laws::{Law, Random};
 
 /// Below this, the terms of a probability may have underflowed.
@@ -53,11 +53,11 @@ impl<S: Structure> Assembly<S> {
 
     fn odds<W: Weight, const DENSITY: bool>(&self, t: f64) -> Odds<W> {
         self.structure.odds::<W, DENSITY>(&self.each(|part| {
-            let exposure = part.cumulative_hazard(t);
-            let hazard = if DENSITY && exposure.is_finite() { part.hazard(t) } else { 0.0 };
+            let cumulative_hazard = part.cumulative_hazard(t);
+            let hazard = if DENSITY && cumulative_hazard.is_finite() { part.hazard(t) } else { 0.0 };
             // The larger probability loses nothing as the rest of the smaller.
-            let is_young = exposure < 0.7;
-            let smaller = if is_young { W::of(-(-exposure).exp_m1()) } else { W::decayed(exposure) };
+            let is_young = cumulative_hazard < 0.7;
+            let smaller = if is_young { W::of(-(-cumulative_hazard).exp_m1()) } else { W::decayed(cumulative_hazard) };
             let larger = W::of(1.0) - smaller;
             let (failed, working) = if is_young { (smaller, larger) } else { (larger, smaller) };
             Odds { failed, working, density: W::of(hazard) * working }
@@ -77,10 +77,10 @@ impl<S: Structure> Exact for Assembly<S> {
         }
         match self.odds::<f64, false>(t) {
             Odds { failed, .. } if failed < 0.5 => -(-failed).ln_1p(),
-            Odds { working, .. } if working > SMALLEST => working.exposure(),
+            Odds { working, .. } if working > SMALLEST => working.cumulative_hazard(),
             _ => match self.likeliest(t).0 {
-                exposure if exposure > OVERWHELMING => exposure,
-                _ => self.odds::<Wide, false>(t).working.exposure(),
+                cumulative_hazard if cumulative_hazard > OVERWHELMING => cumulative_hazard,
+                _ => self.odds::<Wide, false>(t).working.cumulative_hazard(),
             },
         }
     }
@@ -93,7 +93,7 @@ impl<S: Structure> Exact for Assembly<S> {
             odds if odds.working > SMALLEST => odds.density / odds.working,
             _ => match self.likeliest(t) {
                 (f64::INFINITY, _) => self.structure.least_path(self.each(|part| (part.hazard(t), 0.0))).0,
-                (exposure, hazard) if exposure > OVERWHELMING => hazard,
+                (cumulative_hazard, hazard) if cumulative_hazard > OVERWHELMING => hazard,
                 _ => {
                     let odds = self.odds::<Wide, true>(t);
                     odds.density.over(odds.working)
@@ -121,7 +121,7 @@ impl<S: Structure> Exact for Assembly<S> {
     }
 
     fn typical_age(&self) -> f64 {
-        self.structure.life(self.each(|part| part.age_at(0.7)))
+        self.structure.life(self.each(|part| part.inverse_cumulative_hazard(0.7)))
     }
 
     fn sample(&self, random: &mut Random) -> Option<f64> {

@@ -6,11 +6,11 @@ use std::ops::{Add, Mul, Sub};
 pub trait Weight: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
     fn of(value: f64) -> Self;
 
-    /// e to the power of −exposure.
-    fn decayed(exposure: f64) -> Self;
+    /// e to the power of −cumulative hazard.
+    fn decayed(cumulative_hazard: f64) -> Self;
 
     /// −ln of the number.
-    fn exposure(self) -> f64;
+    fn cumulative_hazard(self) -> f64;
 
     fn over(self, other: Self) -> f64;
 }
@@ -20,11 +20,11 @@ impl Weight for f64 {
         value
     }
 
-    fn decayed(exposure: f64) -> Self {
-        (-exposure).exp()
+    fn decayed(cumulative_hazard: f64) -> Self {
+        (-cumulative_hazard).exp()
     }
 
-    fn exposure(self) -> f64 {
+    fn cumulative_hazard(self) -> f64 {
         -self.ln()
     }
 
@@ -103,11 +103,11 @@ impl Weight for Wide {
         Self::new(value, 0.0)
     }
 
-    fn decayed(exposure: f64) -> Self {
-        Self::new((-(exposure % STEP)).exp(), (exposure / STEP).floor())
+    fn decayed(cumulative_hazard: f64) -> Self {
+        Self::new((-(cumulative_hazard % STEP)).exp(), (cumulative_hazard / STEP).floor())
     }
 
-    fn exposure(self) -> f64 {
+    fn cumulative_hazard(self) -> f64 {
         self.steps * STEP - self.digits.ln()
     }
 

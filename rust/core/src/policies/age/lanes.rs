@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use crate::fleet::{Fleet, LANES};
+use crate::broadcast::{Broadcast, LANES};
 use crate::numerics::simd::ln;
 use crate::policies::driver::unsolved;
 use crate::policies::{LEAST_SAVING, Optima, Status};
@@ -39,9 +39,9 @@ pub struct Readings {
     /// h·L − F, and its first two derivatives in x.
     pub gap: Row,
     pub slope: Row,
-    pub bend: Row,
+    pub curvature: Row,
     pub hazard: Row,
-    pub served: Row,
+    pub uptime: Row,
     /// The slope of ln L in x.
     pub growth: Row,
 }
@@ -49,7 +49,7 @@ pub struct Readings {
 pub struct Kernel {
     pub family: &'static str,
     /// Whether a fleet of that family may have any asset for this kernel.
-    pub applies: fn(&Fleet) -> bool,
+    pub applies: fn(&Broadcast) -> bool,
     /// Takes the discount rates too. Sets `scale`, `plain` and a first `x`, which is NaN for an asset that is not
     /// for this kernel, and ∞ for one that surely runs to failure.
     pub prepare: fn(&mut Lanes, &Row),
@@ -69,7 +69,7 @@ vectorised! {
         for (i, step) in steps.iter_mut().enumerate().take(lanes.count) {
             let (inverse, target) = (1.0 / readings.gap[i], lanes.target[i]);
             let (short, slope) = (ln(target * inverse), readings.slope[i] * inverse);
-            let correction = (0.5 * short * (readings.bend[i] * inverse - slope * slope)).max(-0.5 * slope * slope);
+            let correction = (0.5 * short * (readings.curvature[i] * inverse - slope * slope)).max(-0.5 * slope * slope);
             let hopeless = (short > 0.0) & ((slope <= 0.0) | (readings.hazard[i] >= lanes.break_even[i]));
             let wanted = (short * slope / (slope * slope + correction)).clamp(-stride, stride);
             *step = if hopeless { f64::INFINITY } else if slope > 0.0 { wanted } else { -0.5 * stride };
@@ -80,7 +80,7 @@ vectorised! {
 }
 
 /// Solves those assets of the block that are still unsolved, and that the kernel covers.
-pub fn optimize(kernel: &Kernel, fleet: &Fleet, block: Range<usize>, optima: &mut Optima) {
+pub fn optimize(kernel: &Kernel, fleet: &Broadcast, block: Range<usize>, optima: &mut Optima) {
     let (mut assets, mut row) = (Vec::new(), 0);
     while row < block.len() {
         assets.clear();
@@ -98,11 +98,12 @@ pub fn optimize(kernel: &Kernel, fleet: &Fleet, block: Range<usize>, optima: &mu
     }
 }
 
-fn solve(kernel: &Kernel, fleet: &Fleet, assets: &[usize], first_asset: usize, optima: &mut Optima) {
+fn solve(kernel: &Kernel, fleet: &Broadcast, assets: &[usize], first_asset: usize, optima: &mut Optima) {
     let (blank, count) = ([0.0; LANES], assets.len());
     let mut lanes =
         Lanes { count, parameters: [blank; 3], scale: blank, target: blank, x: blank, plain: blank, break_even: blank };
-    let mut readings = Readings { gap: blank, slope: blank, bend: blank, hazard: blank, served: blank, growth: blank };
+    let mut readings =
+        Readings { gap: blank, slope: blank, curvature: blank, hazard: blank, uptime: blank, growth: blank };
     fleet.law_columns("life")[0].gather_parameters(kernel.family, assets, &mut lanes.parameters);
     let names = ["preventive_cost", "failure_cost", "discount_rate", "preventive_time", "failure_time"];
     let [preventive, failure, discount_rate, preventive_time, failure_time] = names.map(|name| {
@@ -154,7 +155,7 @@ fn solve(kernel: &Kernel, fleet: &Fleet, assets: &[usize], first_asset: usize, o
                 let (row, per_time) = (assets[lane] - first_asset, failure[lane] / lanes.scale[i]);
                 // At the root the cost rate is (c_f − c_p)·h − δ·c_p, and h moves as the gap does, over L.
                 let hazard = readings.hazard[i]
-                    + (lanes.target[i] - readings.gap[i]) / readings.served[i]
+                    + (lanes.target[i] - readings.gap[i]) / readings.uptime[i]
                         * (1.0 - 0.5 * step * readings.growth[i]);
                 let rate = (hazard - lanes.target[i] * discount_rate[lane] * lanes.scale[i]) / (1.0 + lanes.target[i]);
                 let saving = 1.0 - rate / lanes.plain[i];

@@ -12,8 +12,8 @@ use super::search::Search;
 use super::simulation::by;
 use super::{Cycle, Optima};
 use crate::Outcome;
-use crate::fleet::{Asset, Fleet};
-use crate::laws::{Law, Life, Random, Trend, integrate_over, landmarks};
+use crate::broadcast::{Asset, Broadcast};
+use crate::laws::{Law, Life, Random, Trend, integrate_over, quantile_grid};
 use crate::numerics::solve::crossing;
 
 /// What a replacement takes.
@@ -34,7 +34,7 @@ pub struct AgeReplacement {
 struct Ending {
     planned: f64,
     failed: f64,
-    served: f64,
+    uptime: f64,
 }
 
 impl AgeReplacement {
@@ -51,37 +51,37 @@ impl AgeReplacement {
     fn ending(&self, t: f64) -> Ending {
         let (life, rate) = (&*self.life, self.discount_rate);
         if rate == 0.0 {
-            return Ending { planned: life.sf(t), failed: life.cdf(t), served: life.restricted_mean(t) };
+            return Ending { planned: life.sf(t), failed: life.cdf(t), uptime: life.restricted_mean(t) };
         }
         let discount = |age: f64| (-rate * age).exp();
         let (planned, reach) = (discount(t) * life.sf(t), t.min(745.0 / rate));
         if let Law::Discrete(table) = &self.life {
             let periods = table.pmf.iter().zip(table.survival()).zip(0..).take(table.periods(t) as usize);
-            let (failed, served) = periods.fold((0.0, 0.0), |(failed, served), ((failing, alive), period)| {
+            let (failed, uptime) = periods.fold((0.0, 0.0), |(failed, uptime), ((failing, alive), period)| {
                 let start = discount(f64::from(period) * table.step);
-                (failed + start * failing, served + start * alive)
+                (failed + start * failing, uptime + start * alive)
             });
             return Ending {
                 planned,
                 failed: failed * discount(table.step),
-                served: served * self.annuity(table.step),
+                uptime: uptime * self.annuity(table.step),
             };
         }
-        let served = integrate_over(life, 0.0, reach, |age| (-rate * age - life.cumulative_hazard(age)).exp());
-        let failed = match 1.0 - planned - rate * served {
+        let uptime = integrate_over(life, 0.0, reach, |age| (-rate * age - life.cumulative_hazard(age)).exp());
+        let failed = match 1.0 - planned - rate * uptime {
             // A small difference has lost its digits.
             ..0.01 => {
                 discount(t) * life.cdf(t) + rate * integrate_over(life, 0.0, reach, |age| discount(age) * life.cdf(age))
             }
             failed => failed,
         };
-        Ending { planned, failed, served }
+        Ending { planned, failed, uptime }
     }
 
     fn expected(&self, t: f64) -> Cycle {
-        let Ending { planned, failed, served } = self.ending(t);
+        let Ending { planned, failed, uptime } = self.ending(t);
         let down = planned * self.annuity(self.planned.time) + failed * self.annuity(self.failure.time);
-        Cycle { cost: planned * self.planned.cost + failed * self.failure.cost, length: served + down }
+        Cycle { cost: planned * self.planned.cost + failed * self.failure.cost, length: uptime + down }
     }
 
     /// What a failure adds to a cycle, and what running on adds without one, per unit of time.
@@ -124,16 +124,16 @@ impl IntervalPolicy for AgeReplacement {
         Ok(self.expected(interval))
     }
 
-    fn plain_rate(&self) -> f64 {
+    fn baseline_rate(&self) -> f64 {
         self.expected(f64::INFINITY).rate()
     }
 
-    fn dips(&self, search: &mut Search) {
+    fn local_minima(&self, search: &mut Search) {
         let life: &dyn Life = &*self.life;
         if self.life.step().is_some() {
             return scan_life(&self.life, search);
         }
-        search.offer(life.start());
+        search.candidate(life.start());
         let instant = self.planned.time == 0.0 && self.failure.time == 0.0;
         let extra = self.failure.cost - self.planned.cost;
         // The slope then moves with the hazard, so it turns positive at most once, while the hazard rises.
@@ -144,32 +144,32 @@ impl IntervalPolicy for AgeReplacement {
             Trend::Rising
                 if instant || (extra > 0.0 && self.discount_rate == 0.0 && self.slope(life.start()) < 0.0) =>
             {
-                life.age_at(40.0)
+                life.inverse_cumulative_hazard(40.0)
             }
             _ => {
-                life.kinks().into_iter().for_each(|kink| search.offer(kink));
-                return search.scan_slope(landmarks(life, 40.0), |t| self.slope(t));
+                life.kinks().into_iter().for_each(|kink| search.candidate(kink));
+                return search.scan_slope(quantile_grid(life, 40.0), |t| self.slope(t));
             }
         };
-        let guess = life.age_at((0.5 * self.planned.cost / extra).min(1.0));
+        let guess = life.inverse_cumulative_hazard((0.5 * self.planned.cost / extra).min(1.0));
         if let Some(age) = crossing(|t| self.slope(t), life.start(), guess, rising_until) {
-            search.offer(age);
+            search.candidate(age);
         }
     }
 
-    fn play(&self, interval: f64, random: &mut Random) -> Cycle {
+    fn simulate(&self, interval: f64, random: &mut Random) -> Cycle {
         let life = self.life.sample(random);
         let (age, work) = if by(life, interval) { (life, self.failure) } else { (interval, self.planned) };
         Cycle { cost: work.cost * (-self.discount_rate * age).exp(), length: self.annuity(age + work.time) }
     }
 
-    fn grain(fleet: &Fleet) -> usize {
+    fn grain(fleet: &Broadcast) -> usize {
         let families = fleet.law_columns("life")[0].families();
         let in_lanes = families.iter().all(|family| kernels::KERNELS.iter().any(|kernel| kernel.family == *family));
         if in_lanes && Limits::absent(fleet) && fleet.size > 8192 { 1024 } else { 32 }
     }
 
-    fn optimize_together(fleet: &Fleet, block: Range<usize>, optima: &mut Optima) {
+    fn optimize_together(fleet: &Broadcast, block: Range<usize>, optima: &mut Optima) {
         let families = if Limits::absent(fleet) { fleet.law_columns("life")[0].families() } else { Vec::new() };
         if families.contains(&"weibull") {
             weibull::optimize(fleet, block.clone(), optima);

@@ -11,7 +11,7 @@
 
 use std::ops::Range;
 
-use crate::fleet::Fleet;
+use crate::broadcast::Broadcast;
 use crate::numerics::simd::{exp, ln, polynomial};
 use crate::policies::driver::UNSOLVED;
 use crate::policies::{LEAST_SAVING, Optima, Status};
@@ -50,7 +50,7 @@ struct Inputs<'a> {
     failure_cost: &'a [f64],
 }
 
-pub fn optimize(fleet: &Fleet, block: Range<usize>, optima: &mut Optima) {
+pub fn optimize(fleet: &Broadcast, block: Range<usize>, optima: &mut Optima) {
     let (life, costs) =
         (&fleet.law_columns("life")[0], ["preventive_cost", "failure_cost"].map(|name| fleet.column(name)));
     let extras = ["preventive_time", "failure_time", "discount_rate"].map(|name| fleet.column(name));
@@ -99,7 +99,7 @@ fn add_terms<const PAIRS: usize>(
     a: f64,
     u: f64,
     first: usize,
-    [mut value, mut slope, mut bend, mut power]: Sums,
+    [mut value, mut slope, mut curvature, mut power]: Sums,
 ) -> Sums {
     for pair in 0..PAIRS {
         let n = 2.0 * (first + pair) as f64;
@@ -107,17 +107,17 @@ fn add_terms<const PAIRS: usize>(
         for (n, inverse) in [(n, both * (a + (n + 1.0))), (n + 1.0, both * (a + n))] {
             let term = power * inverse;
             value = term.mul_add(1.0 / (n + 1.0), value);
-            (slope, bend) = (slope + term, term.mul_add(n, bend));
+            (slope, curvature) = (slope + term, term.mul_add(n, curvature));
             power *= u * (-1.0 / (n + 1.0));
         }
     }
-    [value, slope, bend, power]
+    [value, slope, curvature, power]
 }
 
 #[inline(always)]
-fn halley(a: f64, target: f64, u: f64, [value, slope, bend, _]: Sums) -> f64 {
+fn halley(a: f64, target: f64, u: f64, [value, slope, curvature, _]: Sums) -> f64 {
     let gap = (a * u).mul_add(value, -target);
-    u - u * gap * slope / (a * u * slope * slope - 0.5 * gap * bend)
+    u - u * gap * slope / (a * u * slope * slope - 0.5 * gap * curvature)
 }
 
 /// One step with a long series. The compiler vectorises only a short one, so it is summed in groups of 8 terms.

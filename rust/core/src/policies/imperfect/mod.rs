@@ -14,14 +14,14 @@ use std::ops::Range;
 use rand::RngExt;
 use rand_distr::Exp1;
 
-use super::exposure::priced;
 use super::limits::Limits;
 use super::search::Found;
 use super::simulation::{next_failure, repairs_between};
 use super::staged::{allowed_stages, best_stages, is_better, periodic, status_with};
+use super::sums::priced;
 use super::{Cycle, Decision, LEAST_SAVING, Optima, Optimum, Policy, Status, saving};
 use crate::Outcome;
-use crate::fleet::{Asset, Fleet};
+use crate::broadcast::{Asset, Broadcast};
 use crate::laws::Random;
 use model::Model;
 use rules::{ByLevel, Gauge, Periodic};
@@ -57,7 +57,7 @@ impl ImperfectMaintenance {
         let limits = self.limits(asset)?;
         let given = asset.optional("level").map(|level| if gauge == Gauge::Hazard { level } else { level.ln().abs() });
         let rule = ByLevel { model: &self.0, gauge, limits, given };
-        let typical = self.0.stages[0].age_at(0.5);
+        let typical = self.0.stages[0].inverse_cumulative_hazard(0.5);
         let first_lengths = if given.is_some() { Limits::at(typical) } else { Limits::NONE };
         let (stages, Found { interval: first, .. }, _) = best_stages(&rule, first_lengths, allowed_stages(asset));
         let lengths: Vec<f64> = rule.stages(first).take(stages).map(|(length, _)| length).collect();
@@ -108,8 +108,11 @@ impl ImperfectMaintenance {
             }
         }
         if even.cost > 0.0 && even.cost.is_finite() {
-            let length =
-                if even.interval.is_finite() { even.interval } else { model.stages[0].age_at(3.0).max(limits.low) };
+            let length = if even.interval.is_finite() {
+                even.interval
+            } else {
+                model.stages[0].inverse_cumulative_hazard(3.0).max(limits.low)
+            };
             let free = Limits { step: None, ..limits };
             let mut found = Solver::new(model, free).solve(&vec![length; count], &stages);
             found.sort_by(|a, b| a.rate.total_cmp(&b.rate));
@@ -142,7 +145,7 @@ impl ImperfectMaintenance {
 impl Policy for ImperfectMaintenance {
     const DECISIONS: &'static [&'static str] = &["interval", "stages", "level"];
 
-    fn is_scheduled(fleet: &Fleet) -> bool {
+    fn is_scheduled(fleet: &Broadcast) -> bool {
         fleet.choice("schedule") != Some("periodic")
     }
 
@@ -158,12 +161,12 @@ impl Policy for ImperfectMaintenance {
         match asset.fleet.choice("schedule") {
             Some("sequential") => self.sequential(asset),
             Some("hazard_limit") => self.by_level(asset, Gauge::Hazard),
-            Some("reliability_limit") => self.by_level(asset, Gauge::Exposure),
+            Some("reliability_limit") => self.by_level(asset, Gauge::CumulativeHazard),
             _ => periodic(&Periodic(&self.0), asset),
         }
     }
 
-    fn play(&self, decision: &Decision, random: &mut Random) -> Cycle {
+    fn simulate(&self, decision: &Decision, random: &mut Random) -> Cycle {
         let (model, lengths) = (&self.0, lengths(decision));
         let (mut cycle, mut start) = (Cycle { cost: model.replacement_cost, length: 0.0 }, 0.0);
         for (index, (stage, planned)) in model.stages.iter().zip(&lengths).enumerate() {
@@ -196,7 +199,7 @@ impl Policy for ImperfectMaintenance {
     fn events(&self, decision: &Decision) -> f64 {
         let (model, lengths) = (&self.0, lengths(decision));
         let failures = |(stage, (start, end)): (&stage::Stage, (f64, f64))| {
-            let unchecked = stage.exposure(end.min(stage.reach(start))) - stage.exposure(start);
+            let unchecked = stage.cumulative_hazard(end.min(stage.reach(start))) - stage.cumulative_hazard(start);
             if end == f64::INFINITY && stage.is_endless(start) {
                 return f64::INFINITY;
             }
@@ -209,11 +212,11 @@ impl Policy for ImperfectMaintenance {
         others + model.stages.iter().zip(model.spans(&lengths)).map(failures).sum::<f64>()
     }
 
-    fn grain(fleet: &Fleet) -> usize {
+    fn grain(fleet: &Broadcast) -> usize {
         if weibull::applies(fleet) && fleet.size > 4096 { 256 } else { 1 }
     }
 
-    fn optimize_together(fleet: &Fleet, block: Range<usize>, optima: &mut Optima) {
+    fn optimize_together(fleet: &Broadcast, block: Range<usize>, optima: &mut Optima) {
         if weibull::applies(fleet) {
             weibull::optimize(fleet, block, optima);
         }

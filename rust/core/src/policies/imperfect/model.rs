@@ -5,10 +5,10 @@ use std::rc::Rc;
 use super::stage::{Profile, Stage};
 use super::unmaintainable::{Elapsed, Unmaintainable};
 use crate::Outcome;
-use crate::fleet::Asset;
+use crate::broadcast::Asset;
 use crate::laws::{Trend, trusted_age};
-use crate::policies::exposure::priced;
 use crate::policies::interval::continuous;
+use crate::policies::sums::priced;
 
 pub struct Model {
     pub stages: Vec<Stage>,

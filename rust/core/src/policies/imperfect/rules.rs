@@ -42,7 +42,7 @@ impl Staged for Periodic<'_> {
 pub enum Gauge {
     Hazard,
     /// The failures expected since the stage's start: −ln of the probability that it has had none.
-    Exposure,
+    CumulativeHazard,
 }
 
 /// Each stage ends when a gauge reaches a level. The search names a level by the first stage's length, so that
@@ -61,10 +61,11 @@ impl ByLevel<'_> {
             (&self.model.stages[cycle.stages], self.model.unmaintainable.as_ref().map(|mode| &mode.law));
         match self.gauge {
             Gauge::Hazard => stage.hazard(cycle.age + time) + other.map_or(0.0, |law| law.hazard(cycle.planned + time)),
-            Gauge::Exposure => {
+            Gauge::CumulativeHazard => {
                 let of_other =
                     |law: &Law| law.cumulative_hazard(cycle.planned + time) - law.cumulative_hazard(cycle.planned);
-                stage.exposure(cycle.age + time) - stage.exposure(cycle.age) + other.map_or(0.0, of_other)
+                stage.cumulative_hazard(cycle.age + time) - stage.cumulative_hazard(cycle.age)
+                    + other.map_or(0.0, of_other)
             }
         }
     }
@@ -76,7 +77,7 @@ impl ByLevel<'_> {
     }
 
     /// A time at which a hazard that starts above the level has fallen below it. Early failures call for no work.
-    fn dip_below(&self, cycle: &Progress, level: f64, guess: f64, room: f64) -> Option<f64> {
+    fn time_below(&self, cycle: &Progress, level: f64, guess: f64, room: f64) -> Option<f64> {
         let at = |time: f64| self.reading(cycle, time);
         let falls = self.gauge == Gauge::Hazard && at(1e-6 * guess) < at(0.0);
         let mut times = (-60..20).map(|power| guess * 1.25f64.powi(power)).take_while(|&time| falls && time < room);
@@ -90,12 +91,12 @@ impl ByLevel<'_> {
         let reached = match self.gauge {
             _ if level == f64::INFINITY => None,
             _ if room == 0.0 => Some(0.0),
-            _ if self.reading(cycle, 0.0) >= level => match self.dip_below(cycle, level, guess, room) {
-                Some(dip) => crossing(|time| self.reading(cycle, time) - level, dip, guess.max(2.0 * dip), room),
+            _ if self.reading(cycle, 0.0) >= level => match self.time_below(cycle, level, guess, room) {
+                Some(below) => crossing(|time| self.reading(cycle, time) - level, below, guess.max(2.0 * below), room),
                 None => Some(0.0),
             },
-            Gauge::Exposure if self.model.unmaintainable.is_none() => {
-                Some(stage.age_at(stage.exposure(cycle.age) + level) - cycle.age)
+            Gauge::CumulativeHazard if self.model.unmaintainable.is_none() => {
+                Some(stage.inverse_cumulative_hazard(stage.cumulative_hazard(cycle.age) + level) - cycle.age)
             }
             _ => crossing(|time| self.reading(cycle, time) - level, 0.0, guess, room),
         };
@@ -106,7 +107,7 @@ impl ByLevel<'_> {
     pub fn stages(&self, first_length: f64) -> impl Iterator<Item = (f64, Progress)> {
         let level = self.level(first_length);
         self.model.stages.iter().scan((first_length, Progress::default()), move |(last, cycle), stage| {
-            let guess = if *last > 0.0 && last.is_finite() { *last } else { stage.age_at(0.5) };
+            let guess = if *last > 0.0 && last.is_finite() { *last } else { stage.inverse_cumulative_hazard(0.5) };
             *last = self.length(cycle, level, guess);
             *cycle = self.model.advance(cycle, *last);
             Some((*last, *cycle))

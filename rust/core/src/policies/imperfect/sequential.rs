@@ -10,9 +10,9 @@ use super::model::Model;
 use super::survey::{Sketch, survey};
 use crate::numerics::chain::{Bounds, Chain, Derivatives, minimise};
 use crate::numerics::solve::{crossing, minimum};
-use crate::policies::exposure::priced;
 use crate::policies::limits::Limits;
 use crate::policies::staged::is_close;
+use crate::policies::sums::priced;
 use crate::work::interrupted;
 
 /// How far the survey's rates may be off, beyond the bias that they share.
@@ -38,7 +38,7 @@ impl Priced<'_> {
             let hazard = stage.hazard(age);
             [priced(stage.major_fraction.at(age), hazard), priced(stage.price(age, major_cost), hazard) - self.worth]
         };
-        let nudge = if age > 0.0 { 1e-6 * age } else { 1e-6 * stage.age_at(0.5) };
+        let nudge = if age > 0.0 { 1e-6 * age } else { 1e-6 * stage.inverse_cumulative_hazard(0.5) };
         let (here, beyond) = (at(age), at(age + nudge));
         [0, 1].map(|i| (here[i], (beyond[i] - here[i]) / nudge))
     }
@@ -57,8 +57,11 @@ impl Chain for Priced<'_> {
 
     fn derivatives(&self, index: usize, start: f64, end: f64, value: f64) -> Derivatives {
         let stage = &self.model.stages[index];
-        let running =
-            if stage.can_end_early() { (stage.major_exposure(start) - stage.major_exposure(end)).exp() } else { 1.0 };
+        let running = if stage.can_end_early() {
+            (stage.major_cumulative_hazard(start) - stage.major_cumulative_hazard(end)).exp()
+        } else {
+            1.0
+        };
         let [(ending, _), (net, net_slope)] = self.local(index, end);
         let (w, ww) = (running * net, running * (net_slope - ending * net));
         if index == 0 || self.carry(index - 1) == 0.0 {
@@ -70,7 +73,7 @@ impl Chain for Priced<'_> {
     }
 
     fn stride(&self, stage: usize, _: f64, end: f64) -> f64 {
-        if end > 0.0 { 0.5 * end } else { 0.1 * self.model.stages[stage].age_at(0.5) }
+        if end > 0.0 { 0.5 * end } else { 0.1 * self.model.stages[stage].inverse_cumulative_hazard(0.5) }
     }
 }
 

@@ -7,7 +7,7 @@ use crate::laws::Law;
 use crate::numerics::chebyshev::{ORDER, Panel};
 use crate::numerics::curve::{Curve, March};
 use crate::numerics::solve::crossing;
-use crate::policies::exposure::{SPENT, integrate_between, priced, served};
+use crate::policies::sums::{TAIL_CUTOFF, integrate_between, mean_uptime, priced};
 
 /// A value that is linear between some ages and level outside them. Without ages it is constant.
 #[derive(Clone)]
@@ -69,7 +69,7 @@ pub struct Passage {
 
 impl Stage {
     /// The expected failures from age 0 if none ended the stage.
-    pub fn exposure(&self, age: f64) -> f64 {
+    pub fn cumulative_hazard(&self, age: f64) -> f64 {
         self.hazard_scale * self.law.cumulative_hazard(self.time_scale * age)
     }
 
@@ -77,8 +77,8 @@ impl Stage {
         self.hazard_scale * self.time_scale * self.law.hazard(self.time_scale * age)
     }
 
-    pub fn age_at(&self, exposure: f64) -> f64 {
-        self.law.age_at(exposure / self.hazard_scale) / self.time_scale
+    pub fn inverse_cumulative_hazard(&self, cumulative_hazard: f64) -> f64 {
+        self.law.inverse_cumulative_hazard(cumulative_hazard / self.hazard_scale) / self.time_scale
     }
 
     /// The mean cost of a failure at this age.
@@ -92,18 +92,18 @@ impl Stage {
     }
 
     /// The cumulative hazard of a major failure from age 0.
-    pub fn major_exposure(&self, age: f64) -> f64 {
+    pub fn major_cumulative_hazard(&self, age: f64) -> f64 {
         if let Some(fraction) = self.major_fraction.constant() {
-            return priced(fraction, self.exposure(age));
+            return priced(fraction, self.cumulative_hazard(age));
         }
-        if self.exposure(age) > 1e9 {
+        if self.cumulative_hazard(age) > 1e9 {
             return f64::INFINITY;
         }
         let mut table = self.major_table.borrow_mut();
         let (curve, march) = &mut **table.get_or_insert_with(|| {
             let own = self.law.kinks().into_iter().chain([self.law.start()]).map(|kink| kink / self.time_scale);
             let kinks = own.chain(self.major_fraction.knots().iter().copied()).collect();
-            Box::new((Curve::default(), March::new(self.age_at(0.1), kinks)))
+            Box::new((Curve::default(), March::new(self.inverse_cumulative_hazard(0.1), kinks)))
         });
         if curve.end() <= age {
             curve.grow(march, |known, low, high| self.major_panel(known, low, high), |panel| panel.high > age);
@@ -113,9 +113,10 @@ impl Stage {
 
     /// By parts, so that an infinite hazard is never evaluated.
     fn major_panel(&self, known: &Curve, low: f64, high: f64) -> (Panel, f64) {
-        let (before, start) = (known.panels.last().map_or(0.0, |panel| panel.at(low)), self.exposure(low).min(1e10));
+        let (before, start) =
+            (known.panels.last().map_or(0.0, |panel| panel.at(low)), self.cumulative_hazard(low).min(1e10));
         let nodes = Panel::nodes(low, high);
-        let gained = nodes.map(|age| self.exposure(age).min(1e10) - start);
+        let gained = nodes.map(|age| self.cumulative_hazard(age).min(1e10) - start);
         let mut integrand = Panel::through(low, high, &gained);
         integrand.coefficients[ORDER - 1] = 0.0;
         let (area, fraction) = (integrand.integral(0.0), |age| self.major_fraction.at(age));
@@ -127,11 +128,13 @@ impl Stage {
     /// The age by which a major failure has surely ended the stage, or ∞.
     pub fn reach(&self, start: f64) -> f64 {
         match self.major_fraction.constant() {
-            Some(fraction) => self.age_at(self.exposure(start) + SPENT / fraction).max(start),
+            Some(fraction) => {
+                self.inverse_cumulative_hazard(self.cumulative_hazard(start) + TAIL_CUTOFF / fraction).max(start)
+            }
             None => {
-                let level = self.major_exposure(start) + SPENT;
-                let guess = self.age_at(self.exposure(start) + SPENT);
-                let found = crossing(|age| self.major_exposure(age) - level, start, guess, f64::INFINITY);
+                let level = self.major_cumulative_hazard(start) + TAIL_CUTOFF;
+                let guess = self.inverse_cumulative_hazard(self.cumulative_hazard(start) + TAIL_CUTOFF);
+                let found = crossing(|age| self.major_cumulative_hazard(age) - level, start, guess, f64::INFINITY);
                 found.filter(|&age| self.major_fraction.at(age) > 0.0).unwrap_or(f64::INFINITY)
             }
         }
@@ -146,9 +149,9 @@ impl Stage {
     }
 
     /// Whether the stage starts so old that its hazard is level over the time that it can last. Differences of
-    /// its exposure would then be rounding.
+    /// its cumulative hazard would then be rounding.
     pub fn is_ageless(&self, start: f64) -> bool {
-        start == f64::INFINITY || (self.major_fraction.at(start) > 0.0 && self.exposure(start) > 1e9)
+        start == f64::INFINITY || (self.major_fraction.at(start) > 0.0 && self.cumulative_hazard(start) > 1e9)
     }
 
     pub fn ageless_passage(&self, start: f64, planned: f64) -> Passage {
@@ -167,11 +170,13 @@ impl Stage {
 
     /// ∫ f(age)·P[the stage is still running] between two ages.
     pub fn integrate_running(&self, start: f64, end: f64, f: impl Fn(f64) -> f64) -> f64 {
-        let (before, scale) = (self.major_exposure(start), self.time_scale);
-        let end = if self.major_exposure(end) - before > SPENT { self.reach(start).min(end) } else { end };
+        let (before, scale) = (self.major_cumulative_hazard(start), self.time_scale);
+        let end =
+            if self.major_cumulative_hazard(end) - before > TAIL_CUTOFF { self.reach(start).min(end) } else { end };
         let knots = self.major_fraction.knots().iter().chain(self.repair_cost.knots());
         let cuts: Vec<f64> = knots.map(|knot| knot * scale).collect();
-        let integrand = |scaled: f64| priced((before - self.major_exposure(scaled / scale)).exp(), f(scaled / scale));
+        let integrand =
+            |scaled: f64| priced((before - self.major_cumulative_hazard(scaled / scale)).exp(), f(scaled / scale));
         integrate_between(&*self.law, start * scale, end * scale, &cuts, integrand) / scale
     }
 
@@ -179,20 +184,20 @@ impl Stage {
         if end <= start && start.is_finite() {
             return Passage::default();
         }
-        let (before, after) = (self.exposure(start), self.exposure(end));
+        let (before, after) = (self.cumulative_hazard(start), self.cumulative_hazard(end));
         // A unit that starts beyond the end of its law fails at once, again and again.
         let failures = if before == f64::INFINITY { before } else { after - before };
         match (self.major_fraction.constant(), self.repair_cost.constant()) {
             (Some(0.0), Some(price)) => Passage { repairs: priced(price, failures), failed: 0.0, length: end - start },
             (Some(fraction), Some(price)) => {
                 let (failed, scale) = (-(-fraction * failures).exp_m1(), self.time_scale);
-                let length = served(&self.law, fraction * self.hazard_scale, scale * start, scale * end) / scale;
+                let length = mean_uptime(&self.law, fraction * self.hazard_scale, scale * start, scale * end) / scale;
                 Passage { repairs: price * (1.0 - fraction) / fraction * failed, failed, length }
             }
             _ if before == f64::INFINITY => Passage { repairs: f64::INFINITY, failed: 0.0, length: 0.0 },
             _ => Passage {
                 repairs: self.integrate_running(start, end, |age| priced(self.price(age, 0.0), self.hazard(age))),
-                failed: -(self.major_exposure(start) - self.major_exposure(end)).exp_m1(),
+                failed: -(self.major_cumulative_hazard(start) - self.major_cumulative_hazard(end)).exp_m1(),
                 length: self.integrate_running(start, end, |_| 1.0),
             },
         }

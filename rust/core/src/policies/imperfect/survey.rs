@@ -4,10 +4,10 @@
 use super::model::Model;
 use super::stage::Stage;
 use super::unmaintainable::Elapsed;
-use crate::laws::{Trend, landmarks};
+use crate::laws::{Trend, quantile_grid};
 use crate::numerics::solve::crossing;
-use crate::policies::exposure::priced;
 use crate::policies::limits::Limits;
+use crate::policies::sums::priced;
 
 const EVEN_POINTS: usize = 16;
 const STEEP_POINTS: usize = 8;
@@ -15,26 +15,28 @@ const STEEP_POINTS: usize = 8;
 /// The oldest age at which the stage's failures cost less than the time is worth. No stage gains by going on.
 pub fn oldest_useful(stage: &Stage, major_cost: f64, worth: f64) -> f64 {
     let excess = |age: f64| priced(stage.price(age, major_cost), stage.hazard(age)) - worth;
-    let typical = stage.age_at(0.5);
-    let last =
-        stage.cap.min(if stage.can_end_early() { stage.reach(0.0) } else { f64::INFINITY }).min(stage.age_at(1e4));
+    let typical = stage.inverse_cumulative_hazard(0.5);
+    let last = stage
+        .cap
+        .min(if stage.can_end_early() { stage.reach(0.0) } else { f64::INFINITY })
+        .min(stage.inverse_cumulative_hazard(1e4));
     let steady = stage.major_fraction.constant().and(stage.repair_cost.constant()).is_some();
     if steady && matches!(stage.law.trend(), Trend::Rising | Trend::Peak(_)) {
         return crossing(excess, 0.0, typical, last).unwrap_or(last);
     }
-    let ages = landmarks(&*stage.law, 1e4 / stage.hazard_scale).into_iter().map(|age| age / stage.time_scale);
+    let ages = quantile_grid(&*stage.law, 1e4 / stage.hazard_scale).into_iter().map(|age| age / stage.time_scale);
     let ages: Vec<f64> = ages.filter(|&age| age < last).chain([last]).collect();
     ages[ages.iter().rposition(|&age| excess(age) < 0.0).map_or(0, |index| (index + 1).min(ages.len() - 1))]
 }
 
-/// Ages with their exposures: some evenly spaced, and some crowded where a steep law's failures are.
+/// Ages with their cumulative hazards: some evenly spaced, and some crowded where a steep law's failures are.
 fn grid(stage: &Stage, oldest: f64) -> Vec<(f64, f64)> {
-    let steepness = (oldest * stage.hazard(oldest) / stage.exposure(oldest)).clamp(0.3, 1000.0).max(0.3);
+    let steepness = (oldest * stage.hazard(oldest) / stage.cumulative_hazard(oldest)).clamp(0.3, 1000.0).max(0.3);
     let even = (1..=EVEN_POINTS).map(|i| i as f64 / EVEN_POINTS as f64);
     let steep = (0..STEEP_POINTS).map(|i| ((i as f64 + 0.4) / STEEP_POINTS as f64).powf(1.0 / steepness));
     let mut ages: Vec<f64> = even.chain(steep).map(|share| share * oldest).collect();
     ages.sort_by(f64::total_cmp);
-    ages.into_iter().map(|age| (age, stage.exposure(age))).collect()
+    ages.into_iter().map(|age| (age, stage.cumulative_hazard(age))).collect()
 }
 
 /// A short stretch of a stage, with the hazard taken as level on it.
@@ -104,8 +106,8 @@ pub fn survey(model: &Model, limits: Limits, worth: f64, at_least: usize) -> Vec
             .enumerate()
             .filter(|(_, label)| label.cost.is_finite() && (carry > 0.0 || value(label) == best_before));
         for (from, before) in starts {
-            let start = (carry * before.end, stage.exposure(carry * before.end));
-            let mut offer = |slot: usize, end: f64, stretch: Stretch| {
+            let start = (carry * before.end, stage.cumulative_hazard(carry * before.end));
+            let mut consider = |slot: usize, end: f64, stretch: Stretch| {
                 let (cost, length) = (before.cost + stretch.repairs, before.length + stretch.length);
                 let onward =
                     Label { end, cost: cost + stretch.failed * major_cost + stage.maintenance_cost, length, from };
@@ -118,9 +120,12 @@ pub fn survey(model: &Model, limits: Limits, worth: f64, at_least: usize) -> Vec
             };
             let slot_of = |age: f64| points.partition_point(|point| point.0 < age);
             for end in [start.0 + limits.low, start.0 + limits.high].into_iter().filter(|end| end.is_finite()) {
-                let stretch =
-                    if end > start.0 { Stretch::new(stage, start, (end, stage.exposure(end))) } else { Stretch::NONE };
-                offer(slot_of(end), end, stretch);
+                let stretch = if end > start.0 {
+                    Stretch::new(stage, start, (end, stage.cumulative_hazard(end)))
+                } else {
+                    Stretch::NONE
+                };
+                consider(slot_of(end), end, stretch);
             }
             let (first, mut stretch) = (slot_of(start.0), Stretch::NONE);
             for (slot, point) in
@@ -129,7 +134,7 @@ pub fn survey(model: &Model, limits: Limits, worth: f64, at_least: usize) -> Vec
                 stretch =
                     if slot == first { Stretch::new(stage, start, *point) } else { stretch.then(cells[slot - 1]) };
                 if point.0 >= start.0 + limits.low {
-                    offer(slot, point.0, stretch);
+                    consider(slot, point.0, stretch);
                 }
             }
         }

@@ -2,12 +2,12 @@
 
 use super::stage::Stage;
 use crate::Outcome;
-use crate::fleet::Asset;
+use crate::broadcast::Asset;
 use crate::laws::{Law, trusted_age_beside};
 use crate::numerics::lattice::Lattice;
 use crate::numerics::quadrature::{gauss, integrate};
-use crate::policies::exposure::priced;
 use crate::policies::interval::continuous;
+use crate::policies::sums::priced;
 
 /// Cells of the lattice on which the length of a cycle is convolved. The error falls as their square.
 const CELLS: f64 = 8192.0;
@@ -83,16 +83,18 @@ impl Unmaintainable {
             return stage.integrate_running(start, end, |age| self.marginal_cost(age - start));
         }
         // The hazard may be infinite where a failure-free period ends, so this runs over the cumulative hazard.
-        let before = stage.major_exposure(start);
+        let before = stage.major_cumulative_hazard(start);
         let breaks = [0.0, 1e-4, 1e-3, 0.01, 0.1, 0.3, 1.0].map(|share| self.law.cumulative_hazard(share * longest));
-        let running = |failures: f64| (before - stage.major_exposure(start + self.law.age_at(failures))).exp();
+        let running = |failures: f64| {
+            (before - stage.major_cumulative_hazard(start + self.law.inverse_cumulative_hazard(failures))).exp()
+        };
         priced(self.repair_cost, integrate(running, &breaks))
     }
 
     /// The cost over the whole distribution of the cycle's length, unless that has no finite range.
     pub fn exact_cost(&self, stages: &[Stage], spans: &[(f64, f64)]) -> Option<f64> {
         let longest = |(stage, &(start, end)): (&Stage, &(f64, f64))| {
-            if stage.exposure(start) == f64::INFINITY { f64::NAN } else { end.min(stage.reach(start)) - start }
+            if stage.cumulative_hazard(start) == f64::INFINITY { f64::NAN } else { end.min(stage.reach(start)) - start }
         };
         let lengths: Vec<f64> = stages.iter().zip(spans).map(longest).collect();
         if let [(start, end)] = *spans {
@@ -104,8 +106,8 @@ impl Unmaintainable {
         }
         // Each length is shared between the two nearest points of the lattice, which keeps its mean.
         let on_lattice = |((stage, &(start, _)), &length): ((&Stage, &(f64, f64)), &f64)| {
-            let before = stage.major_exposure(start);
-            let running = |t: f64| (before - stage.major_exposure(start + t)).exp();
+            let before = stage.major_cumulative_hazard(start);
+            let running = |t: f64| (before - stage.major_cumulative_hazard(start + t)).exp();
             let cell_mean = |cell: usize| {
                 let (low, high) = (cell as f64 * step, length.min((cell + 1) as f64 * step));
                 match cell {

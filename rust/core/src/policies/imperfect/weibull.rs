@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::model::at_stage;
-use crate::fleet::{Asset, Fleet, LANES};
+use crate::broadcast::{Asset, Broadcast, LANES};
 use crate::laws::Law;
 use crate::numerics::simd::{exp, ln, polynomial};
 use crate::policies::limits::Limits;
@@ -21,7 +21,7 @@ const EXP_SERIES: [f64; 8] = [1.0, 1.0, 0.5, 1.0 / 6.0, 1.0 / 24.0, 1.0 / 120.0,
 const PATTERN: [&str; 6] =
     ["hazard_factor", "time_factor", "age_factor", "maintenance_cost", "replacement_cost", "major_fraction"];
 
-pub fn applies(fleet: &Fleet) -> bool {
+pub fn applies(fleet: &Broadcast) -> bool {
     let others = ["stages", "unmaintainable", "major_fraction_ages", "repair_cost_ages"];
     matches!(fleet.choice("schedule"), Some("periodic" | "sequential"))
         && Limits::absent(fleet)
@@ -68,7 +68,7 @@ impl Choice {
     }
 
     #[inline(always)]
-    fn offer(&mut self, lane: usize, stages: f64, shape: f64, score: f64) {
+    fn consider(&mut self, lane: usize, stages: f64, shape: f64, score: f64) {
         let better = score < self.score[lane] - crate::policies::LEAST_SAVING * shape;
         self.stages[lane] = if better { stages } else { self.stages[lane] };
         self.score[lane] = if better { score } else { self.score[lane] };
@@ -104,7 +104,7 @@ vectorised! {
             let ln_work = step.work.ln();
             ln_works.push(ln_work - stages.ln());
             (0..count).for_each(|i| scores[i] = shapes[i] * ln_works[index] - ln_work + ln(failures[i].clamp(1e-300, 1e300)));
-            (0..count).for_each(|i| choice.offer(i, stages, shapes[i], scores[i]));
+            (0..count).for_each(|i| choice.consider(i, stages, shapes[i], scores[i]));
             if index == 0 {
                 choice.single_score = choice.score;
             }
@@ -136,7 +136,7 @@ vectorised! {
             // Here W equals L.
             for i in 0..count {
                 let ln_ratio = ln_work - ln((length[i] + last[i]).min(1e300));
-                choice.offer(i, stages, shapes[i], (shapes[i] - 1.0) * ln_ratio);
+                choice.consider(i, stages, shapes[i], (shapes[i] - 1.0) * ln_ratio);
                 bounded[i] &= last[i] < 1e290;
             }
             if index == 0 {
@@ -187,7 +187,7 @@ vectorised! {
 }
 
 /// Solves some assets that share a pattern. Those that the closed form does not cover stay unsolved.
-fn solve(fleet: &Fleet, steps: &[Step], assets: Range<usize>, first_row: usize, optima: &mut Optima) {
+fn solve(fleet: &Broadcast, steps: &[Step], assets: Range<usize>, first_row: usize, optima: &mut Optima) {
     let (count, life) = (assets.len(), &fleet.law_columns("life")[0]);
     let (mut shapes, mut scales, mut repair_costs) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
     life.read_weibulls(assets.start, &mut shapes[..count], &mut scales[..count]);
@@ -227,7 +227,7 @@ fn solve(fleet: &Fleet, steps: &[Step], assets: Range<usize>, first_row: usize, 
     }
 }
 
-pub fn optimize(fleet: &Fleet, block: Range<usize>, optima: &mut Optima) {
+pub fn optimize(fleet: &Broadcast, block: Range<usize>, optima: &mut Optima) {
     let shared = PATTERN.iter().flat_map(|name| fleet.columns(name)).all(|column| column.constant().is_some());
     let width = if shared { LANES } else { 1 };
     let mut steps = None;

@@ -2,13 +2,13 @@
 
 mod sequential;
 
-use super::exposure::{priced, spread};
 use super::limits::{Limits, check_on_table};
 use super::search::{Found, Search};
 use super::simulation::by;
+use super::sums::{priced, spread};
 use super::{Cycle, Decision, Optimum, Policy};
 use crate::Outcome;
-use crate::fleet::{Asset, Fleet};
+use crate::broadcast::{Asset, Broadcast};
 use crate::laws::{Law, Random, Trend};
 use crate::work::interrupted;
 
@@ -69,13 +69,15 @@ impl Inspection {
         let cost = |interval: f64| self.total(&[interval]);
         Search::run(limits, &cost, |search| {
             let classic = (2.0 * self.inspection_cost * self.mean / self.downtime_cost_rate).sqrt();
-            [classic, self.life.age_at(3.0)].into_iter().for_each(|interval| search.offer(interval));
+            [classic, self.life.inverse_cumulative_hazard(3.0)]
+                .into_iter()
+                .for_each(|interval| search.candidate(interval));
             // There are at least μ/T checks, and the downtime is at least T − μ.
             let shortest = self.inspection_cost * self.mean / search.to_beat();
             let longest = self.mean + search.to_beat() / self.downtime_cost_rate;
             if let Some(step) = self.life.step() {
                 let periods = (shortest / step) as usize..=(longest.min(self.life.end()) / step).ceil() as usize;
-                return periods.for_each(|periods| search.offer(periods as f64 * step));
+                return periods.for_each(|periods| search.candidate(periods as f64 * step));
             }
             // The cost swings as the checks move in and out of step with a narrow law, or with a corner of it.
             let swing = |t: f64| {
@@ -89,7 +91,7 @@ impl Inspection {
                 (-20..=20)
                     .map(|shift| checks + f64::from(shift))
                     .filter(|&checks| checks >= 1.0)
-                    .for_each(|checks| search.offer(corner / checks));
+                    .for_each(|checks| search.candidate(corner / checks));
             }
         })
     }
@@ -98,7 +100,7 @@ impl Inspection {
 impl Policy for Inspection {
     const DECISIONS: &'static [&'static str] = &["interval"];
 
-    fn is_scheduled(fleet: &Fleet) -> bool {
+    fn is_scheduled(fleet: &Broadcast) -> bool {
         fleet.choice("schedule") != Some("periodic")
     }
 
@@ -140,7 +142,7 @@ impl Policy for Inspection {
         Ok(Optimum { decision: Decision { intervals, ..periodic.decision }, cost, status, ..periodic })
     }
 
-    fn play(&self, decision: &Decision, random: &mut Random) -> Cycle {
+    fn simulate(&self, decision: &Decision, random: &mut Random) -> Cycle {
         let (life, gaps) = (self.life.sample(random), gaps(decision));
         let (mut t, mut checks) = (0.0, 0);
         while checks == 0 || !by(life, t) {

@@ -2,7 +2,7 @@
 
 use super::Inspection;
 use crate::Outcome;
-use crate::laws::landmarks;
+use crate::laws::quantile_grid;
 use crate::numerics::chain::{Bounds, Chain, Derivatives, minimise};
 use crate::policies::limits::Limits;
 use crate::work::interrupted;
@@ -27,7 +27,7 @@ fn grid(policy: &Inspection, limits: Limits, last: f64) -> Outcome<Vec<f64>> {
         };
     }
     let (life, mut ages) = (&*policy.life, vec![0.0]);
-    for mark in landmarks(life, SOLVED).into_iter().filter(|&mark| mark < last).chain([last]) {
+    for mark in quantile_grid(life, SOLVED).into_iter().filter(|&mark| mark < last).chain([last]) {
         let from = ages[ages.len() - 1];
         // Where the hazard h is level, the best gap is about √(2·inspection_cost / (downtime_cost_rate·h)).
         let hazard = (life.cumulative_hazard(mark).min(2.0 * SOLVED) - life.cumulative_hazard(from)) / (mark - from);
@@ -100,12 +100,12 @@ impl Chain for Checks<'_> {
     fn derivatives(&self, stage: usize, start: f64, end: f64, _: f64) -> Derivatives {
         let (life, (price, slope)) = (&*self.policy.life, self.price(stage, start, end));
         let (survival, density, nudge) = (life.sf(start), life.pdf(start), 1e-7 * start);
-        let bend = 2.0 * density * slope - price * (density - life.pdf(start - nudge)) / nudge;
+        let curvature = 2.0 * density * slope - price * (density - life.pdf(start - nudge)) / nudge;
         let free = f64::from(stage + 1 < self.count);
         Derivatives {
             v: -density * price - survival * slope,
             w: free * survival * slope,
-            vv: bend,
+            vv: curvature,
             vw: -free * density * slope,
             ww: 0.0,
         }
@@ -129,7 +129,8 @@ fn gaps_of(policy: &Inspection, times: &[f64], limits: Limits) -> Vec<f64> {
 }
 
 pub fn best_gaps(policy: &Inspection, limits: Limits) -> Outcome<Vec<f64>> {
-    let last = if policy.life.end().is_finite() { policy.life.end() } else { policy.life.age_at(SOLVED) };
+    let last =
+        if policy.life.end().is_finite() { policy.life.end() } else { policy.life.inverse_cumulative_hazard(SOLVED) };
     let rough = on_grid(policy, limits, &grid(policy, limits, last)?);
     if limits.step.is_some() {
         return Ok(gaps_of(policy, &rough, limits));

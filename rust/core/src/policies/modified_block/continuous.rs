@@ -4,10 +4,10 @@ use super::{ModifiedBlockReplacement, fresh_values};
 use crate::Outcome;
 use crate::markov::VisitedTable;
 use crate::policies::age::AgeReplacement;
-use crate::policies::exposure::spread;
 use crate::policies::interval::IntervalPolicy;
 use crate::policies::limits::Limits;
 use crate::policies::search::{Found, Search};
+use crate::policies::sums::spread;
 use crate::policies::{Cycle, LEAST_SAVING};
 use crate::work::interrupted;
 
@@ -23,12 +23,14 @@ impl Level {
         let life = &*policy.life;
         let periods = (6.0 * interval / spread(life)).max(8.0).log2().ceil().exp2() * finer;
         let step = interval / periods;
-        let count = ((oldest + interval).min(life.age_at(37.0)) / step).ceil() + 3.0;
+        let count = ((oldest + interval).min(life.inverse_cumulative_hazard(37.0)) / step).ceil() + 3.0;
         let values = fresh_values(periods, count)?;
-        let exposures: Vec<f64> =
+        let cumulative_hazards: Vec<f64> =
             (0..=count as usize).map(|k| life.cumulative_hazard(k as f64 * step).min(800.0)).collect();
-        let survival: Vec<f64> = exposures.iter().map(|exposure| (-exposure).exp()).collect();
-        let pmf = exposures.windows(2).zip(&survival).map(|(pair, alive)| -alive * (pair[0] - pair[1]).exp_m1());
+        let survival: Vec<f64> =
+            cumulative_hazards.iter().map(|cumulative_hazard| (-cumulative_hazard).exp()).collect();
+        let pmf =
+            cumulative_hazards.windows(2).zip(&survival).map(|(pair, alive)| -alive * (pair[0] - pair[1]).exp_m1());
         Ok(Self { chain: VisitedTable::new(pmf.collect(), &survival, policy.costs), values, step })
     }
 
@@ -61,8 +63,8 @@ pub fn rate(policy: &ModifiedBlockReplacement, interval: f64, min_age: f64) -> O
     let at_level = |finer: f64| {
         let mut level = Level::new(policy, interval, min_age, finer)?;
         let place = min_age / level.step + 0.5;
-        let [centre, at, slope, bend] = level.parabola(place.round() as usize, cycle)?;
-        Outcome::Ok(at + (place - centre) * (slope + 0.5 * (place - centre) * bend))
+        let [centre, at, slope, curvature] = level.parabola(place.round() as usize, cycle)?;
+        Outcome::Ok(at + (place - centre) * (slope + 0.5 * (place - centre) * curvature))
     };
     Ok((8.0 * at_level(4.0)? - 6.0 * at_level(2.0)? + at_level(1.0)?) / 3.0)
 }
@@ -75,8 +77,8 @@ fn best_min_age(policy: &ModifiedBlockReplacement, interval: f64, oldest: f64) -
         let ages = cycle.map_or((1, (oldest / level.step).ceil() as usize), |c| (c * periods + 1, (c + 1) * periods));
         let best = level.chain.best_min_age(ages, f64::INFINITY, &mut level.values)?.map_or(ages.0, |(age, _)| age);
         let cycle = (best - 1) / periods;
-        let ([centre, _, slope, bend], best) = (level.parabola(best, cycle)?, best as f64);
-        let lowest = if bend > 0.0 { (centre - slope / bend).clamp(best - 1.0, best + 1.0) } else { best };
+        let ([centre, _, slope, curvature], best) = (level.parabola(best, cycle)?, best as f64);
+        let lowest = if curvature > 0.0 { (centre - slope / curvature).clamp(best - 1.0, best + 1.0) } else { best };
         Outcome::Ok((level.age(lowest), cycle))
     };
     let (coarse, cycle) = at_level(2.0, None)?;
@@ -96,7 +98,7 @@ pub fn search(policy: &ModifiedBlockReplacement, limits: Limits, fixed: Option<f
     let (life, watched) = (&*policy.life, by_age(policy).best(Limits::NONE));
     let needs_tables =
         watched.interval.is_finite() && (policy.visit_cost > 0.0 || !limits.are_none() || fixed.is_some());
-    if needs_tables && life.age_at(0.7) > 200.0 * spread(life) {
+    if needs_tables && life.inverse_cumulative_hazard(0.7) > 200.0 * spread(life) {
         return Err("the lives are too alike: the limit is a median of 200 standard deviations. Use a life table, \
             from discretize(step)");
     }
@@ -112,12 +114,13 @@ pub fn search(policy: &ModifiedBlockReplacement, limits: Limits, fixed: Option<f
             return;
         }
         let by_block = policy.block.best(limits).interval;
-        [age, by_block].into_iter().for_each(|interval| search.offer(interval));
+        [age, by_block].into_iter().for_each(|interval| search.candidate(interval));
         // No calendar beats age replacement, so the visits alone rule out the shorter intervals.
         let room = search.to_beat() - watched.cost;
         if room > LEAST_SAVING * watched.cost {
             let shortest = (policy.visit_cost / room).max(age.max(watched.interval) / 200.0);
-            let longest = limits.low + 2.0 * age.max(if by_block.is_finite() { by_block } else { life.age_at(2.0) });
+            let longest = limits.low
+                + 2.0 * age.max(if by_block.is_finite() { by_block } else { life.inverse_cumulative_hazard(2.0) });
             let rung = |t: &f64| Some(t + (0.12 * t).min(spread(life)).max(0.02 * t));
             let rungs = std::iter::successors(Some(shortest), rung).take_while(|&t| t < longest);
             let to_beat = search.to_beat();

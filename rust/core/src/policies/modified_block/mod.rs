@@ -9,7 +9,7 @@ use super::limits::{Limits, check_on_table};
 use super::simulation::by;
 use super::{Cycle, Decision, Optimum, Policy, Status, saving};
 use crate::Outcome;
-use crate::fleet::Asset;
+use crate::broadcast::Asset;
 use crate::laws::{Law, Random};
 use crate::markov::Costs;
 
@@ -42,7 +42,7 @@ impl ModifiedBlockReplacement {
     fn rate(&self, interval: f64, min_age: f64) -> Outcome<f64> {
         let replacements = match &self.life {
             _ if interval == 0.0 && (self.visit_cost > 0.0 || self.life.step().is_some()) => f64::INFINITY,
-            _ if self.never_replaces(interval, min_age) => self.block.plain_rate(),
+            _ if self.never_replaces(interval, min_age) => self.block.baseline_rate(),
             _ if min_age == 0.0 => return self.block.cycle(interval).map(Cycle::rate),
             Law::Discrete(life) => table::rate(self, life, interval, min_age)?,
             _ => continuous::rate(self, interval, min_age)?,
@@ -76,12 +76,13 @@ impl Policy for ModifiedBlockReplacement {
             _ => continuous::search(self, limits, fixed)?,
         };
         let min_age = fixed.unwrap_or(if found.status == Status::RunToFailure { f64::INFINITY } else { min_age });
-        let (decision, saving) = (Decision::of([found.interval, min_age]), saving(found.cost, self.block.plain_rate()));
+        let (decision, saving) =
+            (Decision::of([found.interval, min_age]), saving(found.cost, self.block.baseline_rate()));
         Ok(Optimum { decision, cost: found.cost, saving, status: found.status })
     }
 
     /// A cycle ends at the first visit that replaces the unit.
-    fn play(&self, decision: &Decision, random: &mut Random) -> Cycle {
+    fn simulate(&self, decision: &Decision, random: &mut Random) -> Cycle {
         let [interval, min_age, _] = decision.values;
         let (mut failures, mut fitted) = (0.0, 0.0);
         let (cost, length) = loop {

@@ -38,7 +38,7 @@ pub fn search(
     fixed: Option<f64>,
 ) -> Outcome<(Found, f64)> {
     let chain = VisitedTable::new(life.pmf.clone(), life.survival(), policy.costs);
-    let (step, periods, plain, floor) = (life.step, chain.periods(), policy.block.plain_rate(), chain.floor());
+    let (step, periods, plain, floor) = (life.step, chain.periods(), policy.block.baseline_rate(), chain.floor());
     if periods > MOST_SEARCHED_PERIODS {
         return Err("the life table has more than the limit of 20,000 periods for this search. Use a longer step");
     }
@@ -78,7 +78,7 @@ pub fn search(
     let wanted = |interval: &f64| *interval <= last && limits.low < limits.high && !interrupted();
     for interval in ladder.take_while(wanted).chain(every.take_while(wanted)) {
         if plain - gain / interval < search.to_beat() {
-            search.offer(interval);
+            search.candidate(interval);
         }
     }
     let min_age = if best.get().1 < periods { best.get().1 as f64 * step } else { f64::INFINITY };

@@ -16,7 +16,7 @@ pub enum FirstCycle {
 }
 
 impl FirstCycle {
-    /// For the laws whose hazard rises at first, and whose first dip of block replacement is the deepest.
+    /// For the laws whose hazard rises at first, and whose first local minimum of block replacement is the deepest.
     pub fn new(law: &Law) -> Option<Self> {
         match *law {
             Law::Weibull(law) if law.shape >= 1.0 && law.location == 0.0 => {
@@ -48,7 +48,7 @@ impl FirstCycle {
         if let Self::Weibull(series) = self {
             return series.tangent(level);
         }
-        if matches!(self, Self::ShiftedWeibull(series) if series.may_dip_early()) {
+        if matches!(self, Self::ShiftedWeibull(series) if series.may_have_early_minimum()) {
             return None;
         }
         // Up to the shape 2 the density only rises, and t·m − M with it, to (1 − σ²/μ²)/2.
@@ -56,7 +56,7 @@ impl FirstCycle {
             return Some(f64::INFINITY);
         }
         let (start, mean) = (law.start(), law.mean());
-        let (mut last, mut t) = ((start, -level), law.age_at(0.1 * level).max(start.next_up()));
+        let (mut last, mut t) = ((start, -level), law.inverse_cumulative_hazard(0.1 * level).max(start.next_up()));
         for _ in 0..200 {
             let (expected, turnover) = self.at(t)?;
             let next = (t, turnover - expected - level);

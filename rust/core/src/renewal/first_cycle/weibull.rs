@@ -41,7 +41,9 @@ impl Series {
         // The gap is concave in u, so Newton's method climbs to the root from below.
         for _ in 0..100 {
             let (reached, rising) = (u * value(&gap, u), value(&slope, u));
-            if rising <= 0.0 || (u > 0.5 && (reached + u * value(&self.terms, u)) * mean >= self.law.age_at(u)) {
+            if rising <= 0.0
+                || (u > 0.5 && (reached + u * value(&self.terms, u)) * mean >= self.law.inverse_cumulative_hazard(u))
+            {
                 return Some(f64::INFINITY);
             }
             let step = (level - reached) / rising;
@@ -50,7 +52,7 @@ impl Series {
             }
             u = (u + step.min(0.25 + 0.25 * u)).min(REACH);
             if step <= 1e-8 * u {
-                return Some(self.law.age_at(u));
+                return Some(self.law.inverse_cumulative_hazard(u));
             }
         }
         None
@@ -71,13 +73,13 @@ impl ShiftedSeries {
         Self { law, one: Box::new(transform(law.shape)), sums: RefCell::default() }
     }
 
-    /// Whether the density of one life alone may near 1/μ. The cost then has a shallow dip before second failures
+    /// Whether the density of one life alone may near 1/μ. The cost then has a shallow local minimum before second failures
     /// set in, and a deeper one later. That happens up to a shape of about 1.5 and a location of half the scale.
-    pub fn may_dip_early(&self) -> bool {
+    pub fn may_have_early_minimum(&self) -> bool {
         let law = &self.law;
         law.shape < 1.7
             && law.location < 0.8 * law.scale
-            && law.pdf(law.age_at(1.0 - 1.0 / law.shape)) * law.mean() > 0.9
+            && law.pdf(law.inverse_cumulative_hazard(1.0 - 1.0 / law.shape)) * law.mean() > 0.9
     }
 
     pub fn at(&self, t: f64) -> Option<(f64, f64)> {

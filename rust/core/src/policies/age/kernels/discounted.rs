@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::{Kernel, Lanes, Readings, Row, only_if, set};
-use crate::fleet::LANES;
+use crate::broadcast::LANES;
 use crate::numerics::simd::{exp, ln, quick_exp};
 use crate::vectorised;
 
@@ -48,15 +48,15 @@ const ROUGHLY_WITHIN_AGE: [(f64, f64, f64); 3] = [
     (0.8872983346, -0.119574012, 0.2777777778),
 ];
 
-/// ln u and weights for a mean over the exposure u at failure, by a double-exponential rule that is good to 1e-11.
+/// ln u and weights for a mean over the cumulative hazard u at failure, by a double-exponential rule that is good to 1e-11.
 static OVER_LIFE: LazyLock<[(f64, f64); 27]> = LazyLock::new(|| {
     let rule: [(f64, f64); 27] = std::array::from_fn(|k| {
         let tau = 0.27 * k as f64 - 3.41;
-        let ln_exposure = tau - (-tau).exp();
-        (ln_exposure, (ln_exposure - ln_exposure.exp()).exp() * (1.0 + (-tau).exp()))
+        let ln_cumulative_hazard = tau - (-tau).exp();
+        (ln_cumulative_hazard, (ln_cumulative_hazard - ln_cumulative_hazard.exp()).exp() * (1.0 + (-tau).exp()))
     });
     let total: f64 = rule.iter().map(|node| node.1).sum();
-    rule.map(|(ln_exposure, weight)| (ln_exposure, weight / total))
+    rule.map(|(ln_cumulative_hazard, weight)| (ln_cumulative_hazard, weight / total))
 });
 
 vectorised! {
@@ -72,9 +72,9 @@ vectorised! {
             lanes.x[i] = only_if(covered & (lanes.parameters[2][i] == 0.0), guess);
         }
         let mut discounts = [0.0; LANES];
-        for &(ln_exposure, weight) in OVER_LIFE.iter() {
+        for &(ln_cumulative_hazard, weight) in OVER_LIFE.iter() {
             // Two short loops overlap better in the processor than one with an exponential of an exponential.
-            (0..count).for_each(|i| discounts[i] = lanes.parameters[1][i] * quick_exp(inverse[i] * ln_exposure));
+            (0..count).for_each(|i| discounts[i] = lanes.parameters[1][i] * quick_exp(inverse[i] * ln_cumulative_hazard));
             (0..count).for_each(|i| lost[i] += weight * (1.0 - quick_exp(-discounts[i])));
         }
         (0..count).for_each(|i| lanes.plain[i] = lanes.parameters[1][i] * (1.0 - lost[i]) / lost[i]);
@@ -84,18 +84,18 @@ vectorised! {
 #[inline(always)]
 fn read_by<const NODES: usize>(rule: [(f64, f64, f64); NODES], lanes: &Lanes, readings: &mut Readings) {
     let (count, [shape, rate, _]) = (lanes.count.min(LANES), &lanes.parameters);
-    let (mut ages, mut exposures, mut means) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
-    (0..count).for_each(|i| (ages[i], exposures[i]) = (exp(lanes.x[i]), exp(shape[i] * lanes.x[i])));
-    // The exposure itself, which is what the rule finds hardest, is added here and taken off exactly.
-    (0..count).for_each(|i| means[i] = -exposures[i] / (shape[i] + 1.0));
+    let (mut ages, mut cumulative_hazards, mut means) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
+    (0..count).for_each(|i| (ages[i], cumulative_hazards[i]) = (exp(lanes.x[i]), exp(shape[i] * lanes.x[i])));
+    // The cumulative hazard itself, which is what the rule finds hardest, is added here and taken off exactly.
+    (0..count).for_each(|i| means[i] = -cumulative_hazards[i] / (shape[i] + 1.0));
     let mut within = [0.0; LANES];
     for (share, ln_share, weight) in rule {
-        (0..count).for_each(|i| within[i] = exposures[i] * quick_exp(shape[i] * ln_share));
+        (0..count).for_each(|i| within[i] = cumulative_hazards[i] * quick_exp(shape[i] * ln_share));
         (0..count).for_each(|i| means[i] += weight * (quick_exp(-rate[i] * ages[i] * share - within[i]) + within[i]));
     }
     for i in 0..count {
-        let (u, rise) = (exposures[i], shape[i] - 1.0);
-        let (planned, served) = (
+        let (u, rise) = (cumulative_hazards[i], shape[i] - 1.0);
+        let (planned, uptime) = (
             exp(-rate[i] * ages[i] - u),
             only_if((u * shape[i] <= 8.0) & (rate[i] * ages[i] <= 3.0), ages[i] * means[i]),
         );
@@ -103,9 +103,9 @@ fn read_by<const NODES: usize>(rule: [(f64, f64, f64); NODES], lanes: &Lanes, re
             readings,
             i,
             [shape[i] * u / ages[i], rise, rise * rise],
-            served,
+            uptime,
             planned / means[i],
-            1.0 - planned - rate[i] * served,
+            1.0 - planned - rate[i] * uptime,
         );
     }
 }
@@ -139,19 +139,19 @@ fn prepare_late(lanes: &mut Lanes, discount_rate: &Row) {
 vectorised! {
     fn read_late(lanes: &Lanes, readings: &mut Readings) {
         let (count, [shape, rate, _]) = (lanes.count.min(LANES), &lanes.parameters);
-        let (mut exposures, mut tails) = ([0.0; LANES], [0.0; LANES]);
-        (0..count).for_each(|i| exposures[i] = exp(shape[i] * lanes.x[i]));
-        for &(ln_exposure, weight) in OVER_LIFE.iter() {
-            let further = exp(ln_exposure);
+        let (mut cumulative_hazards, mut tails) = ([0.0; LANES], [0.0; LANES]);
+        (0..count).for_each(|i| cumulative_hazards[i] = exp(shape[i] * lanes.x[i]));
+        for &(ln_cumulative_hazard, weight) in OVER_LIFE.iter() {
+            let further = exp(ln_cumulative_hazard);
             for i in 0..count {
-                let (exposure, age) = (exposures[i] + further, exp(ln(exposures[i] + further) / shape[i]));
-                tails[i] += weight * age / (shape[i] * exposure) * exp(-rate[i] * age - exposures[i]);
+                let (cumulative_hazard, age) = (cumulative_hazards[i] + further, exp(ln(cumulative_hazards[i] + further) / shape[i]));
+                tails[i] += weight * age / (shape[i] * cumulative_hazard) * exp(-rate[i] * age - cumulative_hazards[i]);
             }
         }
         for i in 0..count {
-            let (u, age, rise) = (exposures[i], exp(lanes.x[i]), shape[i] - 1.0);
-            let (planned, served) = (exp(-rate[i] * age - u), only_if(u > 1.5, 1.0 / (lanes.plain[i] + rate[i]) - tails[i]));
-            set(readings, i, [shape[i] * u / age, rise, rise * rise], served, age * planned / served, 1.0 - planned - rate[i] * served);
+            let (u, age, rise) = (cumulative_hazards[i], exp(lanes.x[i]), shape[i] - 1.0);
+            let (planned, uptime) = (exp(-rate[i] * age - u), only_if(u > 1.5, 1.0 / (lanes.plain[i] + rate[i]) - tails[i]));
+            set(readings, i, [shape[i] * u / age, rise, rise * rise], uptime, age * planned / uptime, 1.0 - planned - rate[i] * uptime);
         }
     }
 }

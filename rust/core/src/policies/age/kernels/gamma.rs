@@ -1,7 +1,7 @@
 //! The gamma law.
 
 use super::{Kernel, Lanes, Readings, Row, gamma_series, only_if, set};
-use crate::fleet::LANES;
+use crate::broadcast::LANES;
 use crate::numerics::simd::{exp, ln, ln_gamma};
 use crate::vectorised;
 
@@ -40,9 +40,9 @@ vectorised! {
             let term = exp(a * lanes.x[i] - t - ln_factorial[i]);
             let failed = term * (1.0 + series[i]);
             let survival = only_if(failed < 0.9995, 1.0 - failed);
-            let (turnover, served) = (a * term / survival, t * survival + a * term * series[i]);
+            let (turnover, uptime) = (a * term / survival, t * survival + a * term * series[i]);
             let rise = a - 1.0 - t + turnover;
-            set(readings, i, [turnover / t, rise, rise * rise - t + turnover * (1.0 + rise)], served, t * survival / served, failed);
+            set(readings, i, [turnover / t, rise, rise * rise - t + turnover * (1.0 + rise)], uptime, t * survival / uptime, failed);
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The Gompertz law.
 
 use super::{Kernel, Lanes, Readings, Row, failed_by, only_if, set};
-use crate::fleet::LANES;
+use crate::broadcast::LANES;
 use crate::numerics::simd::{exp, ln, polynomial};
 use crate::numerics::special::EULER;
 use crate::vectorised;
@@ -47,8 +47,8 @@ vectorised! {
             let (u, survival) = (hazard - shape[i], exp(shape[i] - hazard));
             let failed = failed_by(u, survival);
             // Earlier than this, the differences lose their digits.
-            let served = only_if((age > 0.05) & (hazard <= 5.0), factor[i] * (age - ein(hazard) + first[i]));
-            set(readings, i, [hazard, 1.0, 1.0], served, survival / served, failed);
+            let uptime = only_if((age > 0.05) & (hazard <= 5.0), factor[i] * (age - ein(hazard) + first[i]));
+            set(readings, i, [hazard, 1.0, 1.0], uptime, survival / uptime, failed);
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The log-logistic law.
 
 use super::{Kernel, Lanes, Readings, Row, only_if, set};
-use crate::fleet::LANES;
+use crate::broadcast::LANES;
 use crate::numerics::simd::{exp, ln, ln_gamma};
 use crate::vectorised;
 

@@ -8,7 +8,7 @@ mod normal;
 mod weibull;
 
 use super::lanes::{Kernel, Lanes, Readings, Row};
-use crate::fleet::LANES;
+use crate::broadcast::LANES;
 
 /// In the order in which they are tried.
 pub const KERNELS: [Kernel; 9] = [
@@ -40,14 +40,14 @@ fn set(
     readings: &mut Readings,
     i: usize,
     [hazard, rise, rise_of_rise]: [f64; 3],
-    served: f64,
+    uptime: f64,
     growth: f64,
     failed: f64,
 ) {
-    let product = hazard * served;
+    let product = hazard * uptime;
     (readings.gap[i], readings.slope[i]) = (product - failed, product * rise);
-    readings.bend[i] = product * (rise_of_rise + rise * growth);
-    (readings.hazard[i], readings.served[i], readings.growth[i]) = (hazard, served, growth);
+    readings.curvature[i] = product * (rise_of_rise + rise * growth);
+    (readings.hazard[i], readings.uptime[i], readings.growth[i]) = (hazard, uptime, growth);
 }
 
 /// Σ tⁿ/[(a + 1)…(a + n)] for n from 1 to TERMS, with one division. NaN if the last term still counts.

@@ -1,7 +1,7 @@
 //! The lognormal and normal laws.
 
 use super::{Kernel, Lanes, Readings, Row, only_if, set};
-use crate::fleet::LANES;
+use crate::broadcast::LANES;
 use crate::numerics::simd::{exp, ln, mills_ratio, normal_pdf};
 use crate::vectorised;
 
@@ -35,11 +35,11 @@ vectorised! {
             let (density, age) = (normal_pdf(z), exp(sigma * z));
             let (tail, shifted) = (density * mills_ratio(z), age * density * mills_ratio(z - sigma));
             let (failed, survival) = if z < 0.0 { (tail, 1.0 - tail) } else { (1.0 - tail, tail) };
-            let served = age * survival + if z < sigma { shifted } else { 1.0 / lanes.plain[i] - shifted };
+            let uptime = age * survival + if z < sigma { shifted } else { 1.0 / lanes.plain[i] - shifted };
             let turnover = density / survival;
             let rise = turnover - z - sigma;
             let hazards = [turnover / (sigma * age), rise, rise * rise + turnover * (turnover - z) - 1.0];
-            set(readings, i, hazards, served, sigma * age * survival / served, failed);
+            set(readings, i, hazards, uptime, sigma * age * survival / uptime, failed);
         }
     }
 }
@@ -82,9 +82,9 @@ vectorised! {
             let tail = density * mills_ratio(z);
             let (below, above) = if z < 0.0 { (tail, 1.0 - tail) } else { (1.0 - tail, tail) };
             let (failed, hazard) = ((below - cut_off[i]) * kept, density / above);
-            let served = (age * above + first_density[i] - density) * kept - first[i] * failed;
+            let uptime = (age * above + first_density[i] - density) * kept - first[i] * failed;
             let rise = hazard - z;
-            set(readings, i, [hazard, rise, rise * (rise + hazard) - 1.0], served, above * kept / served, failed);
+            set(readings, i, [hazard, rise, rise * (rise + hazard) - 1.0], uptime, above * kept / uptime, failed);
         }
     }
 }

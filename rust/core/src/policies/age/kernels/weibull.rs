@@ -1,11 +1,11 @@
 //! The Weibull laws that the series of the plain one leaves.
 
 use super::{Kernel, Lanes, Readings, Row, failed_by, gamma_series, only_if, set};
-use crate::fleet::{Fleet, LANES, LawColumn};
+use crate::broadcast::{Broadcast, LANES, LawColumn};
 use crate::numerics::simd::{exp, ln, ln_gamma};
 use crate::vectorised;
 
-fn may_have_location(fleet: &Fleet) -> bool {
+fn may_have_location(fleet: &Broadcast) -> bool {
     match &fleet.law_columns("life")[0] {
         LawColumn::Built { parameters, .. } => parameters[2].constant() != Some(0.0),
         listed => listed.constant().is_none_or(|law| law.start() > 0.0),
@@ -39,23 +39,23 @@ vectorised! {
 
 vectorised! {
     fn read_late(lanes: &Lanes, readings: &mut Readings) {
-        let (count, [shape, inverse, _], mut exposures) = (lanes.count.min(LANES), &lanes.parameters, [0.0; LANES]);
-        (0..count).for_each(|i| exposures[i] = exp(shape[i] * lanes.x[i]));
+        let (count, [shape, inverse, _], mut cumulative_hazards) = (lanes.count.min(LANES), &lanes.parameters, [0.0; LANES]);
+        (0..count).for_each(|i| cumulative_hazards[i] = exp(shape[i] * lanes.x[i]));
         // Legendre's continued fraction for the upper gamma function, from its far end, with one division.
         let (mut above, mut below) = ([0.0; LANES], [1.0; LANES]);
         for group in (0..4).rev() {
             for i in 0..count {
                 for n in (8 * group..8 * group + 8).rev().map(f64::from) {
                     let partial = (n + 1.0) * (inverse[i] - (n + 1.0));
-                    (above[i], below[i]) = (below[i], (exposures[i] - inverse[i] + (2.0 * n + 1.0)) * below[i] + partial * above[i]);
+                    (above[i], below[i]) = (below[i], (cumulative_hazards[i] - inverse[i] + (2.0 * n + 1.0)) * below[i] + partial * above[i]);
                 }
             }
         }
         for i in 0..count {
-            let (u, age, rise) = (only_if(exposures[i] > 1.8, exposures[i]), exp(lanes.x[i]), shape[i] - 1.0);
-            let survival = exp(-exposures[i]);
-            let served = 1.0 / lanes.plain[i] - age * inverse[i] * survival * above[i] / below[i];
-            set(readings, i, [shape[i] * u / age, rise, rise * rise], served, age * survival / served, 1.0 - survival);
+            let (u, age, rise) = (only_if(cumulative_hazards[i] > 1.8, cumulative_hazards[i]), exp(lanes.x[i]), shape[i] - 1.0);
+            let survival = exp(-cumulative_hazards[i]);
+            let uptime = 1.0 / lanes.plain[i] - age * inverse[i] * survival * above[i] / below[i];
+            set(readings, i, [shape[i] * u / age, rise, rise * rise], uptime, age * survival / uptime, 1.0 - survival);
         }
     }
 }
@@ -87,15 +87,15 @@ vectorised! {
 
 vectorised! {
     fn read_shifted(lanes: &Lanes, readings: &mut Readings) {
-        let (count, [shape, inverse, location], mut exposures) = (lanes.count.min(LANES), &lanes.parameters, [0.0; LANES]);
-        (0..count).for_each(|i| exposures[i] = exp(shape[i] * lanes.x[i]));
-        let series = gamma_series::<32>(inverse, &exposures, count);
+        let (count, [shape, inverse, location], mut cumulative_hazards) = (lanes.count.min(LANES), &lanes.parameters, [0.0; LANES]);
+        (0..count).for_each(|i| cumulative_hazards[i] = exp(shape[i] * lanes.x[i]));
+        let series = gamma_series::<32>(inverse, &cumulative_hazards, count);
         for i in 0..count {
-            let (u, beyond, rise) = (exposures[i], exp(lanes.x[i]), shape[i] - 1.0);
+            let (u, beyond, rise) = (cumulative_hazards[i], exp(lanes.x[i]), shape[i] - 1.0);
             let survival = exp(-u);
             let failed = failed_by(u, survival);
-            let served = location[i] + beyond * survival * (1.0 + if u < 1e-30 { 0.0 } else { series[i] });
-            set(readings, i, [shape[i] * exp(rise * lanes.x[i]), rise, rise * rise], served, beyond * survival / served, failed);
+            let uptime = location[i] + beyond * survival * (1.0 + if u < 1e-30 { 0.0 } else { series[i] });
+            set(readings, i, [shape[i] * exp(rise * lanes.x[i]), rise, rise * rise], uptime, beyond * survival / uptime, failed);
         }
     }
 }

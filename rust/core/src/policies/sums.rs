@@ -4,7 +4,7 @@ use crate::laws::{Law, Life, Weibull};
 use crate::numerics::quadrature::integrate;
 
 /// Beyond this cumulative hazard, too few units are left to matter.
-pub const SPENT: f64 = 40.0;
+pub const TAIL_CUTOFF: f64 = 40.0;
 
 /// A price times a number of events, where free events cost nothing however many there are.
 pub fn priced(price: f64, events: f64) -> f64 {
@@ -13,7 +13,7 @@ pub fn priced(price: f64, events: f64) -> f64 {
 
 /// Half the range of the middle two thirds of the lives: a standard deviation that a long tail does not inflate.
 pub fn spread(life: &dyn Life) -> f64 {
-    0.5 * (life.age_at(1.84) - life.age_at(0.17))
+    0.5 * (life.inverse_cumulative_hazard(1.84) - life.inverse_cumulative_hazard(0.17))
 }
 
 /// ∫f between two finite ages, cut where the law is not smooth and at `cuts`.
@@ -28,7 +28,7 @@ pub fn integrate_between(law: &dyn Life, from: f64, to: f64, cuts: &[f64], f: im
 
 /// The mean time in service between two ages, of a unit that is alive at the first and whose hazard is `factor`
 /// times the law's.
-pub fn served(law: &Law, factor: f64, from: f64, to: f64) -> f64 {
+pub fn mean_uptime(law: &Law, factor: f64, from: f64, to: f64) -> f64 {
     let before = law.cumulative_hazard(from);
     if factor == 0.0 || to <= from || before == f64::INFINITY {
         return if factor == 0.0 { to - from } else { 0.0 };
@@ -43,10 +43,13 @@ pub fn served(law: &Law, factor: f64, from: f64, to: f64) -> f64 {
         }
         return scaled.mean_residual_life(from) - priced((before - after).exp(), scaled.mean_residual_life(to));
     }
-    let exposure = factor * (law.cumulative_hazard(to) - before);
-    let level_at = |level: f64| law.age_at(before + level / factor).min(1e300);
-    let cuts: Vec<f64> =
-        [1e-6, 3.0, SPENT, 700.0].into_iter().filter(|&level| exposure > level.max(3.0)).map(level_at).collect();
-    let end = if exposure > 700.0 { cuts[3] } else { to };
+    let cumulative_hazard = factor * (law.cumulative_hazard(to) - before);
+    let level_at = |level: f64| law.inverse_cumulative_hazard(before + level / factor).min(1e300);
+    let cuts: Vec<f64> = [1e-6, 3.0, TAIL_CUTOFF, 700.0]
+        .into_iter()
+        .filter(|&level| cumulative_hazard > level.max(3.0))
+        .map(level_at)
+        .collect();
+    let end = if cumulative_hazard > 700.0 { cuts[3] } else { to };
     integrate_between(&**law, from, end, &cuts, |age| (factor * (before - law.cumulative_hazard(age))).exp())
 }

@@ -13,7 +13,7 @@ pub enum Free {
 
 /// The highest point reached. Without a peak, its value is close to the supremum.
 #[derive(Clone, Copy, Debug)]
-pub struct Summit {
+pub struct Maximum {
     pub a: f64,
     pub b: f64,
     pub jet: Jet,
@@ -41,13 +41,13 @@ fn step(jet: &Jet, a: f64, b: f64, free: Free) -> (f64, f64, bool) {
     (shrink * da, shrink * db, curvature < 0.0 && (free == Free::A || jet.bb < 0.0))
 }
 
-/// Climbs `f` from (a, b). `beyond` says where the model has become its own limit, so that no peak can follow.
-pub fn climb(
+/// Maximises `f` from (a, b). `beyond` says where the model has become its own limit, so that no peak can follow.
+pub fn maximise(
     f: impl Fn(f64, f64) -> Jet,
     (mut a, mut b): (f64, f64),
     free: Free,
     beyond: impl Fn(f64, f64) -> bool,
-) -> Summit {
+) -> Maximum {
     let mut jet = f(a, b);
     let (mut outcome, mut idle, mut outside) = (Err(Lack::NotConverged), 0, 0);
     for round in 0..1000 {
@@ -64,7 +64,7 @@ pub fn climb(
         let mut trials = (0..30).map(|halvings| 0.5f64.powi(halvings)).map(|t| (t, f(a + t * da, b + t * db)));
         let Some((share, next)) = trials.find(|(_, next)| next.is_finite() && (trusted || next.value > jet.value))
         else {
-            outcome = Err(Lack::Runaway);
+            outcome = Err(Lack::NoFiniteMaximum);
             break;
         };
         idle = if next.value - jet.value < 1e-13 * jet.value.abs() { idle + 1 } else { 0 };
@@ -72,9 +72,9 @@ pub fn climb(
         outside = if beyond(a, b) { outside + 1 } else { 0 };
         if idle == 4 || outside == 3 {
             // Rounding can keep the steps at a flat peak from shrinking further. On a slope they stay long.
-            outcome = if trusted && outside == 0 { Ok(()) } else { Err(Lack::Runaway) };
+            outcome = if trusted && outside == 0 { Ok(()) } else { Err(Lack::NoFiniteMaximum) };
             break;
         }
     }
-    Summit { a, b, jet, outcome }
+    Maximum { a, b, jet, outcome }
 }

@@ -24,12 +24,12 @@ pub enum Argument<'a> {
 
 /// The arguments of a call on `size` assets. Python has checked them, and has put NaN for each bad element.
 /// Asking for an argument that it did not pass is a bug, and panics.
-pub struct Fleet<'a> {
+pub struct Broadcast<'a> {
     pub size: usize,
     pub arguments: Vec<(String, Argument<'a>)>,
 }
 
-impl<'a> Fleet<'a> {
+impl<'a> Broadcast<'a> {
     fn find(&self, name: &str) -> Option<&Argument<'a>> {
         self.arguments.iter().find(|(key, _)| key == name).map(|(_, argument)| argument)
     }
@@ -85,7 +85,7 @@ impl<'a> Fleet<'a> {
 /// The arguments of one valid asset.
 #[derive(Clone, Copy)]
 pub struct Asset<'a> {
-    pub fleet: &'a Fleet<'a>,
+    pub fleet: &'a Broadcast<'a>,
     pub index: usize,
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
-use super::{Asset, Fleet};
+use super::{Asset, Broadcast};
 use crate::Outcome;
 use crate::work::{for_blocks, interrupted, threads};
 
@@ -27,7 +27,7 @@ impl Refusals {
     }
 }
 
-impl Fleet<'_> {
+impl Broadcast<'_> {
     /// Sets each value to `compute` of its asset's model. Assets with the same number in the optional argument
     /// `model` differ only in where it is evaluated, so they share one.
     pub fn fill_from_models<M>(

@@ -1,4 +1,4 @@
-"""Run to failure, and the policies that replace by age or by the clock."""
+"""Replacement at failure, or at a planned age."""
 
 from typing import Any, Literal
 
@@ -6,36 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import InputError
-from .._numbers import NOT_NEGATIVE, POSITIVE, Numbers, choice, unwrapped
+from .._numbers import NOT_NEGATIVE, POSITIVE, choice
 from .._status import Status
-from .base import DEFAULT_CYCLES, IntervalPolicy, Policy, continuous_law
-from .results import Optimum, Simulation
-
-
-class RunToFailure(Policy):
-    """Replace at failure only.
-
-    >>> import wearout as wo
-    >>> wo.RunToFailure(wo.Gamma(4, 100), failure_cost=800).cost_rate()
-    2.0
-    """
-
-    name = "run_to_failure"
-
-    def __init__(self, life: Any, *, failure_cost: ArrayLike) -> None:
-        self._take({"life": life}, failure_cost=(failure_cost, NOT_NEGATIVE))
-
-    def cost_rate(self) -> Numbers:
-        """The long-run cost per unit of time."""
-        return self._cost()
-
-    def optimize(self) -> Optimum:
-        """There is nothing to choose. The result has the form of the other policies', to compare them."""
-        return self._optimize()
-
-    def simulate(self, *, cycles: int = DEFAULT_CYCLES, seed: int | None = None) -> Simulation:
-        """The cost rate of this many random lives."""
-        return self._simulate(cycles, seed)
+from .._values import Values, as_values
+from ..laws import Law
+from .base import IntervalPolicy
+from .results import Optimum
 
 
 class AgeReplacement(IntervalPolicy):
@@ -52,6 +28,12 @@ class AgeReplacement(IntervalPolicy):
     """
 
     name = "age_replacement"
+    life: Law
+    preventive_cost: Values
+    failure_cost: Values
+    preventive_time: Values
+    failure_time: Values
+    discount_rate: Values
 
     def __init__(
         self,
@@ -79,13 +61,13 @@ class AgeReplacement(IntervalPolicy):
         times = {"preventive_cost": self.preventive_time + blank, "failure_cost": self.failure_time}
         return self._with(**times, preventive_time=0.0, failure_time=0.0, discount_rate=0.0)
 
-    def availability(self, interval: ArrayLike) -> Numbers:
+    def availability(self, interval: ArrayLike) -> Values:
         """The long-run share of the time in which the unit is up."""
         return 1 / (1 + self._downtime().cost_rate(interval))
 
-    def _availability_of(self, best: Optimum) -> Numbers:
+    def _availability_of(self, best: Optimum) -> Values:
         solved, interval = ~np.isnan(best.interval), best.interval
-        return unwrapped(np.where(solved, self.availability(np.where(solved, interval, np.inf)), np.nan))
+        return as_values(np.where(solved, self.availability(np.where(solved, interval, np.inf)), np.nan))
 
     def optimize(
         self,
@@ -120,64 +102,6 @@ class AgeReplacement(IntervalPolicy):
         solved = np.not_equal(best.status, Status.INVALID)
         priced = self._optimize(interval=np.where(solved, best.interval, np.inf))
         best.cost_rate, best.saving = (
-            unwrapped(np.where(solved, v, np.nan)) for v in (priced.cost_rate, priced.saving)
+            as_values(np.where(solved, v, np.nan)) for v in (priced.cost_rate, priced.saving)
         )
         return best
-
-
-class BlockReplacement(IntervalPolicy):
-    """Replace at failure, and every `interval` whatever the unit's age.
-
-    >>> import wearout as wo
-    >>> best = wo.BlockReplacement(wo.Weibull(2.5, 1000), preventive_cost=1, failure_cost=5).optimize()
-    >>> round(best.interval, 1)
-    478.4
-    """
-
-    name = "block_replacement"
-
-    def __init__(self, life: Any, *, preventive_cost: ArrayLike, failure_cost: ArrayLike) -> None:
-        self._take(
-            {"life": life}, preventive_cost=(preventive_cost, POSITIVE), failure_cost=(failure_cost, NOT_NEGATIVE)
-        )
-
-
-class MinimalRepair(IntervalPolicy):
-    """Replace every `interval`. In between, a repair leaves the hazard as it was.
-
-    >>> import wearout as wo
-    >>> wo.MinimalRepair(wo.Weibull(2, 1000), preventive_cost=100, repair_cost=25).optimize()
-    Optimum(interval=2000, cost_rate=0.1, saving=nan, status=OPTIMAL)
-    """
-
-    name = "minimal_repair"
-
-    def __init__(self, life: Any, *, preventive_cost: ArrayLike, repair_cost: ArrayLike) -> None:
-        self._take(
-            {"life": continuous_law("life", life, self)},
-            preventive_cost=(preventive_cost, POSITIVE),
-            repair_cost=(repair_cost, NOT_NEGATIVE),
-        )
-
-
-class OpportunisticReplacement(IntervalPolicy):
-    """Replace at failure, or at the first opportunity after the age `interval`. Opportunities come at random.
-
-    >>> import wearout as wo
-    >>> life = wo.Weibull(2.5, 10)
-    >>> policy = wo.OpportunisticReplacement(life, preventive_cost=1, failure_cost=8, opportunity_rate=0.5)
-    >>> round(policy.optimize().interval, 2)
-    2.51
-    """
-
-    name = "opportunistic_replacement"
-
-    def __init__(
-        self, life: Any, *, preventive_cost: ArrayLike, failure_cost: ArrayLike, opportunity_rate: ArrayLike
-    ) -> None:
-        self._take(
-            {"life": life},
-            preventive_cost=(preventive_cost, NOT_NEGATIVE),
-            failure_cost=(failure_cost, NOT_NEGATIVE),
-            opportunity_rate=(opportunity_rate, POSITIVE),
-        )

@@ -52,7 +52,7 @@ pub trait Exact: Send + Sync {
     fn sample(&self, random: &mut Random) -> Option<f64>;
 }
 
-pub struct Tabled<E> {
+pub struct Whole<E> {
     exact: E,
     /// Whether the table also gives the hazards. That never changes, so no value depends on earlier calls.
     is_costly: bool,
@@ -61,7 +61,7 @@ pub struct Tabled<E> {
     table: OnceLock<Box<Tabulated>>,
 }
 
-impl<E: Exact> Tabled<E> {
+impl<E: Exact> Whole<E> {
     pub fn new(exact: E, is_costly: bool) -> Self {
         Self { start: exact.start(), end: exact.end(), exact, is_costly, table: OnceLock::new() }
     }
@@ -139,7 +139,7 @@ impl<E: Exact> Tabled<E> {
     }
 }
 
-impl<E: Exact> Life for Tabled<E> {
+impl<E: Exact> Life for Whole<E> {
     fn cumulative_hazard(&self, t: f64) -> f64 {
         match t {
             _ if t <= self.start => 0.0,
@@ -159,15 +159,15 @@ impl<E: Exact> Life for Tabled<E> {
         exact.unwrap_or_else(|| self.tabled(|table| table.hazard(t)))
     }
 
-    fn age_at(&self, cumulative_hazard: f64) -> f64 {
-        let age = self.tabled(|table| table.age_at(cumulative_hazard));
+    fn inverse_cumulative_hazard(&self, cumulative_hazard: f64) -> f64 {
+        let age = self.tabled(|table| table.inverse_cumulative_hazard(cumulative_hazard));
         let is_covered = self.is_costly || (ASSISTING.0..=ASSISTING.1).contains(&cumulative_hazard);
         if is_covered { age } else { solve_age(self, cumulative_hazard, age) }
     }
 
     /// The table's, unless the hazard turns beyond the table.
     fn trend(&self) -> Trend {
-        let (late, last) = (self.hazard(self.age_at(700.0)), self.hazard(f64::INFINITY));
+        let (late, last) = (self.hazard(self.inverse_cumulative_hazard(700.0)), self.hazard(f64::INFINITY));
         match self.tabled(Tabulated::trend) {
             Trend::Rising if last >= late * (1.0 - 1e-6) => Trend::Rising,
             Trend::Falling if last <= late * (1.0 + 1e-6) => Trend::Falling,
@@ -200,6 +200,6 @@ impl<E: Exact> Life for Tabled<E> {
     }
 
     fn sample(&self, random: &mut Random) -> f64 {
-        self.exact.sample(random).unwrap_or_else(|| self.age_at(random.sample(Exp1)))
+        self.exact.sample(random).unwrap_or_else(|| self.inverse_cumulative_hazard(random.sample(Exp1)))
     }
 }

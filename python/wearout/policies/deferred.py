@@ -1,25 +1,16 @@
-"""Policies for a plant that is visited on a calendar."""
+"""Replacement that waits for the next visit."""
 
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import InputError
 from .._native import shape_of
-from .._numbers import (
-    COUNT,
-    NOT_NEGATIVE,
-    NOT_NEGATIVE_OR_INFINITE,
-    OPEN_PROBABILITY,
-    POSITIVE,
-    Array,
-    Numbers,
-    common_shape,
-    per_asset,
-)
-from .base import DEFAULT_CYCLES, IntervalPolicy, Policy
-from .results import Optimum, Simulation
+from .._numbers import COUNT, NOT_NEGATIVE, OPEN_PROBABILITY, POSITIVE, Array, Numbers, common_shape, per_asset
+from .._values import Values
+from ..laws import Law
+from .base import IntervalPolicy
 
 _MOST_UNITS = 1e12
 
@@ -34,6 +25,9 @@ class DeferredReplacement(IntervalPolicy):
     """
 
     name = "deferred_replacement"
+    life: Law
+    replacement_cost: Values
+    downtime_cost_rate: Values
 
     def __init__(self, life: Any, *, replacement_cost: ArrayLike, downtime_cost_rate: ArrayLike = 0.0) -> None:
         self._take(
@@ -71,52 +65,3 @@ def _units_for_confidence(on_average: Array, working: Numbers, survival: Array, 
     reachable = np.isfinite(on_average)
     spare = stats.nbinom.ppf(confidence, working, np.where(reachable, survival, 1))
     return np.where(reachable, working + spare, on_average)
-
-
-class ModifiedBlockReplacement(Policy):
-    """Replace at failure. Every `interval`, a visit replaces each unit whose age is at least `min_age`.
-
-    `visit_cost` is paid for each visit, whether or not it replaces the unit.
-
-    >>> import wearout as wo
-    >>> life = wo.Weibull(3, 100).discretize(8)
-    >>> wo.ModifiedBlockReplacement(life, preventive_cost=20, failure_cost=100, visit_cost=6).optimize()
-    Optimum(interval=56, min_age=24, cost_rate=0.719755, saving=0.328484, status=OPTIMAL)
-    """
-
-    name = "modified_block_replacement"
-    _decisions: ClassVar = {"interval": NOT_NEGATIVE_OR_INFINITE, "min_age": NOT_NEGATIVE_OR_INFINITE}
-
-    def __init__(
-        self, life: Any, *, preventive_cost: ArrayLike, failure_cost: ArrayLike, visit_cost: ArrayLike = 0.0
-    ) -> None:
-        self._take(
-            {"life": life},
-            preventive_cost=(preventive_cost, POSITIVE),
-            failure_cost=(failure_cost, NOT_NEGATIVE),
-            visit_cost=(visit_cost, NOT_NEGATIVE),
-        )
-
-    def cost_rate(self, interval: ArrayLike, min_age: ArrayLike) -> Numbers:
-        """The long-run cost per unit of time."""
-        return self._cost(interval=interval, min_age=min_age)
-
-    def optimize(
-        self,
-        *,
-        interval: ArrayLike | None = None,
-        min_age: ArrayLike | None = None,
-        step: ArrayLike | None = None,
-        min_interval: ArrayLike | None = None,
-        max_interval: ArrayLike | None = None,
-    ) -> Optimum:
-        """The best `interval` and `min_age` together. The step and the limits bind the interval."""
-        return self._optimize(
-            interval=interval, min_age=min_age, step=step, min_interval=min_interval, max_interval=max_interval
-        )
-
-    def simulate(
-        self, interval: ArrayLike, min_age: ArrayLike, *, cycles: int = DEFAULT_CYCLES, seed: int | None = None
-    ) -> Simulation:
-        """The cost rate of this many cycles, each of which ends with a planned replacement."""
-        return self._simulate(cycles, seed, interval=interval, min_age=min_age)

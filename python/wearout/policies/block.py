@@ -1,0 +1,30 @@
+"""Replacement at failure, and by the clock."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .._numbers import NOT_NEGATIVE, POSITIVE
+from .._values import Values
+from ..laws import Law
+from .base import IntervalPolicy
+
+
+class BlockReplacement(IntervalPolicy):
+    """Replace at failure, and every `interval` whatever the unit's age.
+
+    >>> import wearout as wo
+    >>> best = wo.BlockReplacement(wo.Weibull(2.5, 1000), preventive_cost=1, failure_cost=5).optimize()
+    >>> round(best.interval, 1)
+    478.4
+    """
+
+    name = "block_replacement"
+    life: Law
+    preventive_cost: Values
+    failure_cost: Values
+
+    def __init__(self, life: Any, *, preventive_cost: ArrayLike, failure_cost: ArrayLike) -> None:
+        self._take(
+            {"life": life}, preventive_cost=(preventive_cost, POSITIVE), failure_cost=(failure_cost, NOT_NEGATIVE)
+        )

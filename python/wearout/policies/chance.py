@@ -1,0 +1,36 @@
+"""Maintenance that succeeds only some of the time."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .._numbers import NOT_NEGATIVE, POSITIVE, Range
+from .._values import Values
+from ..laws import Law
+from .base import IntervalPolicy, continuous_law
+
+
+class ChanceMaintenance(IntervalPolicy):
+    """Maintenance every `interval` renews the unit with `success_probability`, and otherwise does nothing.
+
+    >>> import wearout as wo
+    >>> policy = wo.ChanceMaintenance(wo.Weibull(2.5, 10), maintenance_cost=1, repair_cost=6, success_probability=0.7)
+    >>> round(policy.optimize().interval, 3)
+    2.736
+    """
+
+    name = "chance_maintenance"
+    life: Law
+    maintenance_cost: Values
+    repair_cost: Values
+    success_probability: Values
+
+    def __init__(
+        self, life: Any, *, maintenance_cost: ArrayLike, repair_cost: ArrayLike, success_probability: ArrayLike
+    ) -> None:
+        self._take(
+            {"life": continuous_law("life", life, self)},
+            maintenance_cost=(maintenance_cost, POSITIVE),
+            repair_cost=(repair_cost, NOT_NEGATIVE),
+            success_probability=(success_probability, Range(1e-3, 1, "a number from 0.001 to 1")),
+        )
