@@ -21,6 +21,22 @@ MOVED = {
     "io.reading.read_records": "records.reading.read_records",
     "io.table.Format": "tables.table.Format",
     "planning.ranking.criticality": "criticality.ranking.criticality",
+    "policies.calendar.DeferredReplacement": "policies.deferred.DeferredReplacement",
+    "policies.calendar.ModifiedBlockReplacement": "policies.modified_block.ModifiedBlockReplacement",
+    "policies.finite.FiniteHorizonReplacement": "policies.finite_horizon.FiniteHorizonReplacement",
+    "policies.finite.Inspection": "policies.inspection.Inspection",
+    "policies.finite._time_left": "policies.finite_horizon._time_left",
+    "policies.repair.RepairCostLimit": "policies.repair_cost_limit.RepairCostLimit",
+    "policies.repair.RepairOrReplace": "policies.repair_or_replace.RepairOrReplace",
+    "policies.repair.RepairTimeLimit": "policies.repair_time_limit.RepairTimeLimit",
+    "policies.replacement.AgeReplacement": "policies.age.AgeReplacement",
+    "policies.replacement.BlockReplacement": "policies.block.BlockReplacement",
+    "policies.replacement.MinimalRepair": "policies.minimal_repair.MinimalRepair",
+    "policies.replacement.OpportunisticReplacement": "policies.opportunistic.OpportunisticReplacement",
+    "policies.replacement.RunToFailure": "policies.run_to_failure.RunToFailure",
+    "policies.special.ChanceMaintenance": "policies.chance.ChanceMaintenance",
+    "policies.special.DependentModes": "policies.dependent_modes.DependentModes",
+    "policies.special.GeometricProcess": "policies.geometric.GeometricProcess",
 }
 
 

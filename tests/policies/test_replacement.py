@@ -198,3 +198,12 @@ def test_arrays_broadcast_and_make_a_frame():
     assert wo.AgeReplacement(wo.Weibull([], 1), preventive_cost=1, failure_cost=2).optimize().interval.shape == (0,)
     with pytest.raises(wo.InputError, match=r"life \(2,\), failure_cost \(3,\)"):
         wo.RunToFailure(wo.Weibull([2, 3], 1), failure_cost=[1, 2, 3])
+
+
+def test_results_show_as_tables_in_a_notebook():
+    assert "<th>interval</th>" in (page := AGE.optimize()._repr_html_())
+    assert "<td>OPTIMAL</td>" in page
+    fleet = wo.AgeReplacement(wo.Weibull(np.linspace(0.5, 4, 30), 1), preventive_cost=1, failure_cost=5)
+    assert (page := fleet.optimize()._repr_html_()).count("<tr>") == 21
+    assert "20 of 30 assets" in page
+    assert "<td>RUN_TO_FAILURE</td>" in page

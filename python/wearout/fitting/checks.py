@@ -52,8 +52,9 @@ def misfit(sample: Sample, law: Law) -> Misfit | None:
     for edge in [*np.asarray(law.cumulative_hazard([*edges, last_failure])), math.inf]:
         gathered = np.minimum(until, edge) - (0 if since is None else np.minimum(since, edge))
         inside, whole = np.clip(edge - low, 0, width), -np.expm1(-width)
-        observed.append(exact @ (until <= edge) + weights[spans] @ (-np.expm1(-inside) / whole))
-        expected.append(weights @ gathered + weights[spans] @ ((-np.expm1(-inside) - inside * (1 - whole)) / whole))
+        observed.append(float(exact @ (until <= edge) + weights[spans] @ (-np.expm1(-inside) / whole)))
+        within = weights[spans] @ ((-np.expm1(-inside) - inside * (1 - whole)) / whole)
+        expected.append(float(weights @ gathered + within))
     # The hazard that survivors gather after the last failure is at most exponential with mean 1.
     quiet = float(expected[-1] - expected[-2])
     tests = [Misfit(math.exp(-quiet), quiet / sample.failures, (last_failure, sample.oldest), 0.0, quiet)]
@@ -89,7 +90,8 @@ def immune_gain(sample: Sample, law: Law) -> float:
 
     def log_hazard(ages: Array | None) -> Array:
         known = np.zeros(len(sample.time)) if ages is None else np.nan_to_num(ages)
-        return np.log(np.maximum(law.cumulative_hazard(known), 1e-300) / law.cumulative_hazard(sample.oldest))
+        reached: Array = np.maximum(law.cumulative_hazard(known), 1e-300)
+        return np.log(reached / float(law.cumulative_hazard(sample.oldest)))
 
     until, since, last_ok = map(log_hazard, (sample.time, sample.entry, sample.last_ok))
     spans = np.zeros(len(until), bool) if sample.last_ok is None else sample.failed & (sample.last_ok < sample.time)

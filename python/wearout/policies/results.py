@@ -13,6 +13,8 @@ from .._values import Counts, Statuses, Values
 if TYPE_CHECKING:
     import polars as pl
 
+_MOST_SHOWN = 20
+
 
 class Result:
     """Named values: numbers for one asset, and arrays for a fleet."""
@@ -47,6 +49,22 @@ class Result:
             return pl.Series(name, np.ravel(values))
 
         return pl.DataFrame([column(name, self.__dict__[name]) for name in self._names])
+
+    def _repr_html_(self) -> str:
+        """A row for each of the first assets."""
+        from .._html import table
+
+        shape = np.shape(self.__dict__[self._names[-1]])
+        count = int(np.prod(shape))
+
+        def cell(name: str, asset: int) -> object:
+            value = np.asarray(self.__dict__[name])[np.unravel_index(asset, shape)]
+            if name == "intervals":
+                return shown(value[~np.isnan(value)])
+            return Status(value).name if name == "status" else value.item()
+
+        rows = [[cell(name, asset) for name in self._names] for asset in range(min(count, _MOST_SHOWN))]
+        return table([self._names, *rows], f"The first {len(rows)} of {count:,} assets" if count > len(rows) else "")
 
     def __repr__(self) -> str:
         values = ((name, self.__dict__[name]) for name in self._names)
