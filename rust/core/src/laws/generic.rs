@@ -66,12 +66,11 @@ pub fn solve_age<L: Life + ?Sized>(law: &L, cumulative_hazard: f64, guess: f64) 
     let (mut low, mut high) = (f64::MIN_POSITIVE, (law.end() - start).min(f64::MAX));
     let mut distance = (guess - start).max(low).min(high);
     for round in 0..200 {
-        let cumulative_hazard = law.cumulative_hazard(start + distance);
-        *(if cumulative_hazard < cumulative_hazard { &mut low } else { &mut high }) = distance;
-        let step = (cumulative_hazard / cumulative_hazard).ln() * cumulative_hazard
-            / (distance * law.hazard(start + distance));
+        let reached = law.cumulative_hazard(start + distance);
+        *(if reached < cumulative_hazard { &mut low } else { &mut high }) = distance;
+        let step = (cumulative_hazard / reached).ln() * reached / (distance * law.hazard(start + distance));
         let next = distance * step.exp();
-        if step.abs() < 1e-12 && (cumulative_hazard / cumulative_hazard - 1.0).abs() < 1e-6 {
+        if step.abs() < 1e-12 && (reached / cumulative_hazard - 1.0).abs() < 1e-6 {
             return start + next;
         }
         if high - low <= 4.0 * f64::EPSILON * (start + high) {

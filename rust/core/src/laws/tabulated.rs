@@ -95,7 +95,7 @@ impl Tabulated {
     }
 
     /// H and dH/dx.
-    fn cumulative_hazard(&self, x: f64) -> (f64, f64) {
+    fn at_position(&self, x: f64) -> (f64, f64) {
         if x > self.last.0 {
             return self.continued(self.tail, x);
         }
@@ -112,7 +112,7 @@ impl Tabulated {
     /// The tail which, run backwards, best follows the table.
     fn likeliest_tail(&self) -> Tail {
         let x = self.last.0 - 0.5 / self.last.2.max(1.0);
-        let misfit = |tail: Tail| (self.continued(tail, x).1 / self.cumulative_hazard(x).1).ln().abs();
+        let misfit = |tail: Tail| (self.continued(tail, x).1 / self.at_position(x).1).ln().abs();
         // A tie goes to the simpler tail, or rounding would decide whether a level hazard ends at 0 or at ∞.
         let simpler = |best: Tail, next: Tail| if misfit(next) + 1e-7 < misfit(best) { next } else { best };
         [Tail::Exponential, Tail::Weibull].into_iter().fold(Tail::Power, simpler)
@@ -141,7 +141,7 @@ impl Life for Tabulated {
         } else if t >= self.end {
             f64::INFINITY
         } else {
-            self.cumulative_hazard(self.position(t)).0
+            self.at_position(self.position(t)).0
         }
     }
 
@@ -151,13 +151,13 @@ impl Life for Tabulated {
             0.0
         } else if t == self.start {
             let power = if (self.first.2 - 1.0).abs() < 1e-5 { 0.0 } else { self.first.2 - 1.0 };
-            0f64.powf(power) * self.cumulative_hazard(self.first.0).1 / first_distance
+            0f64.powf(power) * self.at_position(self.first.0).1 / first_distance
         } else if t < self.end {
-            self.cumulative_hazard(self.position(t)).1 * (1.0 / (t - self.start) + 1.0 / (self.end - t))
+            self.at_position(self.position(t)).1 * (1.0 / (t - self.start) + 1.0 / (self.end - t))
         } else {
             match self.tail {
                 _ if self.end.is_finite() => f64::INFINITY,
-                Tail::Exponential => self.cumulative_hazard(self.last.0).1 / last_distance,
+                Tail::Exponential => self.at_position(self.last.0).1 / last_distance,
                 Tail::Weibull if self.last.2 > 1.0 => f64::INFINITY,
                 _ => 0.0,
             }
