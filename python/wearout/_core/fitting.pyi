@@ -9,6 +9,7 @@ from wearout.fitting.lives import Lives
 from wearout.repairable.events import Events
 
 __all__ = [
+    "MIXTURE_SHAPES",
     "estimate",
     "expected_by_bin",
     "group_order",
@@ -16,10 +17,14 @@ __all__ = [
     "neighbour_outlooks",
     "path_outlooks",
     "plotting_positions",
+    "populations",
+    "regression",
     "repair_sums",
     "smooth",
     "uncertainty",
 ]
+
+MIXTURE_SHAPES: list[float]
 
 _Models: TypeAlias = tuple[str, bool, Array | None]
 _Repairs: TypeAlias = tuple[bool, bool, float, float, float]
@@ -27,6 +32,10 @@ _Path: TypeAlias = tuple[float, list[float], list[list[float]], float, float]
 
 def estimate(lives: Lives, models: _Models, method: str, position: str) -> tuple[Array, NDArray[np.uint8]]: ...
 def uncertainty(lives: Lives, models: _Models, score: float | None) -> tuple[Array, NDArray[np.uint8]]: ...
+def populations(lives: Lives, second_fails: bool, near: list[float] | None) -> tuple[Array, NDArray[np.uint8]]: ...
+def regression(
+    lives: Lives, law: str, design: Array, prior: tuple[float, float], start: list[float]
+) -> tuple[Array, NDArray[np.uint8]]: ...
 def plotting_positions(lives: Lives, position: str) -> tuple[Array, Array]: ...
 def group_order(codes: NDArray[np.intp], offsets: NDArray[np.uintp]) -> NDArray[np.intp]: ...
 def repair_sums(events: Events, model: _Repairs) -> list[float]: ...

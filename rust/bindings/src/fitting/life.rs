@@ -15,7 +15,7 @@ fn optional<'a>(column: &'a Option<Floats>) -> PyResult<Option<&'a [f64]>> {
 
 /// The attributes of `wearout.fitting.lives.Lives`.
 #[derive(FromPyObject)]
-struct Lives<'py> {
+pub struct Lives<'py> {
     time: Floats<'py>,
     failed: PyReadonlyArray1<'py, bool>,
     count: Option<Floats<'py>>,
@@ -27,7 +27,7 @@ struct Lives<'py> {
 }
 
 impl Lives<'_> {
-    fn groups(&self) -> PyResult<Groups<'_>> {
+    pub fn groups(&self) -> PyResult<Groups<'_>> {
         let (time, failed) = (self.time.as_slice()?, self.failed.as_slice()?);
         let (count, entry, last_ok) = (optional(&self.count)?, optional(&self.entry)?, optional(&self.last_ok)?);
         let layout = match &self.offsets {
@@ -40,7 +40,7 @@ impl Lives<'_> {
 
 /// The kind of law, whether it has a location, and each group's shape if that is known.
 type Models<'py> = (String, bool, Option<Floats<'py>>);
-type Table<'py> = (Bound<'py, PyAny>, Bound<'py, PyAny>);
+pub type Table<'py> = (Bound<'py, PyAny>, Bound<'py, PyAny>);
 
 /// A row of N numbers for each group, and why it has none, or 0. `fill` may set some numbers even if it fails.
 fn per_group<'py, const N: usize>(

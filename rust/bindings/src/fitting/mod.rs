@@ -1,5 +1,6 @@
 //! The inner sums of fitting.
 
+mod compound;
 mod life;
 mod repairable;
 mod wear;
@@ -10,6 +11,7 @@ use pyo3::prelude::*;
 type Floats<'py> = PyReadonlyArray1<'py, f64>;
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    compound::register(module)?;
     life::register(module)?;
     repairable::register(module)?;
     wear::register(module)

@@ -3,6 +3,7 @@
 //! Each law has a *slope* parameter, which sets how steep it is on its probability paper, and a *place* parameter.
 //! Both are handled on a working scale: the logarithm, except for `mu`.
 
+pub mod compound;
 mod intervals;
 mod jet;
 mod likelihood;
