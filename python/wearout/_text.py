@@ -2,11 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+import shlex
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 _AS_FLAGS = ContextVar("options are spelled as flags", default=False)
+_TYPED: ContextVar[Sequence[str]] = ContextVar("the arguments of the command", default=())
 # Control and direction-changing characters, which could rewrite a terminal's screen.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -29,6 +31,52 @@ def option(name: str, value: str | bool | None = None) -> str:
     if isinstance(value, str):
         return f'--{flag} "{value}"' if " " in value else f"--{flag} {value}"
     return f"--no-{flag}" if value is False else f"--{flag}"
+
+
+@contextmanager
+def command_line(arguments: Sequence[str]) -> Iterator[None]:
+    """Within this block, `remedies` spells out the whole command."""
+    token = _TYPED.set(arguments)
+    try:
+        yield
+    finally:
+        _TYPED.reset(token)
+
+
+def remedies(answers: Iterable[tuple[str, Mapping[str, object]]]) -> str:
+    """The end of a refusal: for each condition, a whole command to copy, or in Python the arguments to add."""
+    if not (typed := _TYPED.get()):
+        spelled = (
+            ", ".join(f"{name}={_literal(value)}" for name, value in options.items()) + f" if {when}" * bool(when)
+            for when, options in answers
+        )
+        return f" Use {' or '.join(spelled)}."
+    lines: list[str] = []
+    for when, options in answers:
+        lines += [f"If {when}:"] if when else [] if lines else ["Choose one:"]
+        flags = (word for name, value in options.items() for word in _flag_words(name, value))
+        lines.append("  " + " ".join(map(_for_shell, ["wearout", *typed, *flags])))
+    return "".join(f"\n{line}" for line in lines)
+
+
+def _literal(value: object) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_literal, value))}]"
+    return f'"{value}"' if isinstance(value, str) and not set(value) & set('"\\') else repr(value)
+
+
+def _flag_words(name: str, value: object) -> list[str]:
+    flag = name.replace("_", "-")
+    if isinstance(value, bool):
+        return [f"--{flag}" if value else f"--no-{flag}"]
+    return [word for item in (value if isinstance(value, list) else [value]) for word in (f"--{flag}", str(item))]
+
+
+def _for_shell(word: str) -> str:
+    """Double quotes serve in every shell, where nothing inside them is special."""
+    if re.fullmatch(r"[\w./:=+-]+", word):
+        return word
+    return shlex.quote(word) if set(word) & set('"$`!\\') else f'"{word}"'
 
 
 def respelled(message: str) -> str:

@@ -7,7 +7,7 @@ import pytest
 
 from tests.support import ROOT
 
-RECORDED = [line.split() for line in Path(__file__).with_name("json_keys.txt").read_text().splitlines()]
+RECORDED = [line.split(maxsplit=1) for line in Path(__file__).with_name("json_keys.txt").read_text().splitlines()]
 COSTS = "--preventive-cost 400 --failure-cost 3000 --resamples 100"
 REPAIRS = "compressor_log.csv --repairable --preventive-cost 40 --repair-cost 3 --maintenance-cost 1"
 # Between them, the commands of a case reach every key. BY is a file with a group that cannot be fitted.
@@ -19,6 +19,7 @@ CASES = {
     ],
     "plan-criticality": ["plan pump_log.csv --criticality", "plan pump_fmeca.csv --criticality"],
     "plan-repairable": [f"plan {REPAIRS} --current-interval 4000"],
+    "records": ["records pump_log.csv", "records BY --by kind"],
     "sweep": ["sweep fleet.csv --policy age_replacement --policy run_to_failure"],
     "forecast": ["forecast fleet.csv --period 90 --runs 50 --period-budget 2000"],
     "forecast-budget": ["forecast fleet.csv --budget 8"],

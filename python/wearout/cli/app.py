@@ -17,7 +17,7 @@ import typer
 
 from .._core import __version__
 from .._errors import WearoutError, WearoutWarning
-from .._text import options_as_flags, respelled
+from .._text import command_line, options_as_flags, respelled
 from . import commands
 from .options import PLAIN_NUMBER
 from .printing import complain
@@ -33,7 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     try:
-        with options_as_flags(), warnings.catch_warnings():
+        with options_as_flags(), command_line(arguments), warnings.catch_warnings():
             warnings.simplefilter("default", WearoutWarning)
             warnings.showwarning = lambda message, *_, **__: complain(f"Warning: {message}")
             status = _application()(arguments, prog_name="wearout", standalone_mode=False)
@@ -119,19 +119,21 @@ def _root(
 def _with_groups_spread(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer the fields of each dataclass parameter as options of their own, so that commands can share them."""
     parameters: list[inspect.Parameter] = []
-    groups = {}
-    for parameter in inspect.signature(command).parameters.values():
+    groups, own = {}, inspect.signature(command).parameters
+    for parameter in own.values():
         group = parameter.annotation
         if isinstance(group, type) and dataclasses.is_dataclass(group):
             groups[parameter.name] = group
-            parameters += inspect.signature(group).parameters.values()
+            # A command's own option hides a group's of the same name.
+            parameters += (field for name, field in inspect.signature(group).parameters.items() if name not in own)
         else:
             parameters.append(parameter)
 
     @functools.wraps(command)
     def run(**values: Any) -> None:
         for name, group in groups.items():
-            values[name] = group(**{field.name: values.pop(field.name) for field in dataclasses.fields(group)})
+            shared = (field.name for field in dataclasses.fields(group) if field.name not in own)
+            values[name] = group(**{field: values.pop(field) for field in shared})
         command(**values)
 
     signature = inspect.Signature([parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters])

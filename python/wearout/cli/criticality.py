@@ -14,7 +14,7 @@ from .printing import print_json, print_table, say
 
 
 def rank(
-    file: Path,
+    file: list[Path],
     reading: RecordOptions,
     files: FileOptions,
     failure_cost: float | None,
@@ -25,8 +25,8 @@ def rank(
     output: Path | None,
     report: Path | None,
 ) -> None:
-    table = files.read(file)
-    if reading == RecordOptions() and is_fmeca(table):
+    table = files.read(file[0])
+    if len(file) == 1 and reading == RecordOptions() and is_fmeca(table):
         if failure_cost is not None or costs:
             raise ranking.unused_with_sheet(table.name, "costs" if costs else "failure_cost")
         ranked = ranking.rank(read_fmeca(table, files.skip_bad_rows), warning_signal)
@@ -37,7 +37,7 @@ def rank(
             *table.notes,
         ]
     else:
-        records = reading.read(table, files)
+        records = reading.read(table if len(file) == 1 else file, files)
         listed = read_costs(files.read(costs, main=False), records) if costs else {}
         own = {group: found["failure_cost"] for group, found in listed.items() if "failure_cost" in found}
         ranked = ranking.rank_records(records, failure_cost, own, warning_signal, settings)

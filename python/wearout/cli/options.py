@@ -30,6 +30,12 @@ def check_ranges(allowed: Range, **values: float | None) -> dict[str, float]:
 _LIVES, _LOGS, _FILES, _LAW, _OUTPUT = "Columns", "Logs of work", "File format", "Life law", "Output"
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="CSV, TSV, xlsx or Parquet, or - for standard input.")]
+Files = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="FILE...", help="CSV, TSV, a workbook or Parquet, or - for standard input. Several are read as one."
+    ),
+]
 Json = Annotated[bool, flag(_OUTPUT, None, "Print JSON.", "--json")]
 Output = Annotated[Path | None, flag(_OUTPUT, "FILE", "Also write the result as .csv, .tsv, .xlsx or .parquet.")]
 Report = Annotated[Path | None, flag(_OUTPUT, "FILE", "Also write a self-contained .html page.")]
@@ -51,9 +57,9 @@ class FormatOptions:
 
     def read(self, path: Path, *, main: bool = True) -> "Table":
         """Open a table. `--sheet` is for a command's main file only."""
-        from ..tables.sources import read_table
+        from ..records.opening import open_table
 
-        return read_table(str(path), self.form() if main else replace(self.form(), sheet=None))
+        return open_table(str(path), self.form() if main else replace(self.form(), sheet=None))
 
 
 @dataclass(frozen=True)
@@ -85,6 +91,11 @@ class RecordOptions:
     preventive: Annotated[
         list[str] | None, flag(_LIVES, "VALUE", "A status that means a planned change. Repeatable.")
     ] = None
+    mode: Annotated[str | None, flag(_LIVES, "COLUMN", "The failure mode.")] = None
+    covariates: Annotated[
+        list[str] | None, flag(_LIVES, "COLUMN", "Something that may bear on the life. Repeatable.", "--covariate")
+    ] = None
+    units: Annotated[int | None, flag(_LIVES, "N", "The whole population, if only failures are listed.")] = None
     by: Annotated[list[str] | None, flag(_LIVES, "COLUMN", "Treat each group on its own. Repeatable.")] = None
     count: Annotated[str | None, flag(_LIVES, "COLUMN", "The number of units in a row.")] = None
     entry: Annotated[str | None, flag(_LIVES, "COLUMN", "The age at which observation began.")] = None
@@ -97,17 +108,19 @@ class RecordOptions:
     date: Annotated[str | None, flag(_LOGS, "COLUMN", "The date of the work.")] = None
     meter: Annotated[str | None, flag(_LOGS, "COLUMN", "The machine's hour meter or odometer.")] = None
     cumulative: Annotated[bool | None, flag(_LOGS, None, "The times are each machine's clock since new.")] = None
+    order_status: Annotated[str | None, flag(_LOGS, "COLUMN", "Whether each order is done, open or cancelled.")] = None
+    done: Annotated[list[str] | None, flag(_LOGS, "VALUE", "An order status that means done. Repeatable.")] = None
     start: Annotated[str | None, flag(_LOGS, "WHEN", "The date or reading at which all parts were new.")] = None
     end: Annotated[
         str | None, flag(_LOGS, "WHEN", "When observation ended, or `last` for each machine's last row.")
     ] = None
     assets: Annotated[Path | None, flag(_LOGS, "FILE", "A list of all machines, with any that never failed.")] = None
 
-    def read(self, path: "Path | Table", files: FileOptions) -> "Records":
-        """Read the lives in a file, or in a table that is already open."""
+    def read(self, path: "Path | list[Path] | Table", files: FileOptions) -> "Records":
+        """Read the lives in one file or several, or in a table that is already open."""
         from ..records import read_records
 
-        return read_records(str(path) if isinstance(path, Path) else path, **asdict(self), **asdict(files))
+        return read_records(path, **asdict(self), **asdict(files))
 
 
 @dataclass(frozen=True)

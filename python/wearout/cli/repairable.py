@@ -2,13 +2,11 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 from .._errors import InputError
 from .._text import option
 from ..planning.model import PlanOptions
 from ..records.costs import read_costs
-from ..records.layout import Choices
 from ..repairable import wording as words
 from ..repairable.log import read_repairs
 from ..repairable.planning import RepairPlan, plan_repairs
@@ -18,7 +16,7 @@ from .printing import print_errors, print_json, print_table, print_warnings, say
 
 
 def plan(
-    file: Path,
+    file: list[Path],
     reading: RecordOptions,
     files: FileOptions,
     given: dict[str, float],
@@ -35,12 +33,7 @@ def plan(
     )
     if unused:
         raise InputError(f"{option(unused[0])} has no use with {option('repairable', True)} here. Leave it out.")
-    chosen: dict[str, Any] = {
-        name: tuple(value) if isinstance(value, list) else value for name, value in asdict(reading).items()
-    }
-    chosen = {name: value for name, value in chosen.items() if value is not None and name != "assets"}
-    choices = Choices(**chosen, skip_bad_rows=files.skip_bad_rows)
-    repairs = read_repairs(files.read(file), choices, reading.assets)
+    repairs = read_repairs(file, **asdict(reading), **asdict(files))
     if not json:
         say(words.headline(repairs))
         for line in repairs.records._details():

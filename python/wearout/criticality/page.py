@@ -39,7 +39,9 @@ _SUGGESTIONS = {
 
 
 def _measure(ranking: pl.DataFrame) -> str:
-    return "severity × occurrence × detection" if "severity" in ranking.columns else "frequency × cost"
+    if "severity" not in ranking.columns:
+        return "frequency × cost"
+    return "severity × occurrence × detection" if ranking["detection"].count() else "severity × occurrence"
 
 
 def summary(ranking: pl.DataFrame) -> str:
@@ -56,7 +58,7 @@ def summary(ranking: pl.DataFrame) -> str:
 
 def table(ranking: pl.DataFrame) -> tuple[list[str], list[list[str]]]:
     """The header and the rows, the first two columns being text."""
-    numbers = [name for name in _HEADERS if name in ranking.columns]
+    numbers = [name for name in _HEADERS if name in ranking.columns and (name != "detection" or ranking[name].count())]
 
     def cells(row: dict[str, Any]) -> list[str]:
         suggestion = _SUGGESTIONS[row["suggestion"]].name if row["suggestion"] else "-"

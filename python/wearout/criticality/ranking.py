@@ -12,7 +12,7 @@ from ..fitting.group import FitOptions, GroupFit
 from ..fitting.groups import fit_groups
 from ..fitting.samples import split
 from ..records import Records, read_records
-from ..tables.sources import read_table
+from ..records.opening import open_table
 from ..tables.table import Format
 from ..tables.vocabulary import key_of
 from .sheet import is_fmeca, read_fmeca
@@ -52,7 +52,7 @@ def criticality(
     [('seal leak', 2700.0, 'cyclic'), ('lamp out', 20.0, 'run_to_failure')]
     """
     if not isinstance(source, Records):
-        table = read_table(source, Format(sheet, encoding, decimal))
+        table = open_table(source, Format(sheet, encoding, decimal))
         if is_fmeca(table):
             if failure_cost is not None:
                 raise unused_with_sheet(table.name, "failure_cost")
@@ -158,7 +158,7 @@ def rank(modes: pl.DataFrame, warning_signal: str | Iterable[str]) -> pl.DataFra
     )
     value, warns = pl.col("criticality"), pl.col("warning_signal")
     if "severity" in modes.columns:
-        product = pl.col("severity") * pl.col("occurrence") * pl.col("detection")
+        product = pl.col("severity") * pl.col("occurrence") * pl.col("detection").fill_null(1)
         harm, is_cheap = "severity", pl.col("severity") < _SEVERE
         warns = warns.fill_null(pl.col("detection") <= _EASY_TO_DETECT)
     else:

@@ -4,23 +4,24 @@ import polars as pl
 
 from .._errors import InputError
 from .._text import listed, option, quoted
-from ..tables import vocabulary as roles
 from ..tables.table import Table, label_key
+from ..tables.vocabulary import Role
+from . import headers
 from .records import GROUP_SEPARATOR, Records
 
 _COSTS = (
-    roles.Role(
+    Role(
         "preventive_cost",
         "preventivecost preventativecost plannedcost pmcost cp preventive planned costopreventivo costepreventivo "
         "coutpreventif praventivkosten",
     ),
-    roles.Role(
+    Role(
         "failure_cost",
         "failurecost correctivecost breakdowncost unplannedcost cmcost cf failure corrective costoguasto costefallo "
         "costofalla coutpanne ausfallkosten",
     ),
-    roles.Role("repair_cost", "repaircost repair costoriparazione costereparacion coutreparation reparaturkosten"),
-    roles.Role("visit_cost", "visitcost visit"),
+    Role("repair_cost", "repaircost repair costoriparazione costereparacion coutreparation reparaturkosten"),
+    Role("visit_cost", "visitcost visit"),
 )
 
 
@@ -30,7 +31,7 @@ def read_costs(table: Table, records: Records) -> dict[str, dict[str, float]]:
         raise InputError(f"{table.name} gives costs by group, but the records have no groups. Use {option('by')}.")
     keys = {place: found for place, column in enumerate(records._by) if (found := table.lookup(column))}
     if not keys:
-        found = table.find(roles.COMPONENT) or table.lookup("group")
+        found = table.find(headers.COMPONENT) or table.lookup("group")
         if found is None:
             names = listed(map(quoted, records._by))
             raise InputError(f"{table.name} needs the column {names} of the records. {table.describe_columns()}")

@@ -7,8 +7,7 @@ import polars as pl
 
 from .._text import counted, quoted
 from ..tables.table import Table
-
-_HOURS = {"minutes": 1 / 60, "h": 1.0, "days": 24.0, "weeks": 168.0, "months": 730.5, "years": 8766.0}
+from ..tables.vocabulary import HOURS
 
 
 class Availability(NamedTuple):
@@ -37,7 +36,7 @@ def read_downtime(table: Table) -> pl.Series | pl.Expr:
     return values.set((values < 0).fill_null(False), None)
 
 
-def _factor(table: Table, unit: str | None) -> float | None:
+def downtime_factor(table: Table, unit: str | None) -> float | None:
     """What takes a downtime to the unit of the lives, if that is known."""
     column = table.used["downtime"]
     own = "days" if _holds_ends(table) else table.unit(column)
@@ -46,9 +45,9 @@ def _factor(table: Table, unit: str | None) -> float | None:
         return 1.0
     if own is not None and own == unit:
         return 1.0
-    if own in _HOURS and unit in _HOURS:
-        return _HOURS[own] / _HOURS[unit]
-    if unit is not None and unit not in _HOURS:
+    if own in HOURS and unit in HOURS:
+        return HOURS[own] / HOURS[unit]
+    if unit is not None and unit not in HOURS:
         table.note(f"Lives in {unit} cannot be compared with a downtime, so there is no MTTR or availability.")
     else:
         bare = column if unit else table.used.get("time") or table.used.get("meter") or column
@@ -56,20 +55,18 @@ def _factor(table: Table, unit: str | None) -> float | None:
     return None
 
 
-def availability(table: Table, lives: pl.DataFrame, unit: str | None) -> dict[str | None, Availability]:
+def availability(table: Table, lives: pl.DataFrame, *, dated: bool) -> dict[str | None, Availability]:
     """For each group: uptime over failures, and the downtime of failures over the repairs that have one."""
-    if (factor := _factor(table, unit)) is None:
-        return {}
     absent = {"group": pl.lit(None, pl.String), "count": pl.lit(1.0), "entry": pl.lit(0.0)}
     lives = lives.with_columns(**{name: value for name, value in absent.items() if name not in lives.columns})
-    down, count, failed = factor * pl.col("downtime"), pl.col("count"), pl.col("failed")
+    down, count, failed = pl.col("downtime"), pl.col("count"), pl.col("failed")
     timed = failed & down.is_not_null()
     if untimed := lives.select((failed & ~timed).sum()).item():
         table.note(f"MTTR leaves out {counted(untimed, 'failure')} with no downtime.")
     mttr = (down * count).filter(timed).sum() / count.filter(timed).sum()
 
     uptime = pl.col("time") - pl.col("entry").fill_null(0).fill_nan(0)
-    if "socket" in lives.columns and "meter" not in table.used:
+    if dated:
         # The calendar runs on during the work that begins a life, where a meter stops.
         stopped = pl.coalesce(down, pl.when(failed).then(mttr.over("group").fill_nan(0)), 0)
         lives = lives.with_columns(stopped=stopped)

@@ -19,8 +19,9 @@ from .._text import listed, printable, quoted
 from ..tables.dates import check_calendar
 from ..tables.header import column_names
 from ..tables.ledger import Ledger
-from ..tables.sources import from_frame, read_table
+from ..tables.sources import from_frame
 from ..tables.table import Format, Table
+from .opening import open_table
 
 BLOCK_BYTES = 1 << 24
 """A longer text file is read in blocks of this size."""
@@ -68,7 +69,7 @@ class Columns:
 def holds_asset(table: Table) -> pl.Series:
     """Which rows of a table that has just been opened are assets. A faulty one is, and totals are not."""
     rows = table.ledger.kept
-    for fault in table.ledger._faults:
+    for fault in table.ledger.faults:
         rows = rows | table.ledger.rows.is_in(fault.rows.implode())
     return rows
 
@@ -92,10 +93,10 @@ def arguments_of(table: Table, columns: Columns) -> pl.DataFrame:
             frame = frame.with_columns(table.numbers(column, required=False, infinite=True))
     _check_time_units(table, found)
     frame = frame.rename(found)
-    if table.ledger._faults:
+    if table.ledger.faults:
         reason = pl.coalesce(
             pl.when(table.ledger.rows.is_in(fault.rows.implode())).then(pl.lit(fault.reason))
-            for fault in table.ledger._faults
+            for fault in table.ledger.faults
         )
         frame = frame.with_columns(reason.alias(FAULT))
     return frame if data.all() else frame.filter(data)
@@ -143,7 +144,7 @@ def set_aside_on_opening(table: Table, rows_before: int = 0) -> list[str]:
     return [
         f"Left out where {replace(omission, rows=omission.rows + rows_before)}."
         for omission in table.ledger.omissions
-        if not any(omission is fault for fault in table.ledger._faults)
+        if not any(omission is fault for fault in table.ledger.faults)
     ]
 
 
@@ -200,7 +201,7 @@ class Source:
             elif isinstance(source, Mapping) or hasattr(source, "iloc"):
                 self._lazy = from_frame(_broadcast(source)).lazy()
             elif not (self.path and start and self.path.stat().st_size > BLOCK_BYTES) or start.startswith(_READ_WHOLE):
-                self._frame = self._parsed(read_table(source, self._form, columns.numbers))
+                self._frame = self._parsed(open_table(source, self._form, columns.numbers))
         if not self.size:
             raise InputError(f"{self.name} has no rows of data.")
 
@@ -239,7 +240,7 @@ class Source:
             return
         header, rows_before = b"", 0
         for block in (block for block in self._blocks() if not block.isspace()):
-            table = read_table(io.BytesIO(header + block), self._form, self._columns.numbers)
+            table = open_table(io.BytesIO(header + block), self._form, self._columns.numbers)
             if not header:
                 header = b"".join(io.BytesIO(block).readlines(1 << 20)[: table.ledger.rows[0] - 1])
             yield self._parsed(table, rows_before)

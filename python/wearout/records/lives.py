@@ -1,60 +1,119 @@
 """Reads a table in which each row is the life of a part, or of several alike."""
 
+from typing import NamedTuple
+
 import polars as pl
 
-from .._errors import InputError
-from .._text import option, quoted
+from .._text import counted, option, quoted
 from ..tables.dates import date_text
-from ..tables.table import Table
-from ..tables.vocabulary import key_of
-from .layout import Choices, is_dated
-from .status import Kind
+from ..tables.table import NO_COLUMN, Table
+from ..tables.vocabulary import Role, key_of
+from . import headers
+from .choices import doubt
+from .moments import YEAR_DAYS, is_dated, moment, read_days, read_years
+from .profile import Survey
+from .words import Kind
+
+_COUNT_IF_REPEATED = Role("count", "n no number num numero nombre units")
 
 
-def read_ages(table: Table, choices: Choices, kinds: pl.Series | None) -> tuple[pl.Series, pl.Series, str | None]:
-    """Each row's age and kind, and the unit. The age is a column, or the span from a start to an end."""
-    if "time" in table.used:
-        column = table.used["time"]
-        open_ended = "last_ok" in table.used
-        ages = table.numbers(column, required=not open_ended, infinite=open_ended)
-        if kinds is None and not open_ended:
-            table.note(f"There is no status column, so every row counts as a failure. {option('status')} names one.")
-        return ages, _failed_if(ages.is_finite()) if kinds is None else kinds, table.unit(column)
+class Ages(NamedTuple):
+    """For every row of the table."""
 
+    time: pl.Series
+    kind: pl.Series
+    unit: str | None
+    end: float | None = None
+    """The day until which the parts still in place ran, if the table has dates."""
+
+
+def find_life_columns(survey: Survey) -> None:
+    """Claim the optional columns of a list of lives."""
+    table, free = survey.table, {column.name for column in survey.free() if column.is_number}
+    for role in (headers.COUNT, headers.ENTRY, headers.LAST_OK):
+        if survey.is_open(role.name) and table.find(role, fits=free.__contains__):
+            survey.reasons[role.name] = "its name"
+    if not survey.is_open("count") or "time" not in table.used:
+        return
+    for column in survey.free():
+        # "n" or "number" may just number the rows.
+        if column.is_whole and column.distinct < len(column.known):
+            if _COUNT_IF_REPEATED.fits(column.name):
+                return survey.claim("count", column.name, "its name; its numbers repeat")
+            is_like_counts = (
+                column.known.min() == 1
+                and (column.known == 1).mean() >= 0.4
+                and column.known.max() > column.distinct + 1
+            )
+            if is_like_counts and not headers.is_known(column.name):
+                raise doubt(
+                    f"In {table.name}, {quoted(column.name)} could be the number of units in each row.",
+                    ("it is", {"count": column.name}),
+                    ("each row is one unit", {"count": NO_COLUMN}),
+                )
+
+
+def read_ages(survey: Survey, kinds: pl.Series | None) -> Ages:
+    """Each row's age and kind. The age is a column, or the span from a start to an end."""
+    table = survey.table
+    if "time" not in table.used:
+        return _read_spans(survey, kinds)
+    column, open_ended = table.used["time"], "last_ok" in table.used
+    ages = table.numbers(column, required=not open_ended, infinite=open_ended)
+    if kinds is None and not open_ended:
+        table.note(f"There is no status column, so every row counts as a failure. {option('status')} names one.")
+    return Ages(ages, _failed_if(ages.is_finite()) if kinds is None else kinds, table.unit(column))
+
+
+def _read_spans(survey: Survey, kinds: pl.Series | None) -> Ages:
+    table = survey.table
     first, last = table.used["start"], table.used["end"]
-    dated = is_dated(table, first)
-    read = table.dates if dated else table.numbers
-    start, end = read(first), read(last, required=False)
+    in_years = survey[first].is_year and (survey[last].is_year or not survey[last].filled)
+    dated = is_dated(survey, first) and not in_years
+    if in_years:
+        start, end = read_years(table, first, required=True), read_years(table, last, required=False)
+    elif dated:
+        start, end = read_days(survey, first), read_days(survey, last, required=False)
+    else:
+        start, end = table.numbers(first), table.numbers(last, required=False)
     if kinds is None:
         table.note(f"There is no status column, so every row with a value in {quoted(last)} counts as a failure.")
         kinds = _failed_if(end.is_not_null())
     table.ledger.reject(end.is_null() & (kinds <= Kind.PREVENTIVE), f"{quoted(last)} is empty for a removed part")
+    kinds = kinds.set((end.is_not_null() & (kinds == Kind.SUSPENSION)).fill_null(False), int(Kind.RETIRED))
+    if in_years and (brief := ((end == start) & table.ledger.kept).fill_null(False)).any():
+        table.note(f"{counted(int(brief.sum()), 'part')} came out in the year of fitting. Each counts as half a year.")
+        end = end + brief / 2
+    now = None
     if end.filter(table.ledger.kept).has_nulls():
-        if choices.end is not None and table.lookup(choices.end) is None:
-            now = moment(table, choices.end, "end", dated)
-        elif dated:
-            now = pl.concat([start.filter(table.ledger.kept), end.filter(table.ledger.kept)]).to_frame().max().item()
-            table.note(f"Parts still in place ran until {date_text(now)}, the last date. {option('end')} sets another.")
-            table.ledger.leave_out(end.is_null() & (start == now), "the part was fitted on the last day")
-        else:
-            now = None
-            table.ledger.reject(end.is_null(), f"{quoted(last)} is empty", remedy="Enter the meter's present reading.")
+        now = _present(survey, start, end, dated=dated, in_years=in_years)
         end = end if now is None else end.fill_null(now)
-    return end - start, kinds, "days" if dated else table.unit(first)
+    unit = "years" if in_years else "days" if dated else table.unit(first)
+    return Ages(end - start, kinds, unit, now if dated else None)
 
 
-def moment(table: Table, value: str, flag: str, dated: bool) -> float:
-    """A date or a meter reading that the user gave with the option `flag`."""
-    if dated:
-        return table.date(value, flag)
-    reading = pl.Series([value]).cast(pl.Float64, strict=False)
-    if not reading.is_finite().fill_null(False).all():
-        raise InputError(f"Ages come from a meter here, so {option(flag)} needs a reading, not {quoted(value)}.")
-    return float(reading[0])
+def _present(survey: Survey, start: pl.Series, end: pl.Series, *, dated: bool, in_years: bool) -> float | None:
+    """The moment until which the parts with no end ran."""
+    table, given = survey.table, survey.choices.end
+    if given is not None and table.lookup(given) is None:
+        if in_years and not given.isdigit():
+            return float((moment(table, given, "end", True) + 0.5) // YEAR_DAYS + 1970)
+        return moment(table, given, "end", dated)
+    if not dated and not in_years:
+        reason = f"{quoted(table.used['end'])} is empty"
+        table.ledger.reject(end.is_null(), reason, remedy="Enter the meter's present reading.")
+        return None
+    now = pl.concat([start.filter(table.ledger.kept), end.filter(table.ledger.kept)]).to_frame().max().item()
+    shown, what = (f"{now:.0f}", "year") if in_years else (date_text(now), "date")
+    table.note(f"Parts still in place ran until {shown}, the last {what}. {option('end')} sets another.")
+    table.ledger.leave_out(
+        end.is_null() & (start >= now), f"the part was fitted {'in the last year' if in_years else 'on the last day'}"
+    )
+    return float(now // 1 if in_years else now)
 
 
 def read_lives(table: Table, ages: pl.Series, kinds: pl.Series) -> pl.DataFrame:
-    """The columns `time`, `failed`, `kind` and any of `count`, `entry`, `last_ok`, `cost`, for every row."""
+    """The columns `place`, `time`, `failed`, `kind` and any of `count`, `entry` and `last_ok`, for every row."""
     ledger, used = table.ledger, table.used
     ledger.reject(kinds >= Kind.INSTALLATION, "the status is neither a failure nor a suspension", _statuses(table))
     failed = kinds <= Kind.INTERVAL_CENSORED
@@ -83,9 +142,7 @@ def read_lives(table: Table, ages: pl.Series, kinds: pl.Series) -> pl.DataFrame:
         if "last_ok" in lives.columns:
             # The part was working when observation began.
             lives = lives.with_columns(pl.col("last_ok").clip(lower_bound=pl.col("entry")))
-    if "cost" in used:
-        lives = lives.with_columns(cost=table.optional_numbers(used["cost"]))
-    return lives
+    return lives.with_row_index("place")
 
 
 def _with_bounds(table: Table, lives: pl.DataFrame) -> pl.DataFrame:

@@ -1,16 +1,21 @@
 """Lives read from a user's file, with the account of how they were read."""
 
+import datetime
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from .._errors import InputError
 from .._text import counted, listed, printable, quoted
 from ..tables.ledger import Omission
 from ..tables.table import Table
+from .covariates import COVARIATE
 from .downtime import availability
-from .status import Kind
+from .exported import Lives, export
+from .words import Kind
 
 GROUP_SEPARATOR = " / "
 _FIT_COLUMNS = ("time", "failed", "count", "entry", "last_ok")
@@ -46,22 +51,32 @@ class Records:
     """The column that was used for each role."""
     notes: list[str]
     """What was assumed or decided in reading."""
+    end: datetime.date | None = None
+    """The date at which the ages of `in_service` hold, if the file has dates."""
+    # Records that an earlier version pickled have neither.
+    _found: Lives | None = None
+    _roles: tuple[tuple[str, str, str], ...] = ()
 
-    def __init__(self, table: Table, lives: pl.DataFrame, by: dict[str, str], unit: str | None) -> None:
-        # `by` maps the grouping columns of `lives` to the table's own names for them.
-        self._name = table.name
-        self._rows = table.ledger.rows_read
+    def __init__(self, table: Table, found: Lives, reasons: dict[str, str]) -> None:
+        lives, by, unit = found.frame, found.by, found.unit
+        self._name, self._rows = table.name, table.ledger.rows_read
         self._by = list(by.values())
         self._omissions: list[Omission] = table.ledger.omissions
-        self._unused = [column for column in table.free_columns() if column not in self._by]
         self.time_unit, self.notes = unit, table.notes
-        self.columns = dict(sorted(table.used.items(), key=lambda pair: table.frame.columns.index(pair[1])))
+        if found.end is not None:
+            self.end = datetime.date(1970, 1, 1) + datetime.timedelta(days=found.end // 1)
+        places = {column: place for place, column in enumerate(table.frame.columns)}
+        used = sorted(table.used.items(), key=lambda pair: places.get(pair[1], 0))
+        self.columns = {role: column for role, column in used if " " not in role}
+        self._roles = _roles(table, found, reasons)
+        self._unused = [column for column, role, _ in self._roles if not role]
 
         label = pl.concat_str(list(by), separator=GROUP_SEPARATOR) if len(by) > 1 else pl.col(list(by))
         lives = lives.with_columns(label.alias("group")) if by else lives
+        self._found = found._replace(frame=lives)
         self._groups = _groups(lives, list(by))
         self._costs = _mean_costs(lives) if "cost" in table.used else None
-        self._availability = availability(table, lives, unit) if "downtime" in table.used else {}
+        self._availability = availability(table, lives, dated=found.dated) if "downtime" in lives.columns else {}
         # The group of each failure at an unknown age, which is no record but still happened.
         self._ageless = lives["group"].filter(lives["failed"] & lives["time"].is_null()) if by else None
         self._lives = lives.drop_nulls("time").select(
@@ -78,11 +93,83 @@ class Records:
         """The group of each record, if there are groups."""
         return self._lives["group"].to_numpy() if self._by else None
 
+    @cached_property
+    def mode(self) -> NDArray[np.object_] | None:
+        """The failure mode of each record, if the file has them. That of a suspension means nothing."""
+        return self._labels("mode").get("")
+
+    @cached_property
+    def covariates(self) -> dict[str, NDArray[Any]]:
+        """For each column named by `covariates=`, its value for each record: floats, or words."""
+        return self._labels(COVARIATE)
+
+    def _labels(self, prefix: str) -> dict[str, NDArray[Any]]:
+        if self._found is None:
+            return {}
+        frame = self._found.frame
+        known = frame["time"].is_not_null()
+        names = (name for name in frame.columns if name.startswith(prefix))
+        return {name.removeprefix(prefix): frame[name].filter(known).to_numpy() for name in names}
+
+    @cached_property
+    def in_service(self) -> pl.DataFrame:
+        """A row for each part now in service: `asset`, `component`, `group`, `age`, `count` and any covariates.
+
+        `age` is null where the records do not show it. In a list of lives, the parts in service are the suspensions
+        that were not removed, and `asset` is the row if no column names it.
+        """
+        if self._found is not None:
+            parts = self._found.frame.filter("in_service")
+        else:
+            parts = self._lives.filter(
+                pl.col("row").is_null() if "socket" in self._lives.columns else ~pl.col("failed")
+            )
+
+        def first(*names: str, default: object = None) -> pl.Expr:
+            return next((pl.col(name) for name in names if name in parts.columns), pl.lit(default))
+
+        covariates = [name for name in parts.columns if name.startswith(COVARIATE)]
+        chosen = {
+            "asset": first("asset", "socket", "row").cast(pl.String).fill_null(pl.col("row").cast(pl.String)),
+            "component": first("component").cast(pl.String),
+            "group": first("group").cast(pl.String),
+            "age": first("age", "time").cast(pl.Float64),
+            "count": first("count", default=1).cast(pl.Int64),
+        }
+        for name in covariates:
+            own = name.removeprefix(COVARIATE)
+            chosen[name if own in chosen else own] = pl.col(name)
+        return parts.with_columns(**chosen).select(list(chosen))
+
     @property
     def left_out(self) -> pl.DataFrame:
         """Each `row` of the source that was not used, and the `reason`."""
         parts = [omission.rows.to_frame().with_columns(reason=pl.lit(omission.reason)) for omission in self._omissions]
         return pl.concat([pl.DataFrame(schema={"row": pl.UInt32, "reason": pl.String}), *parts]).sort("row")
+
+    @property
+    def roles(self) -> pl.DataFrame:
+        """Each `column` of the source, its `role` (null if it is not used) and the `reason`."""
+        rows = [(column, role or None, reason) for column, role, reason in self._roles]
+        rows = rows or [(column, role, "") for role, column in self.columns.items()]
+        return pl.DataFrame(rows, dict.fromkeys(("column", "role", "reason"), pl.String), orient="row")
+
+    def history(self) -> pl.DataFrame:
+        """Every life as it was understood, with the rows that it came from.
+
+        Returns:
+            A frame that `read_records` reads back to the same records. It also has the lives of unknown length.
+
+        >>> import wearout as wo
+        >>> log = {"pump": ["A", "A"], "date": ["2024-03-01", "2024-09-01"], "work": ["preventive", "breakdown"]}
+        >>> wo.read_records(log).history().select("life (days)", "ended by", "from row", "to row").row(1)
+        (184.0, 'failure', 1, 2)
+        """
+        if self._found is None:
+            raise InputError(
+                "These records were stored by an earlier version, without their history. Read the file again."
+            )
+        return export(self._found)
 
     def to_frame(self) -> pl.DataFrame:
         """The records as a Polars frame. `row` is the source's row, and null for a part that a log leaves running."""
@@ -128,6 +215,23 @@ class Records:
             "left_out": left_out,
             "notes": self.notes,
         }
+
+
+def _roles(table: Table, found: Lives, reasons: dict[str, str]) -> tuple[tuple[str, str, str], ...]:
+    """Each column of the table, with its role ("" if it has none) and the reason."""
+    covariates = [
+        table.lookup(name.removeprefix(COVARIATE)) for name in found.frame.columns if name.startswith(COVARIATE)
+    ]
+    rows = []
+    for column in table.frame.columns:
+        roles = [role for role, name in table.used.items() if name == column]
+        why = "; ".join(dict.fromkeys(reasons.get(role) or "named by an option" for role in roles))
+        roles = [role.split()[0] for role in roles] + ["groups"] * (column in found.by.values() and not roles)
+        roles += ["covariate"] * (column in covariates)
+        rows.append(
+            (column, ", ".join(roles), why or ("named by an option" if roles else reasons.get(f"not {column}", "")))
+        )
+    return tuple(rows)
 
 
 def _groups(lives: pl.DataFrame, by: list[str]) -> pl.DataFrame:

@@ -3,11 +3,12 @@
 import polars as pl
 
 from .._text import listed, quoted
-from ..tables import vocabulary as roles
 from ..tables.table import Table
+from ..tables.vocabulary import Role
+from . import headers
 
-_FAILURES = roles.Role("failures", "failuretimes", "failure failures failed guasti fallos ausfalle pannes", "cost date")
-_SUSPENSIONS = roles.Role(
+_FAILURES = Role("failures", "failuretimes", "failure failures failed guasti fallos ausfalle pannes", "cost date")
+_SUSPENSIONS = Role(
     "suspensions",
     "suspensiontimes running",
     "suspension suspensions suspended censored survivors sospensioni censurati suspensiones zensiert",
@@ -26,17 +27,16 @@ def stack_pair(table: Table) -> None:
         return
     pair = {"failed": found[0][0], "suspended": found[1][0]}
     others = [column for column in table.frame.columns if column not in pair.values()]
-    if any(roles.STATUS.rank(column) == 0 or roles.COUNT.rank(column) == 0 for column in others):
+    if any(headers.STATUS.rank(column) == 0 or headers.COUNT.rank(column) == 0 for column in others):
         return
-    are_counts = any(roles.TIME.rank(column) is not None and table.holds_numbers(column) for column in others)
+    are_counts = any(headers.TIME.rank(column) is not None and table.holds_numbers(column) for column in others)
     name = "count" if are_counts else "time"
-    parts, rows = [], []
+    parts, places = [], []
     for status, column in pair.items():
         values = table.numbers(column, required=False)
         present = (values != 0 if are_counts else values.is_not_null()).fill_null(False) & table.ledger.kept
         part = table.frame.with_columns(values.alias(name), status=pl.lit(status)).drop(pair.values())
         parts.append(part.filter(present))
-        rows.append(table.ledger.rows.filter(present))
+        places.append(present.arg_true())
     table.note(f"{listed(map(quoted, pair.values()))} hold the {name}s of failures and of suspensions.")
-    table.ledger.renumber(pl.concat(rows))
-    table.frame = pl.concat(parts)
+    table.rebuild(pl.concat(parts), pl.concat(places))

@@ -10,18 +10,19 @@ from numpy.typing import NDArray
 from .._errors import InputError
 from .._numbers import Array
 from .._text import counted, listed, option, quoted
-from ..tables import vocabulary as roles
 from ..tables.table import Table
+from ..tables.vocabulary import Role
+from . import headers
 
 # Instruments write 9.9e37 for a reading out of range.
 _LARGEST = 1e30
-_UNIT = roles.Role(
+_UNIT = Role(
     "unit",
-    "unit unitid specimen tool case sample " + roles.ASSET.headers,
-    "unit specimen tool " + roles.ASSET.words,
-    roles.ASSET.unless + " wear",
+    "unit unitid specimen tool case sample " + headers.ASSET.headers,
+    "unit specimen tool " + headers.ASSET.words,
+    headers.ASSET.unless + " wear",
 )
-_VALUE = roles.Role(
+_VALUE = Role(
     "value",
     "value reading signal wear measurement valore usura valor desgaste messwert wert verschleiss valeur usure",
     "value reading signal wear thickness depth vibration usura desgaste verschleiss usure",
@@ -79,12 +80,12 @@ def _ages(table: Table, column: str, *, required: bool) -> pl.Series:
 
 
 def _long(table: Table, unit: str | None, time: str | None, value: str | None) -> pl.DataFrame:
-    for role, named in ((_UNIT, unit), (roles.TIME, time), (_VALUE, value)):
+    for role, named in ((_UNIT, unit), (headers.TIME, time), (_VALUE, value)):
         if named is not None:
             table.find(role, named)
     if (unit := table.find(_UNIT) or _only_names(table)) is None:
         raise InputError(f"{table.missing(_UNIT)} If each unit has a column of its own, use {option('wide', True)}.")
-    time, value = table.require(roles.TIME), _value_column(table, None)
+    time, value = table.require(headers.TIME), _value_column(table, None)
     values = _numbers(table, value, required=False)
     table.ledger.leave_out(values.is_null(), f"{quoted(value)} is empty, which is a gap")
     table.ledger.reject(table.text(unit).is_null(), f"{quoted(unit)} is empty")
@@ -97,7 +98,7 @@ def _wide(table: Table, time: str | None, value: str | None) -> pl.DataFrame:
     if time is not None and value is not None:
         raise InputError(f"With {option('wide', True)}, give only one of {option('time')} and {option('value')}.")
     if value is None:
-        shared = {"time": _ages(table, table.require(roles.TIME, time), required=True)}
+        shared = {"time": _ages(table, table.require(headers.TIME, time), required=True)}
         units = [{"value": _numbers(table, column, required=False)} for column in table.free_columns()]
     else:
         shared = {"value": _numbers(table, table.require(_VALUE, value), required=True)}

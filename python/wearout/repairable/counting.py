@@ -55,8 +55,13 @@ def _robust_variance(events: Events, times: Array, at_risk: Array, centring: Arr
 def mean_cumulative(events: Events, confidence: float) -> MeanCumulative:
     failed = events.failures > 0
     times, at_risk, failures = steps(events.time[failed], events.failures[failed], events.ends)
+    if events.resumes is not None:
+        starts, ends, _ = events.spells
+        at_risk = at_or_after(ends, np.ones(len(ends)), times) - (
+            len(starts) - np.searchsorted(np.sort(starts), times, "right")
+        )
     mean, variance = np.cumsum(failures / at_risk), np.cumsum(failures / at_risk**2)
-    if len(events.ends) >= _FEWEST_TO_COMPARE:
+    if len(events.ends) >= _FEWEST_TO_COMPARE and events.resumes is None:
         variance = _robust_variance(events, times, at_risk, variance)
     factor = np.exp(normal_score(confidence) * np.sqrt(variance) / mean)
     return MeanCumulative(times, at_risk, failures, mean, mean / factor, mean * factor)
@@ -64,9 +69,12 @@ def mean_cumulative(events: Events, confidence: float) -> MeanCumulative:
 
 def laplace(events: Events) -> tuple[float, float]:
     """Laplace's statistic over all units, and its two-sided p-value. A failure that ends observation is left out."""
-    failures, ends = events.failures.copy(), (events.ends / events.span)[events.units]
+    failures, (starts, ends, spell) = events.failures.copy(), events.spells
+    starts, ends = starts[spell] / events.span, ends[spell] / events.span
     failures[events.last_rows[~events.has_end & ~events.preventive[events.last_rows]]] = 0
-    if not failures.any():
+    if not (failures * (ends - starts)).any():
         return nan, nan
-    statistic = float(failures @ (events.scaled_time - ends / 2)) / sqrt(failures @ ends**2 / 12)
+    statistic = float(failures @ (events.scaled_time - (starts + ends) / 2)) / sqrt(
+        failures @ (ends - starts) ** 2 / 12
+    )
     return statistic, erfc(abs(statistic) / sqrt(2))

@@ -26,6 +26,7 @@ def fit_repairable(
     model: str = "power_law",
     memory: float | None = None,
     count: ArrayLike | None = None,
+    start: ArrayLike | None = None,
     efficiency: float | None = None,
     preventive_efficiency: float | None = None,
 ) -> RepairableFit:
@@ -42,6 +43,8 @@ def fit_repairable(
         memory: With `inf`, the default, work removes a share of the whole age or intensity. With 1, it removes a share
             of what was gained since the previous such work.
         count: The number of failures that each failure's row stands for.
+        start: True for a row that begins a spell of observation, for units that were watched only in spells. Each
+            spell ends as above. Work between spells is unknown, so only the power law can be fitted.
         efficiency: The share that a repair removes, if it is known.
         preventive_efficiency: The share that a preventive action removes, if it is known.
 
@@ -50,7 +53,7 @@ def fit_repairable(
     >>> round(found.shape, 3), round(found.scale, 1)
     (2.512, 694.4)
     """
-    history = events(unit, time, failed, preventive, count)
+    history = events(unit, time, failed, preventive, count, start)
     model = choice("model", model, MODELS)
     if memory is not None and scalar("memory", memory, POSITIVE_OR_INFINITE) not in (1, inf):
         raise InputError(f"memory is {memory:g}. It must be 1 or inf.")
@@ -83,6 +86,11 @@ def _check(likelihood: Likelihood) -> None:
     history, free = likelihood.events, likelihood.free
     if not likelihood.failures:
         raise NoEstimateError("There is no failure, so there is no intensity to fit. Check what failed marks.")
+    if history.resumes is not None and (likelihood.model != "power_law" or history.preventive.any()):
+        raise NoEstimateError(
+            "The units were watched in spells, so the work done between those, and its effect, are unknown. Use "
+            'model="power_law", and leave out the preventive actions.'
+        )
     if len(free) > 2 and likelihood.failures < len(free):
         raise NoEstimateError(
             f"{counted(int(likelihood.failures), 'failure')} cannot settle {len(free)} parameters. "

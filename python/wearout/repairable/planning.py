@@ -70,7 +70,7 @@ def plan_repairs(
     parts = repairs.events.partition_by("group", as_dict=True)
     for group in records._groups["group"]:
         rows = parts.get((group,), repairs.events.clear())
-        plans.append(plan := RepairPlan(group, int(rows["failed"].sum()), {}))
+        plans.append(plan := RepairPlan(group, int(rows["count"].sum()), {}))
         try:
             plan.costs = _costs({**given, **(table or {}).get(group, {})}, records, group)
             _plan(plan, rows, settings, records.time_unit)
@@ -97,7 +97,7 @@ def _costs(amounts: dict[str, float], records: Records, group: str | None) -> di
 def _plan(plan: RepairPlan, rows: pl.DataFrame, settings: PlanOptions, unit: str | None) -> None:
     if not plan.failures:
         raise NoEstimateError("There is no failure, so there is nothing to fit.")
-    history = events(rows["unit"], rows["time"], rows["failed"], rows["preventive"], None)
+    history = events(rows["unit"], rows["time"], rows["failed"], rows["preventive"], rows["count"], rows["start"])
     fits = candidates(history, [1.0, inf], {})
     best, minimal = choose(fits), fits["power_law"]
     assert minimal is not None

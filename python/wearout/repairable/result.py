@@ -153,10 +153,16 @@ class RepairableFit:
         """Times, and the mean cumulative failures that the model expects by each, given every unit's past."""
         history, edges = self._likelihood.events, np.linspace(0, 1, _BINS + 1)
         expected = np.array(core.expected_by_bin(history, self._likelihood.repairs(self._point), _BINS))
-        ends = np.sort(history.ends / history.span)
-        over = np.searchsorted(ends, edges)
-        at_risk = np.diff(np.r_[0, np.cumsum(ends)][over] + edges * (len(ends) - over)) * _BINS
-        return edges * history.span, np.r_[0, np.cumsum(expected / at_risk)] * exp(-self.shape * self._point[SCALE])
+
+        def time_before(limits: Array) -> Array:
+            """For each edge, the sum of the limits, each cut off at that edge."""
+            limits = np.sort(limits / history.span)
+            over = np.searchsorted(limits, edges)
+            return np.asarray(np.r_[0, np.cumsum(limits)][over] + edges * (len(limits) - over))
+
+        at_risk = np.diff(time_before(history.spells[1]) - time_before(history.spells[0])) * _BINS
+        means = np.divide(expected, at_risk, out=np.zeros(_BINS), where=at_risk > 1e-9)
+        return edges * history.span, np.r_[0, np.cumsum(means)] * exp(-self.shape * self._point[SCALE])
 
     def plot(self, ax: "Axes | None" = None, *, confidence: float = 0.95) -> "Axes":
         """The mean cumulative failures with their bounds, and what the model expects."""

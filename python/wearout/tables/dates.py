@@ -1,12 +1,14 @@
 """Reads the usual spellings of dates, as days since 1970."""
 
 import datetime
+import re
 from collections.abc import Callable
 
 import polars as pl
 
 from .._errors import InputError
 from .._text import quoted
+from .vocabulary import words_of
 
 _MONTH_NAMES = [
     "jan january gen gennaio ene enero januar janner janv janvier",
@@ -54,6 +56,13 @@ def days_of(values: pl.Series) -> pl.Series:
 def _divided(values: pl.Series, divisor: float) -> pl.Series:
     # Polars multiplies by the reciprocal, which can leave midnight a hair inside the day before.
     return values // int(divisor) + (values % int(divisor)) / divisor
+
+
+def names_a_month(text: str) -> bool:
+    """Whether a label is a month, such as "Feb", "Feb-24" or "2024-02"."""
+    return any(word in _MONTHS for word in words_of(text)) or bool(
+        re.fullmatch(r"\d{4}-\d\d(-01.*)?|\d\d?/\d{4}", text)
+    )
 
 
 def date_text(days: float) -> str:

@@ -2,14 +2,13 @@
 
 import csv
 import re
-from collections.abc import Collection
 from dataclasses import dataclass
 
 import polars as pl
 
 from .._errors import InputError
 from .._text import counted, listed
-from .header import HEAD_ROWS, filled, find_header, known_headers
+from .header import HEAD_ROWS, Expected, filled, find_header
 from .limits import check_shape
 
 _SEPARATORS = "\t;|,"
@@ -30,7 +29,7 @@ class Grid:
     """The first cell of each row that lies past the header's last, if any row has one."""
 
 
-def read_delimited(data: bytes, name: str, expected: Collection[str], notes: list[str]) -> Grid:
+def read_delimited(data: bytes, name: str, expected: Expected, notes: list[str]) -> Grid:
     """Split UTF-8 text at the separator that gives its rows an even width."""
     lines = data[: 1 << 20].decode(errors="ignore").split("\n")[:HEAD_ROWS]
     declared = re.fullmatch(r'"?sep=([ -~\t])"?', lines[0].rstrip(" "))
@@ -79,7 +78,7 @@ def _split(line: str, separator: str) -> list[str]:
         return [inside or bare for inside, bare in cells]
 
 
-def _evenness(lines: list[str], separator: str, expected: Collection[str]) -> tuple[float, int]:
+def _evenness(lines: list[str], separator: str, expected: Expected) -> tuple[float, int]:
     """The share of rows that are as wide as the header under this separator, and the known names in that header."""
     rows = [row for line in lines if filled(row := _split(line, separator))]
     if not any(len(row) > 1 for row in rows):
@@ -92,7 +91,7 @@ def _evenness(lines: list[str], separator: str, expected: Collection[str]) -> tu
     if width == 1:
         return 0, 0
     share = sum(1 if len(row) == width else 0.5 * (len(row) > 1) for row in body) / len(body)
-    return round(share, 1), 0 if header is None else known_headers(rows[header])
+    return round(share, 1), 0 if header is None else expected.count(rows[header])
 
 
 def _mend_quotes(data: bytes, separator: str, width: int, notes: list[str]) -> bytes:

@@ -1,10 +1,11 @@
 """Finds the header among the first rows of a sheet, below any title."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
 from statistics import median
 
-from .vocabulary import CURRENCIES, LENGTHS, ROLES, UNITS, key_of
+from .vocabulary import CURRENCIES, LENGTHS, UNITS, key_of
 
 Row = Sequence[str | None]
 HEAD_ROWS = 100
@@ -18,28 +19,36 @@ def filled(row: Row) -> list[str]:
     return [cell.strip() for cell in row if cell and cell.strip()]
 
 
-def known_headers(row: Row) -> int:
-    """How many of a row's cells are the usual name of a column."""
-    return sum(any(role.rank(cell) is not None for role in ROLES) for cell in filled(row)[:50] if len(cell) < 80)
+@dataclass(frozen=True)
+class Expected:
+    """The headers that a reader hopes for, by which the header's row and the right sheet are found."""
+
+    names: Collection[str] = ()
+    """Those that the user gave."""
+    is_usual: Callable[[str], bool] = lambda _: False
+
+    def count(self, row: Row) -> int:
+        """How many of a row's cells are the usual name of a column."""
+        return sum(self.is_usual(cell) for cell in filled(row)[:50] if len(cell) < 80)
 
 
 def _number_places(row: Row) -> list[int]:
     return [place for place, cell in enumerate(row) if cell and _NUMBER.match(cell.strip())]
 
 
-def find_header(head: Sequence[Row], expected: Collection[str] = ()) -> int | None:
-    """The index of the header, or None if the rows are all data. `expected` are names that the user gave."""
+def find_header(head: Sequence[Row], expected: Expected) -> int | None:
+    """The index of the header, or None if the rows are all data."""
     rows = {index: row for index, row in enumerate(head) if filled(row)}
     if not rows:
         return None
     usual_width = median(len(filled(row)) for row in list(rows.values())[len(rows) // 2 :])
-    wanted = {key_of(name) for name in expected}
+    wanted = {key_of(name) for name in expected.names}
     wide = [index for index, row in rows.items() if 2 * len(filled(row)) > usual_width][:30]
     wordy = [index for index in wide if not _number_places(rows[index])]
 
     def merit(index: int) -> tuple[int, int, int, int]:
         cells = filled(rows[index])
-        return sum(key_of(cell) in wanted for cell in cells), known_headers(cells), len(set(cells)), -index
+        return sum(key_of(cell) in wanted for cell in cells), expected.count(cells), len(set(cells)), -index
 
     first, last = wide[0], max(rows)
     starts_with_data = _number_places(rows[first]) == _number_places(rows[last]) != []

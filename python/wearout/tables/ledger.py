@@ -62,6 +62,11 @@ class Ledger:
             reasons = "".join(f"\n  {omission}" for omission in self.omissions)
             raise InputError(f"{self.name} has no rows to use.{reasons}")
 
+    @property
+    def faults(self) -> list[Omission]:
+        """The omissions of rows that were rejected."""
+        return self._faults
+
     def account(self) -> list[str]:
         """A sentence for each reason that rows were left out."""
         return [f"Left out {counted(len(omission.rows), 'row')} where {omission}." for omission in self.omissions]

@@ -3,7 +3,7 @@
 import io
 import os
 import sys
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from .._text import counted, printable
 from .dates import check_calendar
 from .delimited import read_delimited
 from .encoding import to_utf8
-from .header import column_names, filled, is_units_row, with_units
+from .header import Expected, column_names, filled, is_units_row, with_units
 from .ledger import Ledger
 from .limits import MAX_FILE_BYTES, check_limit, check_shape
 from .table import Format, Table
@@ -28,14 +28,14 @@ _OTHER_FORMATS = {
 }
 
 
-def read_table(source: object, form: Format | None = None, expected: Collection[str] = ()) -> Table:
+def read_table(source: object, form: Format | None = None, expected: Expected | None = None) -> Table:
     """Read a path ("-" is standard input), an open file, a pandas or Polars frame, or a mapping of columns.
 
-    The format is told by content, not by extension. `expected` are column names that help to find the header.
+    The format is told by content, not by extension.
     """
     if isinstance(source, Table):
         return source
-    form = form or Format()
+    form, expected = form or Format(), expected or Expected()
     if not isinstance(source, str | os.PathLike) and not hasattr(type(source), "read"):
         return _table(from_frame(source), "the table", 0, form, [])
 
@@ -121,7 +121,7 @@ def _ends_with_totals(texts: list[pl.Series]) -> bool:
 
 
 def _load(source: Any) -> tuple[str, bytes]:
-    if source == "-":
+    if isinstance(source, str | os.PathLike) and os.fspath(source) == "-":
         source = sys.stdin.buffer
     is_open = hasattr(source, "read")
     name = "the input" if is_open else printable(Path(source).name or str(source))

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from .._errors import InputError
-from .._text import listed, option, quoted
+from .._text import listed, option, quoted, remedies
 from .dates import DATE_ORDERS, date_order, days_of, parse_dates
 from .ledger import Ledger
 from .numbers import TWO_READINGS, decimal_mark, parse_numbers
@@ -17,6 +19,7 @@ NO_COLUMN = "none"
 BLANK_LABEL = "(blank)"
 _BLANKS = [*MISSING, *map(str.upper, MISSING), *map(str.capitalize, MISSING), "NaN", "NaT"]
 _SAMPLE = 2_000
+_HOUR_MICROSECONDS = 3.6e9
 
 
 @dataclass(frozen=True)
@@ -52,9 +55,17 @@ class Table:
         """What was assumed or decided, in sentences for the user."""
         self.used: dict[str, str] = {}
         """The column that plays each role."""
+        self.exact: dict[str, pl.Series] = {}
+        """For a column that mixes numbers and text, as a workbook's may: the cells that are true numbers."""
         self._separator = separator
         self._units: dict[str, str] = {}
         self._lengths: dict[str, str] = {}
+
+    def rebuild(self, frame: pl.DataFrame, places: pl.Series) -> None:
+        """Take a new frame, whose rows come from these places in the old one."""
+        self.frame = self.cells = frame
+        self.exact = {name: values.gather(places) for name, values in self.exact.items() if name in frame.columns}
+        self.ledger.renumber(self.ledger.rows.gather(places))
 
     def lookup(self, name: str) -> str | None:
         """The column of this name, whatever its case, accents and punctuation."""
@@ -87,8 +98,8 @@ class Table:
             best = [column for column in found if role.rank(column) == role.rank(found[0])]
             if len(best) > 1:
                 raise InputError(
-                    f"In {self.name}, {listed(map(quoted, best))} could each be the {role.name} column. "
-                    f"Choose one, as in {option(role.name, best[0])}."
+                    f"In {self.name}, {listed(map(quoted, best))} could each be the {role.name} column."
+                    + remedies(("", {role.name: column}) for column in best[:4])
                 )
             if best:
                 self.used[role.name] = best[0]
@@ -117,18 +128,49 @@ class Table:
 
     def unit(self, column: str) -> str | None:
         """The unit of a column that has been read, from its cells or its header."""
+        if column in self.frame.columns and self.frame[column].dtype == pl.Duration:
+            return "h"
         return self._units.get(column) or unit_in(column)
 
     def length_unit(self, column: str) -> str | None:
         """The same for a column of lengths, such as wear."""
         return self._lengths.get(column) or length_in(column)
 
-    def text(self, column: str, *, sample: bool = False) -> pl.Series:
-        """Trimmed text, null where a cell is blank or says so (NA, n/a, -). `sample` takes the first cells only."""
-        cells = self.frame[column].drop_nulls().head(_SAMPLE) if sample else self.frame[column]
+    def text(self, column: str, *, sample: bool = False, rows: NDArray[np.intp] | None = None) -> pl.Series:
+        """Trimmed text, null where a cell is blank or says so (NA, n/a, -).
+
+        `sample` takes the first filled cells only, and `rows` those at the given places.
+        """
+        cells = self.frame[column] if rows is None else self.frame[column].gather(rows)
+        if sample:
+            first = cells.head(2 * _SAMPLE).drop_nulls()
+            cells = (first if len(first) >= _SAMPLE else cells.drop_nulls()).head(_SAMPLE)
         cells = _as_text(cells, self.name)
         blank = cells.is_in(_BLANKS).fill_null(False)
         return cells.set(blank, None) if blank.any() else cells
+
+    def peek_numbers(self, column: str, rows: NDArray[np.intp]) -> pl.Series:
+        """The numbers of some rows, for judging a column: nothing is rejected, and a doubt is not raised."""
+        cells = self.frame[column].gather(rows)
+        if cells.dtype == pl.Duration:
+            return cells.dt.total_microseconds() / _HOUR_MICROSECONDS
+        if cells.dtype.is_numeric():
+            return cells.cast(pl.Float64)
+        return parse_numbers(self.text(column, rows=rows), self.form.decimal, lambda _: "point")[0]
+
+    def peek_dates(self, column: str, rows: NDArray[np.intp]) -> pl.Series:
+        """The same for dates, as days since 1970."""
+        cells = self.frame[column].gather(rows)
+        if cells.dtype != pl.String:
+            return days_of(cells)
+
+        def settle(example: str, orders: list[str]) -> str:
+            try:
+                return self._settle_order(column, example, orders)
+            except InputError:
+                return DATE_ORDERS[0]
+
+        return parse_dates(self.text(column, rows=rows), self.form.date_order, settle)
 
     def labels(self, column: str) -> pl.Series:
         """Names of things. Spellings that differ only in case, spacing or a final point take the commonest one."""
@@ -149,12 +191,15 @@ class Table:
         """Floats. Unreadable cells are rejected, and so are blank ones if `required`."""
         cells = self.frame[column]
         if cells.dtype == pl.Duration:
-            cells, self._units[column] = cells.dt.total_microseconds() / 3.6e9, "h"
+            cells, self._units[column] = cells.dt.total_microseconds() / _HOUR_MICROSECONDS, "h"
         if cells.dtype.is_numeric():
             values = cells = cells.cast(pl.Float64).fill_nan(None)
         else:
             cells = self.text(column)
-            values, unit = parse_numbers(cells, self.form.decimal, lambda text: self._settle_decimal(column, text))
+            exact = self.exact.get(column)
+            typed = cells if exact is None else cells.set(exact.is_not_null(), None)
+            values, unit = parse_numbers(typed, self.form.decimal, lambda text: self._settle_decimal(column, text))
+            values = values if exact is None else values.fill_null(exact)
             if unit in UNITS.values():
                 self._units[column] = unit
             elif unit in LENGTHS.values():
@@ -226,7 +271,7 @@ class Table:
 
     def _other_text(self, column: str | None) -> Iterator[tuple[str, pl.Series]]:
         for other in self.frame.columns:
-            if other != column and self.frame[other].dtype == pl.String:
+            if other != column and self.frame[other].dtype == pl.String and other not in self.exact:
                 yield other, self.text(other, sample=True)
 
     def _settle_decimal(self, column: str, text: pl.Series) -> str:
@@ -243,8 +288,8 @@ class Table:
         as_small, as_large = ("comma", "point") if "," in example else ("point", "comma")
         raise InputError(
             f"In {self.name}, {quoted(example)} (column {quoted(column)}, row {row}) could be {float(small):g} or "
-            f"{large}, and the file does not show which. Use {option('decimal', as_small)} for the first, or "
-            f"{option('decimal', as_large)} for the second."
+            f"{large}, and the file does not show which."
+            + remedies([("it is the first", {"decimal": as_small}), ("it is the second", {"decimal": as_large})])
         )
 
     def _settle_order(self, column: str | None, example: str, orders: list[str]) -> str:
@@ -253,8 +298,8 @@ class Table:
             return str(proved.pop())
         where = f" in column {quoted(column)}" if column else ""
         cause = "can be read in more than one order" if orders else "mix day-first and month-first"
-        choices = " or ".join(option("date_order", order) for order in orders or DATE_ORDERS[:2])
-        raise InputError(f"The dates{where} of {self.name}, such as {quoted(example)}, {cause}. Use {choices}.")
+        choices = remedies(("", {"date_order": order}) for order in orders or DATE_ORDERS[:2])
+        raise InputError(f"The dates{where} of {self.name}, such as {quoted(example)}, {cause}.{choices}")
 
 
 def label_key(label: pl.Expr) -> pl.Expr:

@@ -4,14 +4,13 @@ import io
 import logging
 import zipfile
 import zlib
-from collections.abc import Collection
 
 import fastexcel
 import polars as pl
 
 from .._errors import InputError
 from .._text import listed, option, quoted
-from .header import HEAD_ROWS, column_names, filled, find_header, is_units_row, known_headers, with_units
+from .header import HEAD_ROWS, Expected, column_names, filled, find_header, is_units_row, with_units
 from .limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, check_limit
 
 # Without a handler, fastexcel's remark on each empty column would be printed.
@@ -22,7 +21,7 @@ _FILLED_CELL = r"""<(?:\w+:)?c\s[^>]*?\br\s*=\s*["'][A-Za-z]+\d+["'](?:[^>]*[^/>
 
 
 def read_workbook(
-    data: bytes, name: str, sheet: str | None, expected: Collection[str], notes: list[str]
+    data: bytes, name: str, sheet: str | None, expected: Expected, notes: list[str]
 ) -> tuple[pl.DataFrame, list[str], int]:
     """The rows below the header, the names of their columns, and the number of rows above them."""
     try:
@@ -50,7 +49,7 @@ def read_workbook(
 
 
 def _choose_sheet(
-    book: fastexcel.ExcelReader, name: str, sheet: str | None, expected: Collection[str]
+    book: fastexcel.ExcelReader, name: str, sheet: str | None, expected: Expected
 ) -> tuple[str, pl.DataFrame]:
     """The named sheet, or else the first visible one whose header has the most known names (two are enough)."""
     titles = [title for title in book.sheet_names if sheet is None or title.casefold() == sheet.casefold()]
@@ -64,7 +63,7 @@ def _choose_sheet(
         if not any(map(filled, head)) or (sheet is None and loaded.visible != "visible"):
             continue
         header = find_header(head, expected)
-        known = 0 if header is None else known_headers(head[header])
+        known = 0 if header is None else expected.count(head[header])
         if best is None or known > best[0]:
             best = known, title, text
         if known >= 2:

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from ..._text import measure
-from ..options import File, FileOptions, Json, LawOptions, Output, RecordOptions
+from ..options import FileOptions, Files, Json, LawOptions, Output, RecordOptions
 from ..printing import print_account, print_errors, print_json, print_table, print_warnings, say
 
 if TYPE_CHECKING:
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def command(
-    file: File,
+    file: Files,
     *,
     json: Json = False,
     output: Output = None,
@@ -29,7 +29,7 @@ def command(
     from ...tables.output import TABLE_SUFFIXES, check_destination, write_table
 
     if output:
-        check_destination(output, TABLE_SUFFIXES, [file, reading.assets])
+        check_destination(output, TABLE_SUFFIXES, [*file, reading.assets])
     settings, records = FitOptions(**asdict(fitting)), reading.read(file, files)
     if not json:
         print_account(records)

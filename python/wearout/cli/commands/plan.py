@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from ..._errors import InputError
 from ..._text import counted, option
-from ..options import File, FileOptions, Json, LawOptions, Output, RecordOptions, Report, Seed, check_ranges, flag
+from ..options import FileOptions, Files, Json, LawOptions, Output, RecordOptions, Report, Seed, check_ranges, flag
 from ..printing import print_account, print_errors, print_json, print_table, print_warnings, progress, say
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ _MOST_RESAMPLES = 1_000_000
 
 
 def command(
-    file: File,
+    file: Files,
     *,
     preventive_cost: Annotated[float | None, flag(_COSTS, "COST", "The cost of a planned change.")] = None,
     failure_cost: Annotated[float | None, flag(_COSTS, "COST", "The whole cost of a failure, with the part.")] = None,
@@ -74,7 +74,7 @@ def command(
         )
     for path, suffixes in ((output, TABLE_SUFFIXES), (report, (".html", ".htm"))):
         if path:
-            check_destination(path, suffixes, [file, costs, reading.assets])
+            check_destination(path, suffixes, [*file, costs, reading.assets])
 
     settings = PlanOptions(
         **asdict(fitting), step=step, current_interval=current_interval, resamples=resamples, seed=seed

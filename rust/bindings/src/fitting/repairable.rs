@@ -13,6 +13,7 @@ struct Columns<'py> {
     scaled_time: Floats<'py>,
     failures: Floats<'py>,
     preventive: PyReadonlyArray1<'py, bool>,
+    resumes: Option<PyReadonlyArray1<'py, bool>>,
     offsets: PyReadonlyArray1<'py, usize>,
 }
 
@@ -22,6 +23,7 @@ impl Columns<'_> {
             time: self.scaled_time.as_slice()?,
             failures: self.failures.as_slice()?,
             preventive: self.preventive.as_slice()?,
+            resumes: self.resumes.as_ref().map_or(Ok(&[][..]), |resumes| resumes.as_slice())?,
             offsets: self.offsets.as_slice()?,
         })
     }

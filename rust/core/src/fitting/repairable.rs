@@ -15,6 +15,8 @@ pub struct Events<'a> {
     /// The failures at each instant, which share one repair.
     pub failures: &'a [f64],
     pub preventive: &'a [bool],
+    /// Where the unit was not watched since its previous instant. Empty if every unit was watched throughout.
+    pub resumes: &'a [bool],
     pub offsets: &'a [usize],
 }
 
@@ -69,6 +71,9 @@ impl Repairs {
                 (began[row], start[row]) = (now, effective);
                 effective += end[row] - clock;
                 (now, clock, end[row]) = (time[row], end[row], effective);
+                if events.resumes.get(first + row) == Some(&true) {
+                    (began[row], start[row]) = (now, effective);
+                }
                 if events.failures[first + row] > 0.0 {
                     effective -= self.efficiency * (effective - if self.remembers_all { 0.0 } else { start[row] });
                 }
