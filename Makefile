@@ -14,7 +14,7 @@ build: .venv/installed
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet "pip>=25.1"
 	$(BIN)/python -m pip install --quiet --group dev
-	$(BIN)/maturin develop --release --extras dask --quiet
+	$(BIN)/maturin develop --release --extras cloud,dask --quiet
 	touch $@
 
 demo: build

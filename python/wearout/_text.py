@@ -43,6 +43,10 @@ def command_line(arguments: Sequence[str]) -> Iterator[None]:
         _TYPED.reset(token)
 
 
+class Placeholder(str):
+    """In a remedy, a value that the user must fill in."""
+
+
 def remedies(answers: Iterable[tuple[str, Mapping[str, object]]]) -> str:
     """The end of a refusal: for each condition, a whole command to copy, or in Python the arguments to add."""
     if not (typed := _TYPED.get()):
@@ -60,6 +64,8 @@ def remedies(answers: Iterable[tuple[str, Mapping[str, object]]]) -> str:
 
 
 def _literal(value: object) -> str:
+    if isinstance(value, Placeholder):
+        return value
     if isinstance(value, list):
         return f"[{', '.join(map(_literal, value))}]"
     return f'"{value}"' if isinstance(value, str) and not set(value) & set('"\\') else repr(value)

@@ -70,3 +70,26 @@ def test_refusals(source, options, message):
 def test_a_skipped_row_is_reported():
     with pytest.warns(wo.WearoutWarning, match="Left out 1 row .* row 2"):
         assert wo.criticality(SCORES | {"S": [2, 11]}, skip_bad_rows=True)["mode"].to_list() == ["a"]
+
+
+def test_a_sheet_without_detection_is_ranked_by_the_other_two_scores():
+    ranked = wo.criticality({"Failure Mode": ["Leak", "Seizure"], "Probability": [4, 2], "Severity": [3, 5]})
+    assert ranked["mode", "criticality", "detection"].rows() == [("Leak", 12, None), ("Seizure", 10, None)]
+
+
+def test_each_cause_of_a_mode_has_its_own_row():
+    sheet = {
+        "Item": ["Pump", None, None],
+        "Potential Failure Mode": ["Leak", None, "Seizure"],
+        "SEV": [7, None, 9],
+        "Potential Cause(s)": ["Worn seal", "Loose gland", "No oil"],
+        "OCC": [6, 3, 2],
+        "DET": [4, 4, 8],
+    }
+    assert wo.criticality(sheet)["mode", "criticality"].rows() == [
+        ("Pump / Leak / Worn seal", 168),
+        ("Pump / Seizure", 144),
+        ("Pump / Leak / Loose gland", 84),
+    ]
+    with pytest.raises(wo.InputError, match='"SEV" is empty: row 3'):
+        wo.criticality(sheet | {"SEV": [7, None, None]})

@@ -1,5 +1,7 @@
 """The last defence: lives that no part could have stop the reading, unless the user named their columns."""
 
+import datetime
+
 import numpy as np
 import polars as pl
 
@@ -7,21 +9,33 @@ from .._text import measure, quoted
 from . import headers
 from .choices import doubt
 from .profile import Survey
+from .words import Kind
 
 _BRIEF_DAYS = 3
 _FEWEST_ROWS = 8
 
 
 def check_ages(survey: Survey, ages: pl.Series) -> None:
-    """Ages that only number the rows, or that are a spreadsheet's dates."""
+    """Ages that only number the rows, or that are years or a spreadsheet's dates."""
     table, column = survey.table, survey.of("time")
-    if column is None or survey.choices.time or "count" in table.used or len(ages) < _FEWEST_ROWS:
+    if column is None or survey.choices.time or "count" in table.used or len(ages) < 4:
         return
     answer = ("they are ages all the same", {"time": column.name})
-    if (ages.diff().drop_nulls().abs() == 1).all() and ages.is_sorted():
+    if len(ages) >= _FEWEST_ROWS and (ages.diff().drop_nulls() == 1).all():
         raise doubt(f"In {table.name}, {quoted(column.name)} only counts the rows, so it holds no ages.", answer)
+    if headers.TIME.fits(column.name):
+        return
+    if column.is_whole and column.lies_between(1900, datetime.date.today().year):
+        raise doubt(f"In {table.name}, the numbers in {quoted(column.name)} could be years of the calendar.", answer)
+    has_labels = any(
+        other.repeats and other.distinct > 1 and not headers.UNRELATED.fits(other.name) for other in survey.free()
+    )
+    status = survey.of("status")
+    is_of_work = status is None or not (status.is_binary or status.share_of(Kind.SUSPENSION, Kind.RUNNING))
+    if column.is_whole and has_labels and is_of_work and (ages.diff().drop_nulls() > 0).all():
+        raise doubt(f"In {table.name}, {quoted(column.name)} rises with the row, as the numbers of orders do.", answer)
     is_narrow = np.ptp(column.known) < 0.15 * column.known.max()
-    if not headers.TIME.fits(column.name) and column.lies_between(36_500, 50_000) and is_narrow:
+    if column.lies_between(36_500, 50_000) and is_narrow:
         dates = ("they are", {"date": column.name})
         raise doubt(f"In {table.name}, the numbers in {quoted(column.name)} could be dates.", dates, answer)
 

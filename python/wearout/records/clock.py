@@ -21,6 +21,7 @@ _FEWEST_GAPS = 4
 _JOB_SHARE = 0.02
 """What lasts less than this share of the time between an asset's rows, or of the whole table's, is a job."""
 _LONGEST_JOB_HOURS = 72
+_LONGEST_CADENCE_DAYS = 31
 _NO_DATE_OF_WORK = -12
 """A date that weighs less is not used unless the user names it."""
 
@@ -41,7 +42,7 @@ class _Context:
         self.key = likely_key(survey)
         self.recurs = any(survey[name].repeats for name in self.key[:1])
         self.names_work = status is not None and bool(
-            headers.KIND_OF_WORK.fits(status.name) or status.share_of(Kind.PREVENTIVE, Kind.OTHER_WORK)
+            headers.names_kind_of_work(status.name) or status.share_of(Kind.PREVENTIVE, Kind.OTHER_WORK)
         )
         self.names_survivors = status is not None and not self.names_work
         self.names_survivors &= bool(status and (status.is_binary or status.share_of(Kind.SUSPENSION, Kind.RUNNING)))
@@ -63,17 +64,35 @@ def ranked_dates(survey: Survey) -> list[tuple[Profile, Evidence]]:
     most = max(column.distinct / column.filled for column, _ in found if column.filled)
     first = min(found, key=lambda pair: np.nanmean([*pair[0].moments, 1e9]))[0]
 
+    numbers = [c for c in survey.free() if c.is_whole and not c.is_date and c.distinct == len(c.cells) > 10]
+
     def beside_the_others(column: Profile, clues: Evidence) -> Evidence:
         has_gaps = column.filled < 1 and not (marks_completion(column) and "order_status" not in survey.table.used)
         is_of_the_asset = column.distinct < most * column.filled / 2
-        return clues.plus(0.1 * (column is first) - 10 * has_gaps - 8 * is_of_the_asset)
+        if abs(clues.weight) < 1 and (column.rises or any(_goes_with(column, number) for number in numbers)):
+            clues = clues.plus(MARGIN + 0.5, "the orders follow it")
+        return clues.plus(0.1 * (column is first) - 10 * has_gaps - 12 * is_of_the_asset)
 
     return sorted(((c, beside_the_others(c, clues)) for c, clues in found), key=lambda pair: -pair[1].weight)
+
+
+def _goes_with(date: Profile, number: Profile) -> bool:
+    """Whether orders are numbered in the order of a date."""
+    return bool((np.diff(date.moments[np.argsort(number.numbers)]) >= 0).all())
 
 
 def marks_completion(column: Profile) -> bool:
     """Whether a date stays blank until the work is done."""
     return headers.DONE_ON.fits(column.name) and column.is_date
+
+
+def has_cadence(survey: Survey, key: list[str], date: Profile) -> bool:
+    """Whether each unit has a row every day, week or month, whatever happens to it."""
+    earlier, later = survey.successive(key, date)
+    gaps = date.at(later) - date.at(earlier)
+    if len(gaps := gaps[np.isfinite(gaps)]) < 8 or not 0 < (usual := np.median(gaps)) <= _LONGEST_CADENCE_DAYS:
+        return False
+    return bool(np.mean(abs(gaps - usual) <= 0.11 * usual) >= 0.75)
 
 
 def find_clock(survey: Survey) -> None:
@@ -113,7 +132,7 @@ def _ages(context: _Context) -> list[Reading]:
         if (clues := weigh("time", column)).weight == NEVER:
             continue
         if context.date and headers.TIME.fits(column.name) and context.survey.choices.cumulative is None:
-            if _rises_with_the_dates(context, context.date, column):
+            if _rises_with_the_dates(context, context.date, column) and not _could_be_ages(context, column):
                 clues = clues.plus(MARGIN, "it rises with the dates of each asset")
                 found.append(Reading({"meter": column.name}, clues, f"{quoted(column.name)} is the asset's meter"))
                 continue
@@ -122,6 +141,13 @@ def _ages(context: _Context) -> list[Reading]:
             continue  # It numbers the orders.
         found.append(Reading({"time": column.name}, clues, f"{quoted(column.name)} is the part's age"))
     return found
+
+
+def _could_be_ages(context: _Context, column: Profile) -> bool:
+    """Parts that were all new together also fail at ages that rise with the dates."""
+    status = context.survey.of("status")
+    is_life = headers.LIFE.fits(column.name) and "running" not in column.name.casefold()
+    return not context.names_work and (is_life or bool(status and status.share_of(Kind.SUSPENSION)))
 
 
 def _rises_with_the_dates(context: _Context, date: Profile, column: Profile) -> bool:
@@ -142,7 +168,10 @@ def _beside_dates(context: _Context, date: Profile, column: Profile) -> tuple[fl
             return 10, "it follows the time since the asset's last row"
         if hours and not is_life and np.median(after) * hours < _JOB_SHARE * 24 * np.median(gaps):
             return -14, ""
-        return 4 * (not context.names_work), ""
+        ratio = np.median(after) * hours / (24 * np.median(gaps) or 1) if hours and unit else 1
+        if ratio > 3 and not context.names_survivors and (after >= before).all():
+            return -12, ""  # It is older than the last change, so it is the asset's age.
+        return 4 * bool(not context.names_work and ratio > 0.25), ""
     is_long = np.nanmax(date.moments) - np.nanmin(date.moments) > 365 and len(column.known) > _FEWEST_GAPS
     is_brief = hours and np.median(column.known) * hours < _LONGEST_JOB_HOURS and unit is not None
     return -6 * bool(is_long and is_brief and not is_life and not context.names_survivors), ""
@@ -152,6 +181,8 @@ def _logs(context: _Context) -> list[Reading]:
     survey = context.survey
     clues = Evidence(6).plus(4 * context.recurs, "assets recur").plus(4 * context.names_work, "the rows are work")
     clues = clues.plus(-6 * context.names_survivors)
+    if context.names_survivors and context.date and context.key and has_cadence(survey, context.key, context.date):
+        clues = clues.plus(2, "each asset has rows at regular dates")
     if survey.choices.meter is None:
         meters = [column for column in survey.free() if headers.METER.fits(column.name) and column.is_number]
         meters = [
@@ -199,7 +230,7 @@ def _as_span(context: _Context, start: Profile, end: Profile) -> Evidence:
     if not (start.is_date or start.is_year) or not len(lengths := lengths[np.isfinite(lengths)]):
         return clues
     began, next_began, ended, _ = context.steps(start, start, end)
-    if is_fitting and len(began) and (began == next_began).all() and end.filled == 1:
+    if is_fitting and len(began) and (began == next_began).all() and len(lengths) == len(end.cells):
         return Evidence(NEVER)  # Each row repeats when its asset was installed.
     if len(began) > 1:
         gap = np.median(next_began - began)

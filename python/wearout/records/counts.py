@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from .._errors import InputError
-from .._text import counted, option, quoted
+from .._text import Placeholder, counted, option, quoted
 from ..tables.dates import names_a_month
 from ..tables.table import Table
 from ..tables.vocabulary import Role, words_of
@@ -33,6 +33,7 @@ _INSPECTED = Role(
     "inspected tested examined checked sample risk entering gepruft ispezionati inspeccionados",
     "date time last",
 )
+_UNFAILED = Role("unfailed", "notfailed unfailed survived surviving passed ok good intact nonfailed")
 _SHIPPED = Role("shipped", "", "shipped ship shipments sold sales produced built units quantity qty volume service")
 _FROM = Role("from", "start from lower left starttime intervalstart begin von da desde inicio debut")
 _TO = Role("to", "end to upper right endtime intervalend bis a hasta fin ende")
@@ -60,7 +61,7 @@ def split_marks(table: Table) -> None:
         )
         if is_time and (marked := cells.str.contains(_SUSPENSION_MARK)).any():
             status = marked.replace_strict({True: "suspended", False: "failed"}, return_dtype=pl.String)
-            table.frame = table.frame.with_columns(cells.str.replace(_SUSPENSION_MARK, ""), status=status)
+            table.replace_cells(cells.str.replace(_SUSPENSION_MARK, ""), status.alias("status"))
             table.note(f"In {quoted(column)}, a time marked with + or > is a suspension, and any other a failure.")
             return
 
@@ -157,7 +158,7 @@ def _intervals(survey: Survey) -> Counted | None:
         return None
     for column in (start, end):
         if table.frame[column.name].dtype == pl.String:
-            table.frame = table.frame.with_columns(table.text(column.name).replace(_NO_BOUND, None))
+            table.replace_cells(table.text(column.name).replace(_NO_BOUND, None))
     survey.claim("last_ok", start.name, "each row is an interval between two inspections")
     survey.claim("time", end.name, "each row is an interval between two inspections")
     low = table.numbers(start.name, required=False).fill_null(0)
@@ -190,11 +191,12 @@ def _holds_failure_counts(column: Profile) -> bool:
 def _failure_counts(survey: Survey) -> Counted | None:
     """Failures counted at each age: of a number that were inspected then, or of a population that is not given."""
     table, columns = survey.table, survey.free()
-    failed = next(filter(_holds_failure_counts, columns), None)
+    unfailed = next((c for c in columns if c.is_whole and _UNFAILED.fits(c.name) and not c.is_binary), None)
+    failed = next((c for c in columns if _holds_failure_counts(c) and c is not unfailed), None)
     inspected = next(
         (c for c in columns if c.is_whole and _INSPECTED.fits(c.name) and not headers.TIME.fits(c.name)), None
     )
-    others = [c for c in columns if c is not failed and c is not inspected]
+    others = [c for c in columns if c not in (failed, inspected, unfailed)]
     if failed is None or any(c.is_date or weigh("status", c).weight >= 8 for c in others):
         return None
     if (time := survey.of("time")) is None:
@@ -215,6 +217,9 @@ def _failure_counts(survey: Survey) -> Counted | None:
         survey.claim("inspected", inspected.name, "it counts the units that were looked at")
         frame = frame.with_columns(seen=_read_counts(table, inspected.name))
         table.ledger.reject(frame["failed"] > frame["seen"], f"more failed than {quoted(inspected.name)} has")
+    elif inspected := unfailed:
+        survey.claim("inspected", inspected.name, "it counts the units that were found sound")
+        frame = frame.with_columns(seen=_read_counts(table, inspected.name) + frame["failed"])
     table.ledger.leave_out((frame["time"] == 0) & (frame["failed"] == 0), "the age is zero")
     table.ledger.reject(frame["time"] <= 0, f"{quoted(time.name)} is not above zero", frame["time"])
     frame = frame.filter(table.ledger.kept).sort("time")
@@ -263,7 +268,8 @@ def _require_units(survey: Survey, column: str, total: float) -> None:
     if survey.choices.units is None:
         raise doubt(
             f"In {survey.table.name}, {quoted(column)} counts {counted(int(total), 'failure')}, and nothing says how "
-            f"many units did not fail. Give the whole number that were in use with {option('units')}.",
+            f"many units did not fail.",
+            ("N units were in use in all", {"units": Placeholder("N")}),
             ("every unit failed", {"units": int(total)}),
         )
 

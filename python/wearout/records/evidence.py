@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ..tables.vocabulary import Role, words_of
 from . import headers
 from .profile import Profile
-from .words import Kind, State, is_beside_the_point, kind_of, names_a_part, state_of
+from .words import SURVIVORS, Kind, State, is_beside_the_point, kind_of, names_a_part, state_of
 
 MARGIN = 4.0
 """Odds of about 50 to 1."""
@@ -86,6 +86,11 @@ def _is_foreign(role: Role) -> Test:
     return lambda column: headers.is_known(column.name) and not role.fits(column.name)
 
 
+def _is_a_quantity(column: Profile) -> bool:
+    roles = (headers.TIME, headers.METER, headers.COUNT, headers.DOWNTIME, headers.JOB_LENGTH, headers.YEAR, _MONEY)
+    return column.is_number and any(role.fits(column.name) for role in roles) and not headers.ASSET.fits(column.name)
+
+
 def holds_order_states(column: Profile) -> bool:
     """Whether a column says how far each order has come."""
     if column.is_number or column.share_of(Kind.FAILURE) or column.share(state_of) < 0.5:
@@ -99,6 +104,10 @@ def holds_parts(column: Profile) -> bool:
 
 def _names_failures(column: Profile) -> bool:
     return column.share_of(Kind.FAILURE, Kind.INTERVAL_CENSORED) > 0
+
+
+def _asks_of_a_failure(header: str) -> bool:
+    return any(len(word) > 2 and kind_of(word) in (Kind.FAILURE, Kind.PREVENTIVE) for word in words_of(header))
 
 
 def _has_a_plain_status(column: Profile) -> bool:
@@ -135,6 +144,7 @@ _UNLIKE_NAMES = [
     Clue(-5, "", lambda c: c.share(lambda word: len(word.split()) > 2) >= 0.5),
     Clue(-4, "", lambda c: c.is_binary),
 ]
+_MONEY = Role("money", "", "cost costs price", "", "cost kosten")
 _DUE = Role(
     "due", "", "due next deadline expected target scadenza vencimiento vencimento echeance", "", "duedate fallig"
 )
@@ -147,15 +157,16 @@ CLUES: dict[str, list[Clue]] = {
         Clue(12, "its words are kinds of event", lambda c: _names_failures(c) and c.share_of() >= 0.8),
         Clue(8, "its words are kinds of event", lambda c: c.distinct <= 20 and _has_a_plain_status(c)),
         *_header(headers.STATUS, 8, 5, 4),
-        Clue(5, "its name", _named(headers.KIND_OF_WORK)),
-        Clue(5, "its name", lambda c: c.is_binary and "failure" in words_of(c.name) and not _named(headers.STATUS)(c)),
+        Clue(5, "its name", lambda c: headers.names_kind_of_work(c.name)),
+        Clue(5, "its name", lambda c: c.is_binary and not _named(headers.STATUS)(c) and _asks_of_a_failure(c.name)),
+        Clue(10, "survivors stand among its modes", lambda c: _named(headers.MODE)(c) and c.share_of(*SURVIVORS)),
         Clue(3, "it holds yes and no", lambda c: c.is_binary),
-        Clue(-8, "", lambda c: _named(headers.UNRELATED, headers.ASSET)(c) and not _named(headers.KIND_OF_WORK)(c)),
+        Clue(-8, "", lambda c: _named(headers.UNRELATED, headers.ASSET)(c) and not headers.names_kind_of_work(c.name)),
     ],
     "time": [
         Clue(NEVER, "", lambda c: not c.is_number or c.is_date or c.is_year),
         Clue(NEVER, "", lambda c: not headers.TIME.fits(c.name) and (c.is_binary or c.is_identifier)),
-        Clue(NEVER, "", lambda c: not headers.TIME.fits(c.name) and _named(*headers.ROLES, headers.ORDER)(c)),
+        Clue(NEVER, "", lambda c: not headers.TIME.fits(c.name) and _named(*headers.ROLES, headers.ORDER, _MONEY)(c)),
         Clue(
             NEVER,
             "",
@@ -164,10 +175,11 @@ CLUES: dict[str, list[Clue]] = {
                 and _named(headers.START, headers.METER, headers.LAST_OK, headers.ENTRY, headers.DOWNTIME)(c)
             ),
         ),
+        Clue(NEVER, "", lambda c: not headers.TIME.fits(c.name) and c.distinct == 1 < len(c.known) - 2),
         Clue(2, "it holds numbers", lambda c: True),
         *_header(headers.TIME, 10, 5, 6),
         Clue(10, "its name", lambda c: headers.TIME.fits(c.name) and headers.LIFE.fits(c.name)),
-        Clue(4, "its name", lambda c: not headers.TIME.fits(c.name) and headers.LIFE.fits(c.name)),
+        Clue(4, "its name", lambda c: not headers.is_known(c.name) and headers.LIFE.fits(c.name)),
         Clue(-6, "", lambda c: headers.TIME.rank(c.name) != 0 and headers.END.fits(c.name)),
         Clue(-1, "", _is_foreign(headers.TIME)),
     ],
@@ -186,7 +198,8 @@ CLUES: dict[str, list[Clue]] = {
         Clue(-10, "", lambda c: c.is_year),
     ],
     "asset": [
-        Clue(NEVER, "", lambda c: _is_foreign(headers.ASSET)(c) and not headers.PLACE.fits(c.name)),
+        Clue(NEVER, "", _is_a_quantity),
+        Clue(-13, "", lambda c: _is_foreign(headers.ASSET)(c) and not headers.PLACE.fits(c.name)),
         Clue(NEVER, "", lambda c: headers.ORDER.fits(c.name) and headers.ASSET.rank(c.name) != 0),
         Clue(NEVER, "", _cannot_be_names(headers.ASSET)),
         *_header(headers.ASSET, 22, 14, 8, 14),
@@ -200,11 +213,9 @@ CLUES: dict[str, list[Clue]] = {
         *_UNLIKE_NAMES,
     ],
     "component": [
-        Clue(
-            NEVER,
-            "",
-            lambda c: _is_foreign(headers.COMPONENT)(c) and not (headers.STATUS.fits(c.name) and holds_parts(c)),
-        ),
+        Clue(NEVER, "", lambda c: (_is_a_quantity(c) or _named(headers.ORDER)(c)) and not _named(headers.COMPONENT)(c)),
+        Clue(-3, "", _is_foreign(headers.COMPONENT)),
+        Clue(-7, "", lambda c: _is_foreign(headers.COMPONENT)(c) and not _named(headers.ASSET, headers.STATUS)(c)),
         Clue(NEVER, "", _cannot_be_names(headers.COMPONENT)),
         *_header(headers.COMPONENT, 28, 22, 17, 20),
         Clue(8, "it names parts", lambda c: c.share(lambda w: names_a_part(w) and not _is_numbered_part(w)) >= 0.5),

@@ -16,10 +16,11 @@ import polars as pl
 
 from .._errors import InputError
 from .._text import listed, printable, quoted
+from .._threads import refuse_if_forked
 from ..tables.dates import check_calendar
+from ..tables.frames import from_frame
 from ..tables.header import column_names
 from ..tables.ledger import Ledger
-from ..tables.sources import from_frame
 from ..tables.table import Format, Table
 from .opening import open_table
 
@@ -182,6 +183,7 @@ class Source:
     """A path, an open file, a frame or a mapping of columns."""
 
     def __init__(self, source: Any, columns: Columns, form: Format | None = None) -> None:
+        refuse_if_forked()
         self._columns, self._form = columns, form or Format()
         self.notes: list[str] = []
         is_path = isinstance(source, str | os.PathLike) and source != "-"

@@ -84,11 +84,11 @@ ASSET = Role(
     "activo anlage maschine equipement equipamento ativo apparecchiatura attrezzatura installatie maszyna urzadzenie "
     "maskin utrustning 设备 设备编号 "
     "| unit unitid vehicle truck tag mezzo veicolo vehiculo fahrzeug vehicule camion veiculo voertuig pojazd "
-    "engine turbine pump compressor aircraft locomotive bus objekt object "
+    "matricola materiel engine turbine pump compressor aircraft locomotive bus objekt object "
     "| system id serial serialnumber serialno sn functionallocation functionalloc funcloc funclocation floc tplnr "
     "technischerplatz technplatz sedetecnica ubicaciontecnica postetechnique localdeinstalacao",
     "asset equipment equip eq machine vehicle truck macchina equipo maquina anlage maschine equipamento equipement "
-    "ativo activo turbine engine pump unit tag maszyny urzadzenia",
+    "ativo activo turbine engine pump pipe unit tag maszyny urzadzenia",
     _ABOUT_AN_ASSET,
     "assetn equipmentn anlagenn maschinenn fahrzeugn machinen",
 )
@@ -97,7 +97,7 @@ COMPONENT = Role(
     "component componente komponente bauteil composant comp komponent onderdeel podzespol 部件 "
     "| majorsystem subsystem assembly baugruppe organe objectpart objektteil maintainableitem "
     "| part item parte ricambio pieza repuesto teil piece peca czesc ersatzteil partname partreplaced failedpart "
-    "replacedpart sparepart 零件",
+    "replacedpart sparepart itemnum subunit subassembly 零件",
     "component componente komponente bauteil composant comp",
     "cost hours age status date",
 )
@@ -121,9 +121,9 @@ DATE = Role(
 )
 HAPPENED = Role(
     "happened",
-    "actstart ausvn gstri",
-    "actual act failure failed fault malfunction malfunct breakdown incident event occurred performed done guasto "
-    "falha falla fallo averia panne awarii effettivo effettiva real reel reelle ist intervento intervention execucao",
+    "actstart ausvn ausbs gstri getri",
+    "break actual act failure failed fault malfunction malfunct breakdown incident event occurred performed done "
+    "guasto falha falla fallo averia panne awarii effettivo effettiva real reel reelle ist intervento intervention execucao",
     "report reported next",
     "storungsbeginn ausfall istbeginn iststart istende storing ausfuhrung actfinish",
 )
@@ -222,7 +222,7 @@ DOWNTIME = Role(
     "reparaturzeit stillstandszeit tempsdarret tempsdereparation tempoparada tempodeparada breakdowndur "
     "breakdownduration auszt stilstand przestoj "
     "| restored restoredat repairedat backinservice returnedtoservice",
-    "downtime ttr",
+    "downtime ttr parada paro",
     "cost costs rate reason code start end planned estimated",
 )
 ORDER = Role(
@@ -239,12 +239,13 @@ UNRELATED = Role(
     # People, prose, urgency, accounts, what an asset is, what went wrong, the job's size, and the calendar.
     "technician tech mechanic engineer fitter operator supervisor crew team shift by planner craft trade person "
     "employee assigned assignee owner user contractor vendor supplier responsible inspector requester reporter author "
-    "techniker mechaniker monteur bearbeiter schicht tecnico operatore turno squadra mecanico responsable responsavel "
+    "techniker mechaniker monteur bearbeiter schicht wykonawca manutentore intervenant operario "
+    "tecnico operatore turno squadra mecanico responsable responsavel "
     "technicien equipe ploeg technik zmiana fornitore proveedor fornecedor lieferant fournisseur "
     "description desc text comment comments remark remarks note notes summary details descrizione descripcion "
     "descricao libelle commentaire observaciones observacao omschrijving opis uwagi "
-    "priority prio criticality severity urgency priorita prioridad prioridade priorite prioritat prioriteit priorytet "
-    "center centre centro ctr department dept abteilung account currency price "
+    "priority prio criticality severity urgency urgence priorita prioridad prioridade priorite prioritat "
+    "prioriteit priorytet center centre centro ctr department dept abteilung account currency price "
     "model make manufacturer brand material class group batch lot grade size diameter length capacity design version "
     "modelo modello modele modell hersteller marca gruppo grupo groupe gruppe lotto lote charge treatment "
     "cause problem symptom remedy damage causa ursache fault "
@@ -282,6 +283,14 @@ ROLES = (
     *(MODE, ORDER_STATUS),
 )
 """The roles that an option can give to a column."""
+
+
+_SORT = Role("sort", "", "type kind class category tipo clase classe art soort rodzaj typ")
+_WORK = Role("work", "", f"work maintenance maint activity task repair intervention {ORDER.words}")
+
+
+def names_kind_of_work(header: str) -> bool:
+    return KIND_OF_WORK.fits(header) or (_SORT.fits(header) and _WORK.fits(header))
 
 
 def is_usual(header: str) -> bool:

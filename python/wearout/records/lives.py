@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from .._text import counted, option, quoted
+from .._errors import InputError
+from .._text import counted, listed, option, quoted
 from ..tables.dates import date_text
 from ..tables.table import NO_COLUMN, Table
 from ..tables.vocabulary import Role, key_of
@@ -116,6 +117,7 @@ def read_lives(table: Table, ages: pl.Series, kinds: pl.Series) -> pl.DataFrame:
     """The columns `place`, `time`, `failed`, `kind` and any of `count`, `entry` and `last_ok`, for every row."""
     ledger, used = table.ledger, table.used
     ledger.reject(kinds >= Kind.INSTALLATION, "the status is neither a failure nor a suspension", _statuses(table))
+    _check_units(table)
     failed = kinds <= Kind.INTERVAL_CENSORED
     lives = pl.DataFrame({"time": ages, "failed": failed, "kind": kinds})
     if "last_ok" in used or kinds.is_in([Kind.LEFT_CENSORED, Kind.INTERVAL_CENSORED]).any():
@@ -143,6 +145,19 @@ def read_lives(table: Table, ages: pl.Series, kinds: pl.Series) -> pl.DataFrame:
             # The part was working when observation began.
             lives = lives.with_columns(pl.col("last_ok").clip(lower_bound=pl.col("entry")))
     return lives.with_row_index("place")
+
+
+def _check_units(table: Table) -> None:
+    """The ages of one row must be in one unit. A duration has none to share with a plain number."""
+    units = {
+        table.used[role]: table.unit(table.used[role]) for role in ("time", "entry", "last_ok") if role in table.used
+    }
+    durations = [column for column in units if table.frame[column].dtype == pl.Duration]
+    if len(set(units.values()) - (set() if durations else {None})) > 1:
+        states = {column: f"is in {unit}" if unit else "has no unit" for column, unit in units.items()}
+        states |= dict.fromkeys(durations, "holds durations")
+        told = listed(f"{quoted(column)} {state}" for column, state in states.items())
+        raise InputError(f"In {table.name}, {told}. Convert them to numbers in one unit.")
 
 
 def _with_bounds(table: Table, lives: pl.DataFrame) -> pl.DataFrame:

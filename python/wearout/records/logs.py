@@ -12,7 +12,7 @@ from . import headers
 from .assets import list_sockets
 from .checks import check_brevity
 from .choices import doubt
-from .clock import check_other_dates
+from .clock import check_other_dates, has_cadence
 from .covariates import COVARIATE, read_covariate
 from .events import RENEWALS, read_log
 from .evidence import weigh
@@ -21,7 +21,7 @@ from .histories import cut_into_lives
 from .opening import open_table
 from .orders import check_unknown_states
 from .profile import Survey
-from .snapshots import are_mostly_readings, has_cadence
+from .snapshots import are_mostly_readings
 from .sockets import ROLES, find_sockets
 from .status import check_no_status, find_mode
 from .words import Kind
@@ -78,6 +78,8 @@ def _refuse_other_options(survey: Survey, *, repairs: bool) -> None:
 def _account_for_the_table(survey: Survey, kinds: pl.Series, *, has_status: bool) -> pl.Series:
     """Claim the remaining columns, and ask about any unused one that could change the lives."""
     table, used = survey.table, survey.table.used
+    if "meter" not in used and not survey[used["date"]].is_year:
+        table.parse_dates(used["date"])
     find_mode(survey, kinds if has_status else None)
     changes = np.flatnonzero((kinds.is_in(RENEWALS).fill_null(False) & table.ledger.kept).to_numpy())
     failed = (kinds == Kind.FAILURE).fill_null(False).to_numpy()

@@ -6,7 +6,7 @@ from .._errors import InputError
 from .._text import option, quoted
 from ..tables.table import Table
 from . import headers
-from .profile import YEARS, Survey
+from .profile import NO_YEAR, YEARS, Survey
 
 YEAR_DAYS = 365.25
 
@@ -28,6 +28,7 @@ def read_days(survey: Survey, column: str, *, required: bool = True) -> pl.Serie
 
 def read_years(table: Table, column: str, *, required: bool) -> pl.Series:
     years = table.numbers(column, required=required)
+    years = years if required else years.replace(NO_YEAR, None)
     table.ledger.reject(~years.is_between(*YEARS), f"{quoted(column)} is not a year", years)
     return years
 

@@ -1,6 +1,6 @@
 """What each column of a table holds, judged from a sample of its rows."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +19,8 @@ _HISTORY_ROWS = 20_000
 """Histories are judged on whole assets that have about this many rows between them."""
 _MOST_WORDS = 60
 YEARS = (1800, 2199)
+NO_YEAR = [0.0, 9999.0]
+"""What registers write for a year that has not come."""
 
 
 class Profile:
@@ -70,7 +72,7 @@ class Profile:
         cells = self._table.frame[self.name]
         if self.distinct <= 0.7 * self.cells.count() or len(self._sample) < _SAMPLE:
             return 0 < self.distinct <= 0.7 * self.cells.count()
-        return cells.n_unique() <= 0.7 * cells.count()
+        return bool(cells.to_frame().select(pl.first().approx_n_unique()).item() <= 0.7 * cells.count())
 
     @cached_property
     def is_binary(self) -> bool:
@@ -114,7 +116,8 @@ class Profile:
         """Years of the calendar, which only a header tells from other numbers."""
         roles = (headers.YEAR, headers.DATE, headers.INSTALLED, headers.REMOVED)
         is_named = any(role.fits(self.name) for role in roles) and self._table.unit(self.name) in (None, "years")
-        return is_named and self.is_whole and self.lies_between(*YEARS)
+        years = self.known[~np.isin(self.known, NO_YEAR)]
+        return is_named and self.is_whole and len(years) > 0 and bool(np.mean(years.clip(*YEARS) == years) > 0.7)
 
     @cached_property
     def is_date(self) -> bool:
@@ -150,7 +153,7 @@ class Profile:
         if self.is_date:
             return self._days(rows)
         numbers = self._table.peek_numbers(self.name, rows).to_numpy()
-        return (numbers - 1969.5) * 365.25 if self.is_year else numbers
+        return np.where(np.isin(numbers, NO_YEAR), np.nan, numbers - 1969.5) * 365.25 if self.is_year else numbers
 
     def _days(self, rows: Rows) -> Array:
         return self._table.peek_dates(self.name, rows).to_numpy()
@@ -196,13 +199,18 @@ class Survey:
     def claim(self, role: str, column: str, reason: str) -> None:
         self.table.used[role], self.reasons[role] = column, reason
 
+    def things(self, key: Iterable[str]) -> NDArray[np.uint64]:
+        """For every row, a number that is the same where these columns are."""
+        things = np.zeros(self.table.frame.height, np.uint64)
+        for column in sorted(set(key)):
+            things *= np.uint64(0x9E3779B97F4A7C15)
+            things += self[column].hashes
+        return things
+
     def histories(self, key: Sequence[str], among: Rows | None = None) -> tuple[Rows, NDArray[np.uint64]]:
         """All the rows of some of the things that these columns name, in the table's order, and each row's thing."""
         rows = self.rows if among is None else among
-        things = np.zeros(self.table.frame.height, np.uint64)
-        for column in sorted(set(key)):
-            things = things * np.uint64(0x9E3779B97F4A7C15) + self[column].hashes
-        things = things[rows]
+        things = self.things(key)[rows]
         if len(rows) > _HISTORY_ROWS:
             chosen = np.flatnonzero(things <= np.partition(things, _HISTORY_ROWS)[_HISTORY_ROWS])[: 2 * _HISTORY_ROWS]
             rows, things = rows[chosen], things[chosen]

@@ -140,7 +140,8 @@ def begin_survey(table: Table, choices: Choices) -> Survey:
             f"{option('time')} reads each row as a life, and {option('date')} or {option('meter')} as an event in a "
             "log. Give one or the other."
         )
-    if not table.used and count_scores(table) >= 2 and not has_clock(table) and not table.candidates(headers.DATE):
+    is_dated = any(map(table.holds_dates, table.frame.columns[:50] if count_scores(table) == 2 else ()))
+    if not table.used and count_scores(table) >= 2 and not has_clock(table) and not is_dated:
         raise InputError(
             f"{table.name} is an FMECA sheet, not failure records. "
             "Rank it with wo.criticality, or with `wearout plan --criticality`."
@@ -204,6 +205,9 @@ def _read(survey: Survey, assets: object) -> Lives:
         return _listed(survey, counted, assets)
     find_roles(survey)
     is_log = "date" in used or "meter" in used or bool(choices.cumulative)
+    status = survey.of("status")
+    if "time" in used and choices.cumulative is None and status and status.share_of(Kind.WATCH_BEGINS):
+        survey.choices, is_log = replace(choices, cumulative=True), True
     if not is_log:
         find_life_columns(survey)
     kinds = read_kinds(survey, log=is_log)

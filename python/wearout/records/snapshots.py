@@ -10,6 +10,7 @@ from .._numbers import Array
 from .._text import counted, listed, option, quoted
 from . import headers
 from .choices import doubt
+from .clock import has_cadence
 from .counts import Counted
 from .evidence import NEVER, weigh
 from .profile import Profile, Survey
@@ -17,7 +18,6 @@ from .sockets import likely_key
 from .words import Kind
 
 _READINGS = [Kind.SUSPENSION, Kind.RUNNING, Kind.OTHER_WORK]
-_LONGEST_CADENCE_DAYS = 31
 
 
 def _is_even(steps: Array) -> bool:
@@ -32,15 +32,6 @@ def _rises(survey: Survey, key: list[str], date: Profile | None, clock: Profile)
     steps = clock.at(later) - clock.at(earlier)
     steps = steps[np.isfinite(steps) & (steps != 0)]
     return bool((steps > 0).sum() - len(steps) / 2 >= 3 * np.sqrt((len(steps) + 1) / 12) and np.mean(steps > 0) > 0.65)
-
-
-def has_cadence(survey: Survey, key: list[str], date: Profile) -> bool:
-    """Whether each unit has a row every day, week or month, whatever happens to it."""
-    earlier, later = survey.successive(key, date)
-    gaps = date.at(later) - date.at(earlier)
-    if len(gaps := gaps[np.isfinite(gaps)]) < 8 or not 0 < (usual := np.median(gaps)) <= _LONGEST_CADENCE_DAYS:
-        return False
-    return bool(np.mean(abs(gaps - usual) <= 0.11 * usual) >= 0.75)
 
 
 def are_mostly_readings(survey: Survey, kinds: pl.Series) -> bool:

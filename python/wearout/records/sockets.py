@@ -10,6 +10,7 @@ from math import lgamma, log
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
 from .._numbers import Array
@@ -67,7 +68,7 @@ def likely_key(survey: Survey) -> list[str]:
     key = [name for role, name in survey.table.used.items() if role in ROLES]
     for role in filter(survey.is_open, ROLES):
         weights = {c.name: weigh(role, c).weight for c in survey.free(reserved=True) if c.name not in key}
-        if weights and max(weights.values()) >= (3 if role == "asset" else MARGIN):
+        if weights and max(weights.values()) >= (1 if role == "asset" else MARGIN):
             key.append(max(weights, key=weights.__getitem__))
     return key
 
@@ -102,8 +103,7 @@ class _Weighing:
         """How many sockets these columns make, with those that the user named."""
         key = frozenset([*self.fixed, *columns])
         if key not in self._sockets:
-            cells = self.survey.table.frame.select(sorted(key)) if key else None
-            self._sockets[key] = 1 if cells is None else cells.hash_rows().gather(self.changes).n_unique()
+            self._sockets[key] = pl.Series(self.survey.things(key)[self.changes]).n_unique()
         return self._sockets[key]
 
     def regularity(self, naming: Naming) -> float:

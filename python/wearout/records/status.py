@@ -11,10 +11,35 @@ from . import headers
 from .choices import doubt
 from .evidence import MARGIN, Evidence, weigh
 from .profile import Profile, Survey
-from .words import NO, NOTIFICATIONS, YES, Kind, code_of, could_be_a_mode, is_beside_the_point, kind_of, names_a_part
+from .words import (
+    NO,
+    NOTIFICATIONS,
+    SURVIVORS,
+    YES,
+    Kind,
+    code_of,
+    could_be_a_mode,
+    is_beside_the_point,
+    kind_of,
+    mentions,
+    names_a_part,
+)
 
-_NOT_FAILED_STEMS = ("cens", "zens", "susp", "sosp", "running", "surviv", "alive", "working", "active", "ok", "prevent")
-_SURVIVORS = (Kind.PREVENTIVE, Kind.SUSPENSION, Kind.RUNNING, Kind.RETIRED)
+_NOT_FAILED_STEMS = (
+    "cens",
+    "zens",
+    "susp",
+    "sosp",
+    "running",
+    "surviv",
+    "alive",
+    "working",
+    "active",
+    "ok",
+    "prevent",
+    "planned",
+    "scheduled",
+)
 _MOST_MODES = 30
 
 
@@ -34,7 +59,7 @@ def find_status(survey: Survey) -> None:
     ranked = [(c, clues) for c, clues in ranked if c.name not in survey.reserved or headers.MODE.fits(c.name)]
     if not ranked or ranked[0][1].weight < MARGIN:
         mode = survey.of("mode")
-        if mode and survey.choices.mode and (mode.filled < 1 or mode.share_of(*_SURVIVORS)):
+        if mode and survey.choices.mode and (mode.filled < 1 or mode.share_of(*SURVIVORS)):
             survey.claim("status", mode.name, "it has a mode for each failure")
         return
     (best, clues), *others = ranked
@@ -72,7 +97,8 @@ def check_no_status(survey: Survey, *, log: bool) -> None:
         )
     for column in survey.free():
         if column.is_binary or _could_be_a_status(survey, column, log=log):
-            guess = {"failed": "1" if column.is_binary and "1" in column.words else next(iter(column.words))}
+            likely = (word for word in column.words if not mentions(word, *SURVIVORS, Kind.OTHER_WORK))
+            guess = {"failed": "1" if "1" in column.words else next(likely, next(iter(column.words)))}
             raise doubt(
                 f"{table.name} has no column that is plainly the status, but {quoted(column.name)} has "
                 f"{listed(map(quoted, column.words))}.",
@@ -84,6 +110,9 @@ def check_no_status(survey: Survey, *, log: bool) -> None:
 
 
 def _could_be_a_status(survey: Survey, column: Profile, *, log: bool) -> bool:
+    others = (Kind.PREVENTIVE, Kind.OTHER_WORK) if log else SURVIVORS
+    if not column.is_number and column.share(lambda word: mentions(word, *others)) >= 0.1:
+        return True
     values = column.distinct + (column.filled < 1)
     if not 1 < values <= (8 if log else 4) or column.is_date or headers.is_known(column.name):
         return False
@@ -92,7 +121,11 @@ def _could_be_a_status(survey: Survey, column: Profile, *, log: bool) -> bool:
     if log:
         earlier, later = survey.successive([survey.table.used[r] for r in ("asset",) if r in survey.table.used], None)
         return bool((column.hashes[earlier] != column.hashes[later]).any())
-    return column.lies_between(-1, 2) if column.is_number else column.share(lambda word: word[-1].isdigit()) < 0.5
+    return (
+        column.is_whole and column.lies_between(-1, 2)
+        if column.is_number
+        else column.share(lambda word: word[-1].isdigit()) < 0.5
+    )
 
 
 def find_mode(survey: Survey, kinds: pl.Series | None = None) -> None:
@@ -113,7 +146,7 @@ def find_mode(survey: Survey, kinds: pl.Series | None = None) -> None:
         for column in columns:
             is_label = column is not status and not column.is_number and column.distinct > 1 and column.repeats
             if is_label and not headers.is_known(column.name) and not failed.all():
-                has_mode = [cell is not None and kind_of(cell) not in _SURVIVORS for cell in column.cells]
+                has_mode = [cell is not None and kind_of(cell) not in SURVIVORS for cell in column.cells]
                 if np.array_equal(has_mode, failed):
                     return survey.claim("mode", column.name, "the failures have a label in it, and nothing else has")
 
@@ -204,7 +237,7 @@ def _ask_about(survey: Survey, kinds: dict[str, Kind | None], *, log: bool) -> I
         answers.append((f"{quoted(first)} is a planned change", {"preventive": first}))
     if failures:
         answers.append(("no such row changes a part" if log else "no such part failed", {"failed": failures[0]}))
-    elif column.share_of(*_SURVIVORS) and not log:
+    elif column.share_of(*SURVIVORS) and not log and first != second:
         answers.insert(0, ("these are modes of failure", {"mode": column.name}))
     return doubt(
         f"In {survey.table.name}, {quoted(column.name)} has {listed(map(quoted, unknown))}, and it is not known "

@@ -6,6 +6,10 @@ from enum import Enum, IntEnum
 from ..tables.vocabulary import key_of, words_of
 
 
+def _each(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
 class Kind(IntEnum):
     """What a row records. Where orders coincide, the least one counts."""
 
@@ -24,6 +28,7 @@ class Kind(IntEnum):
     """A spell of observation begins, at whatever age."""
 
 
+SURVIVORS = (Kind.PREVENTIVE, Kind.SUSPENSION, Kind.RUNNING, Kind.RETIRED)
 _WORDS = {
     Kind.FAILURE: "f fail failed fails failure failures fault faulty broken broke break breakdown dead died exact "
     "event uncensored corrective cm em bd unplanned unscheduled emergency reactive malfunction malfunctionreport "
@@ -62,38 +67,15 @@ _WORDS = {
     Kind.WATCH_BEGINS: "start begin startofobservation",
 }
 _KINDS = {word: kind for kind, words in _WORDS.items() for word in words.split()}
-_FILLERS = frozenset(
-    [
-        "maintenance",
-        "maint",
-        "replacement",
-        "change",
-        "repair",
-        "work",
-        "order",
-        "manutenzione",
-        "sostituzione",
-        "cambio",
-        "mantenimiento",
-        "instandhaltung",
-        "wartung",
-        "austausch",
-        "remplacement",
-        "manutencao",
-        "troca",
-        "onderhoud",
-        "vervanging",
-        "wymiana",
-        "naprawa",
-        "konserwacja",
-        "underhall",
-        "reparatur",
-    ]
+_FILLERS = _each(
+    "maintenance maint replacement change repair work order manutenzione sostituzione cambio mantenimiento "
+    "instandhaltung wartung austausch remplacement manutencao troca onderhoud vervanging wymiana naprawa konserwacja "
+    "underhall reparatur"
 )
 NOTIFICATIONS = {"m1": Kind.OTHER_WORK, "m2": Kind.FAILURE, "m3": Kind.OTHER_WORK}
 """SAP's request, malfunction report and activity report. Its order types, such as PM01, differ from site to site."""
-YES = frozenset(["true", "yes", "y", "t", "si", "sim", "ja", "oui", "tak", "vero", "verdadero", "wahr", "vrai"])
-NO = frozenset(["false", "no", "n", "nein", "non", "nao", "nee", "nie", "falso", "falsch", "faux"])
+YES = _each("true yes y t si sim ja oui tak vero verdadero wahr vrai")
+NO = _each("false no n nein non nao nee nie falso falsch faux")
 _CODE = re.compile(r"^\s*[A-Za-z]{0,4}\d+\s*[-–:]?\s+|\s*\(\w{1,5}\)\s*$")
 
 
@@ -111,44 +93,21 @@ def code_of(value: str) -> str:
         return key_of(value) or value
 
 
-_NOT_A_MODE = frozenset(
-    [
-        "no",
-        "not",
-        "non",
-        "none",
-        "without",
-        "still",
-        "on",
-        "in",
-        "removed",
-        "running",
-        "service",
-        "planned",
-        "scheduled",
-        "preventive",
-        "censored",
-        "suspended",
-        "survived",
-        "ok",
-        "test",
-        "end",
-        "ended",
-        "withdrawn",
-        "kein",
-        "keine",
-        "nicht",
-        "sin",
-        "senza",
-        "sans",
-        "sem",
-    ]
+_NOT_A_MODE = _each(
+    "no not non none without still on in removed running service planned scheduled preventive censored suspended "
+    "survived ok test end ended withdrawn kein keine nicht sin senza sans sem"
 )
 
 
 def could_be_a_mode(value: str) -> bool:
     """Whether an unknown entry in a column of failure modes has no word that suggests a survivor."""
     return not _NOT_A_MODE.intersection(words_of(value))
+
+
+def mentions(value: str, *kinds: Kind) -> bool:
+    """Whether some word of a remark names one of these kinds of event."""
+    words = [word for word in words_of(value) if (len(word) > 3 or word == "pm") and word != "right"]
+    return any(_KINDS.get(word) in kinds or (word == "still" and Kind.RUNNING in kinds) for word in words)
 
 
 class State(Enum):
@@ -189,151 +148,18 @@ def state_of(value: str) -> State | None:
     return next((state for state in State if state in found and (is_codes or None not in found)), None)
 
 
-_PARTS = frozenset(
-    [
-        "comp",
-        "component",
-        "part",
-        "seal",
-        "bearing",
-        "belt",
-        "motor",
-        "gearbox",
-        "impeller",
-        "valve",
-        "filter",
-        "coupling",
-        "shaft",
-        "sensor",
-        "hose",
-        "blade",
-        "brake",
-        "tyre",
-        "tire",
-        "battery",
-        "chain",
-        "gear",
-        "liner",
-        "nozzle",
-        "gasket",
-        "rotor",
-        "stator",
-        "fan",
-        "roller",
-        "cylinder",
-        "piston",
-        "clutch",
-        "generator",
-        "transformer",
-        "converter",
-        "inverter",
-        "actuator",
-        "spindle",
-        "bush",
-        "bushing",
-        "pad",
-        "wheel",
-        "hydraulic",
-        "hydraulics",
-        "pump",
-        "dichtung",
-        "lager",
-        "riemen",
-        "getriebe",
-        "laufrad",
-        "ventil",
-        "kupplung",
-        "welle",
-        "schlauch",
-        "bremse",
-        "kette",
-        "pumpe",
-        "gleitringdichtung",
-        "tenuta",
-        "guarnizione",
-        "cuscinetto",
-        "cinghia",
-        "motore",
-        "riduttore",
-        "girante",
-        "valvola",
-        "filtro",
-        "giunto",
-        "albero",
-        "sensore",
-        "pompa",
-        "sello",
-        "junta",
-        "rodamiento",
-        "cojinete",
-        "correa",
-        "reductor",
-        "impulsor",
-        "rodete",
-        "valvula",
-        "acoplamiento",
-        "eje",
-        "bomba",
-        "joint",
-        "roulement",
-        "courroie",
-        "moteur",
-        "reducteur",
-        "roue",
-        "vanne",
-        "filtre",
-        "accouplement",
-        "arbre",
-        "capteur",
-        "garniture",
-        "palier",
-        "pompe",
-        "selo",
-        "vedacao",
-        "rolamento",
-        "correia",
-        "redutor",
-        "acoplamento",
-        "eixo",
-        "afdichting",
-        "riem",
-        "klep",
-        "koppeling",
-        "waaier",
-        "pakking",
-        "uszczelnienie",
-        "uszczelka",
-        "lozysko",
-        "pasek",
-        "silnik",
-        "przekladnia",
-        "wirnik",
-        "zawor",
-        "filtr",
-        "tatning",
-    ]
+_PARTS = _each(
+    "comp component part seal bearing belt motor gearbox impeller valve filter coupling shaft sensor hose blade brake "
+    "tyre tire battery chain gear liner nozzle gasket rotor stator fan roller cylinder piston clutch generator "
+    "transformer converter inverter actuator spindle bush bushing pad wheel hydraulic hydraulics pump dichtung lager "
+    "riemen getriebe laufrad ventil kupplung welle schlauch bremse kette pumpe gleitringdichtung tenuta guarnizione "
+    "cuscinetto cinghia motore riduttore girante valvola filtro giunto albero sensore pompa sello junta rodamiento "
+    "cojinete correa reductor impulsor rodete valvula acoplamiento eje bomba joint roulement courroie moteur reducteur "
+    "roue vanne filtre accouplement arbre capteur garniture palier pompe selo vedacao rolamento correia redutor "
+    "acoplamento eixo afdichting riem klep koppeling waaier pakking uszczelnienie uszczelka lozysko pasek silnik "
+    "przekladnia wirnik zawor filtr tatning"
 )
-_QUALIFIERS = frozenset(
-    [
-        "left",
-        "right",
-        "front",
-        "rear",
-        "upper",
-        "lower",
-        "main",
-        "drive",
-        "mechanical",
-        "oil",
-        "air",
-        "fuel",
-        "de",
-        "nde",
-        "a",
-        "b",
-        "c",
-    ]
-)
+_QUALIFIERS = _each("left right front rear upper lower main drive mech mechanical oil air fuel de nde a b c")
 
 
 def names_a_part(value: str) -> bool:
@@ -342,51 +168,10 @@ def names_a_part(value: str) -> bool:
     return bool(words) and all(word in _PARTS or word.removesuffix("s") in _PARTS for word in words)
 
 
-_GRADES = frozenset(
-    [
-        "high",
-        "medium",
-        "low",
-        "normal",
-        "urgent",
-        "critical",
-        "routine",
-        "minor",
-        "major",
-        "day",
-        "night",
-        "morning",
-        "evening",
-        "afternoon",
-        "early",
-        "late",
-        "hoch",
-        "mittel",
-        "niedrig",
-        "fruh",
-        "spat",
-        "nacht",
-        "alta",
-        "media",
-        "bassa",
-        "baja",
-        "baixa",
-        "haute",
-        "moyenne",
-        "basse",
-        "hoog",
-        "laag",
-        "monday",
-        "tuesday",
-        "wednesday",
-        "thursday",
-        "friday",
-        "saturday",
-        "sunday",
-        "eur",
-        "usd",
-        "gbp",
-    ]
+_GRADES = _each(
+    "high medium low normal urgent critical routine minor major day night morning evening afternoon early late hoch "
+    "mittel niedrig fruh spat nacht alta media bassa baja baixa haute moyenne basse hoog laag monday tuesday wednesday "
+    "thursday friday saturday sunday eur usd gbp"
 )
 _PERSON = re.compile(
     r"^(?:[A-Z]\. ?[A-Z][^\W\d]+|[A-Z][^\W\d]+,? [A-Z]\.|[\w.]+@[\w.]+|(?i:crew|team|tech|shift)\b.*)$"

@@ -38,6 +38,9 @@ def read_delimited(data: bytes, name: str, expected: Expected, notes: list[str])
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda mark: _evenness(lines, mark, expected))
     if not declared and _evenness(lines, separator, expected)[0] == 0:
         separator = _NO_SEPARATOR
+        if _is_spaced(lines):
+            rows = pl.read_lines(data).to_series().str.strip_chars().str.replace_all(" +", "\t")
+            return read_delimited(rows.str.join("\n").item().encode(), name, expected, notes)
 
     head = [_split(line, separator) for line in lines]
     header = find_header(head, expected)
@@ -66,6 +69,20 @@ def read_delimited(data: bytes, name: str, expected: Expected, notes: list[str])
     beyond = [pl.col(name).str.strip_chars().replace("", None) for name in cells.columns[width:] if cells[name].count()]
     overflow = cells.select(pl.coalesce(beyond)).to_series() if beyond else None
     return Grid(cells.select(cells.columns[:width]), header, separator, overflow)
+
+
+def _is_spaced(lines: list[str]) -> bool:
+    """Whether spaces part the columns, as instruments write them, and not the thousands or the words of one."""
+    rows = [line.split() for line in lines if line.strip()]
+    if len(rows) < 2 or len({len(row) for row in rows}) > 1 or len(rows[0]) < 2 or any("\t" in line for line in lines):
+        return False
+    is_number = re.compile(r"[+-]?\.?\d[\d.,eE+-]*").fullmatch
+    is_grouped = all(re.fullmatch(r"\d{1,3}( \d{3})+([.,]\d*)?", " ".join(row)) for row in rows[1:])
+    return (
+        not is_grouped
+        and all(sum(bool(is_number(cell)) for cell in row) >= 2 for row in rows[1:])
+        and not rows[-1][1].isalpha()
+    )
 
 
 def _split(line: str, separator: str) -> list[str]:

@@ -1,5 +1,8 @@
 """Writes output files whole or not at all, and tables in which users' text stays text."""
 
+import datetime
+import io
+import math
 import os
 import secrets
 import shutil
@@ -11,10 +14,18 @@ import polars as pl
 
 from .._errors import InputError
 from .._text import listed, printable, quoted
+from .._threads import refuse_if_forked
 from .limits import check_limit
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
 SHEET_ROWS = 1_048_575
+_CELL_CHARACTERS, _CELL_DIGITS = 32_767, 15
+_CELL_FORMATS: dict[object, str] = {
+    pl.Date: "yyyy-mm-dd",
+    pl.Datetime: "yyyy-mm-dd hh:mm:ss",
+    pl.Time: "hh:mm:ss",
+    pl.Duration: "[h]:mm:ss",
+}
 _TEXT = (pl.String, pl.Categorical, pl.Enum)
 _FORMULA = r"^(?:\s*[=+@-]|[\t\r])"
 # Signed numbers, plant designations such as =A1-K2, and a dash for a blank. None of them can call anything.
@@ -59,6 +70,7 @@ def flush_to_disk(path: Path) -> None:
 
 def write_table(frame: pl.DataFrame, path: Path) -> None:
     """Write CSV, TSV, xlsx or Parquet, as the extension says."""
+    refuse_if_forked()
     check_destination(path, TABLE_SUFFIXES)
     suffix = path.suffix.lower()
     with written_whole(path) as scratch:
@@ -80,7 +92,8 @@ def write_text(frames: Iterable[pl.DataFrame], path: Path, suffix: str) -> None:
             for rows in (*header, _flat(frame)):
                 text = (name for name, kind in rows.schema.items() if kind.base_type() in _TEXT)
                 guarded = rows.with_columns(_guarded(rows[name].cast(pl.String)) for name in text)
-                guarded.write_csv(file, include_header=False, separator=separator)
+                hours = (pl.col(pl.Duration).dt.total_microseconds() / 3.6e9).cast(pl.String) + " h"
+                guarded.with_columns(hours).write_csv(file, include_header=False, separator=separator)
 
 
 def _guarded(cells: pl.Series) -> pl.Series:
@@ -101,21 +114,46 @@ def _flat(frame: pl.DataFrame) -> pl.DataFrame:
     return frame.with_columns(*text, pl.col(pl.Float64).fill_nan(None))
 
 
-def _workbook(frame: pl.DataFrame) -> bytes:
-    import io
+def _fit_for_cells(cells: pl.Series) -> list[pl.Series]:
+    """A column as a sheet can hold it: as text where a number or a date would change, and in parts where too long."""
+    kind = cells.dtype
+    if isinstance(kind, pl.Datetime) and kind.time_zone:
+        return [cells.dt.to_string("%Y-%m-%dT%H:%M:%S%.f%:z")]
+    if kind in (pl.Date, pl.Datetime) and (cells.cast(pl.Date) < datetime.date(1900, 3, 1)).any():
+        return [cells.cast(pl.String)]
+    if kind.is_integer() or kind.is_decimal():
+        digits = cells.cast(pl.String).str.replace_all(r"\.0*$|\D", "").str.strip_chars_start("0").str.len_bytes()
+        return [cells.cast(pl.String) if (digits > _CELL_DIGITS).any() else cells]
+    if kind.base_type() not in _TEXT:
+        return [cells]
+    cells = cells.cast(pl.String)
+    # A character beyond the basic plane counts twice.
+    size = _CELL_CHARACTERS // (2 if cells.str.contains(r"[\x{10000}-\x{10FFFF}]").any() else 1)
+    longest = cells.str.len_chars().to_frame().max().item() or 0
+    rest = [
+        cells.str.slice(start, size).replace("", None).alias(f"{cells.name} (continued {part})")
+        for part, start in enumerate(range(size, longest, size), 1)
+    ]
+    return [cells.str.slice(0, size), *rest]
 
+
+def _workbook(frame: pl.DataFrame) -> bytes:
     import xlsxwriter
 
-    floats = pl.col(pl.Float64, pl.Float32)
-    frame, buffer = frame.with_columns(pl.when(floats.is_finite()).then(floats)), io.BytesIO()
-    options = {"strings_to_formulas": False, "strings_to_urls": False, "nan_inf_to_errors": True, "in_memory": True}
-    with xlsxwriter.Workbook(buffer, options) as book:
-        sheet = book.add_worksheet()
-        # Even with the options above, `write` takes {=...} for an array formula.
-        sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
-        sheet.write_row(0, 0, frame.columns, book.add_format({"bold": True}))
-        for index, row in enumerate(frame.iter_rows(), 1):
-            sheet.write_row(index, 0, row)
+    parts = [_fit_for_cells(cells) for cells in frame]
+    columns, buffer = [*(first for first, *_ in parts), *(part for _, *rest in parts for part in rest)], io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        sheet, bold = book.add_worksheet(), book.add_format({"bold": True})
+        for place, cells in enumerate(columns):
+            # `write` would take some text for a formula or a link.
+            sheet.write_string(0, place, cells.name, bold)
+            shown = _CELL_FORMATS.get(cells.dtype.base_type())
+            style = book.add_format({"num_format": shown}) if shown else None
+            for row, value in enumerate(cells, 1):
+                if isinstance(value, str):
+                    sheet.write_string(row, place, value)
+                elif value is not None and not (isinstance(value, float) and not math.isfinite(value)):
+                    sheet.write(row, place, value, style)
         sheet.freeze_panes(1, 0)
         sheet.autofit(300)
     return buffer.getvalue()

@@ -1,29 +1,31 @@
 """Opens any file or frame as a `Table`."""
 
+import gzip
 import io
 import os
 import sys
-from collections.abc import Mapping
+import zlib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from .._errors import InputError
 from .._text import counted, printable
+from .._threads import refuse_if_forked
 from .dates import check_calendar
 from .delimited import read_delimited
 from .encoding import to_utf8
+from .frames import from_frame, plainly_named
 from .header import Expected, column_names, filled, is_units_row, with_units
 from .ledger import Ledger
 from .limits import MAX_FILE_BYTES, check_limit, check_shape
 from .table import Format, Table
 
 _TOTAL = r"(?i)^\s*(?:grand |sub)?(?:totals?|totale|totali|totaux|sum|summe|gesamt|somma|suma|average|mean)\s*:?\s*$"
+WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as xlsx or CSV, without a password",
-    b"\x1f\x8b": "compressed. Unpack it first",
     b"%PDF": "a PDF. Export the table as CSV or xlsx",
 }
 
@@ -35,19 +37,28 @@ def read_table(source: object, form: Format | None = None, expected: Expected | 
     """
     if isinstance(source, Table):
         return source
+    refuse_if_forked()
     form, expected = form or Format(), expected or Expected()
     if not isinstance(source, str | os.PathLike) and not hasattr(type(source), "read"):
         return _table(from_frame(source), "the table", 0, form, [])
 
+    if isinstance(source, str | os.PathLike) and (folder := Path(source).expanduser()).is_dir():
+        name = printable(folder.absolute().name)
+        return _table(_from_parquet(parquet_files(folder), name), name, 0, form, [])
+
     name, data = _load(source)
+    data = _unpacked(data, name) if data.startswith(b"\x1f\x8b") else data
     notes: list[str] = []
     if data.startswith(b"PAR1"):
-        return _table(_from_parquet(data, name), name, 0, form, notes)
-    if data.startswith(b"PK\x03\x04"):
+        return _table(_from_parquet(io.BytesIO(data), name), name, 0, form, notes)
+    if data.startswith(WORKBOOK_SIGNATURES):
         from .workbook import read_workbook
 
-        cells, names, top = read_workbook(data, name, form.sheet, expected, notes)
-        return _table(cells.rename(dict(zip(cells.columns, names, strict=False))), name, top, form, notes)
+        sheet = read_workbook(data, name, form.sheet, expected, notes)
+        table = _table(sheet.cells, name, sheet.rows_above, form, notes)
+        places = table.ledger.rows - (sheet.rows_above + 1)
+        table.exact = {column: values.gather(places) for column, values in sheet.exact.items()}
+        return table
     for signature, description in _OTHER_FORMATS.items():
         if data.startswith(signature):
             raise InputError(f"{name} is {description}.")
@@ -143,48 +154,38 @@ def _load(source: Any) -> tuple[str, bytes]:
     return name, data.encode() if isinstance(data, str) else data
 
 
-def _from_parquet(data: bytes, name: str) -> pl.DataFrame:
+def _unpacked(data: bytes, name: str) -> bytes:
     try:
-        scan = pl.scan_parquet(io.BytesIO(data))
+        with gzip.open(io.BytesIO(data)) as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{name} cannot be unpacked ({error}). Copy or export it again.") from None
+    check_limit(name, len(data), MAX_FILE_BYTES, "bytes or more when unpacked")
+    return data
+
+
+def parquet_files(folder: Path) -> list[Path]:
+    """A folder's data files in order, without the hidden ones and the marks that writers leave, such as _SUCCESS."""
+    files = [
+        path for path in sorted(folder.rglob("*")) if path.is_file() and is_data_file(path.relative_to(folder).parts)
+    ]
+    files = [path for path in files if path.suffix.lower() in (".parquet", ".pq")] or [
+        path for path in files if not path.suffix
+    ]
+    if not files:
+        raise InputError(f"Cannot read {printable(str(folder))}: it is a folder with no Parquet file.")
+    return files
+
+
+def is_data_file(parts: Sequence[str]) -> bool:
+    return not any(part.startswith((".", "_")) and "=" not in part for part in parts)
+
+
+def _from_parquet(source: io.BytesIO | list[Path], name: str) -> pl.DataFrame:
+    try:
+        scan = pl.scan_parquet(source, glob=False, hive_partitioning=isinstance(source, list))
         check_shape(name, scan.select(pl.len()).collect().item(), len(scan.collect_schema()))
-        return _renamed(scan.collect())
+        return plainly_named(scan.collect())
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
         cause = str(error).partition("\n")[0]
         raise InputError(f"{name} cannot be read as Parquet ({cause}). Export it again.") from None
-
-
-def _renamed(frame: pl.DataFrame) -> pl.DataFrame:
-    frame = frame.clone()
-    frame.columns = column_names(frame.columns)
-    return frame
-
-
-def from_frame(source: Any) -> pl.DataFrame:
-    if isinstance(source, pl.LazyFrame | pl.DataFrame):
-        return _renamed(source.lazy().collect())
-    if not isinstance(source, Mapping) and not hasattr(source, "iloc"):
-        raise InputError(f"Expected a path, or a pandas or Polars frame, but got {type(source).__name__}.")
-    if hasattr(source, "iloc"):
-        source = source.to_frame() if source.ndim == 1 else source
-        source = source.reset_index(allow_duplicates=True) if any(source.index.names) else source
-    items = list(source.items())
-    columns = [_from_column(values) for _, values in items]
-    if len({len(column) for column in columns}) > 1:
-        raise InputError(f"The columns differ in length: {', '.join(str(len(column)) for column in columns)}.")
-    return pl.DataFrame(dict(zip(column_names([str(name) for name, _ in items]), columns, strict=True)))
-
-
-def _from_column(values: Any) -> pl.Series:
-    """Convert one column, without the pyarrow that Polars would need for a pandas frame."""
-    if not hasattr(values, "iloc"):
-        return pl.Series(values, strict=False)
-    if getattr(values.dtype, "tz", None):
-        values = values.dt.tz_localize(None)
-    kind = values.dtype.kind
-    if kind in "mM":
-        return pl.Series(values.to_numpy().astype(f"{kind}8[us]"))
-    if kind in "iufb" and isinstance(values.dtype, np.dtype):
-        return pl.Series(values.to_numpy(), nan_to_null=True)
-    if kind == "f":
-        return pl.Series(values.to_numpy(float, na_value=np.nan), nan_to_null=True)
-    return pl.Series(values.astype("string").to_numpy(object, na_value=None).tolist(), dtype=pl.String)

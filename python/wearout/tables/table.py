@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -16,9 +17,13 @@ from .vocabulary import LENGTHS, MISSING, UNITS, Role, key_of, length_in, unit_i
 
 NO_COLUMN = "none"
 """Given for a column's name, this turns off the search for that column."""
+TEXT = (pl.String, pl.Categorical, pl.Enum)
 BLANK_LABEL = "(blank)"
 _BLANKS = [*MISSING, *map(str.upper, MISSING), *map(str.capitalize, MISSING), "NaN", "NaT"]
 _SAMPLE = 2_000
+# What databases write for a date that has not come.
+_NO_DATE = r"^(?:0000-00-00|00[./]00[./]0000|00000000|99991231|9999-12-31|31[./]12[./]9999|12/31/9999)(?:[ T].*)?$"
+_YEAR_9999 = 2_932_532
 _HOUR_MICROSECONDS = 3.6e9
 
 
@@ -58,22 +63,30 @@ class Table:
         self.exact: dict[str, pl.Series] = {}
         """For a column that mixes numbers and text, as a workbook's may: the cells that are true numbers."""
         self._separator = separator
+        self._days: dict[str, pl.Series] = {}
+        self._holds: dict[tuple[str, str], bool] = {}
         self._units: dict[str, str] = {}
         self._lengths: dict[str, str] = {}
 
     def rebuild(self, frame: pl.DataFrame, places: pl.Series) -> None:
         """Take a new frame, whose rows come from these places in the old one."""
         self.frame = self.cells = frame
+        self._days, self._holds = {}, {}
         self.exact = {name: values.gather(places) for name, values in self.exact.items() if name in frame.columns}
         self.ledger.renumber(self.ledger.rows.gather(places))
 
+    def replace_cells(self, *columns: pl.Series) -> None:
+        """Add these columns, or put them in place of those of their names."""
+        self.frame, self._days, self._holds = self.frame.with_columns(columns), {}, {}
+
     def lookup(self, name: str) -> str | None:
-        """The column of this name, whatever its case, accents and punctuation."""
+        """The column of this name, whatever its case, accents and punctuation. Without a header, "2" is the second."""
         if name in self.frame.columns:
             return name
         key, columns = key_of(name), self.frame.columns
         matches = [column for column in columns if key_of(column) == key != ""]
         matches = matches or [column for column in columns if key_of(without_brackets(column)) == key != ""]
+        matches = matches or [column for column in columns if column == f"column {name}"]
         return matches[0] if len(matches) == 1 else None
 
     def column(self, name: str, flag: str) -> str:
@@ -127,8 +140,8 @@ class Table:
         return f"Its columns are {listed(map(quoted, self.frame.columns), 20)}."
 
     def unit(self, column: str) -> str | None:
-        """The unit of a column that has been read, from its cells or its header."""
-        if column in self.frame.columns and self.frame[column].dtype == pl.Duration:
+        """The unit of a column that has been read, from its cells or its header. Durations are read as hours."""
+        if self.frame.schema.get(column) == pl.Duration:
             return "h"
         return self._units.get(column) or unit_in(column)
 
@@ -160,9 +173,8 @@ class Table:
 
     def peek_dates(self, column: str, rows: NDArray[np.intp]) -> pl.Series:
         """The same for dates, as days since 1970."""
-        cells = self.frame[column].gather(rows)
-        if cells.dtype != pl.String:
-            return days_of(cells)
+        if column in self._days or self.frame[column].dtype not in TEXT:
+            return self._days[column].gather(rows) if column in self._days else days_of(self.frame[column].gather(rows))
 
         def settle(example: str, orders: list[str]) -> str:
             try:
@@ -191,7 +203,7 @@ class Table:
         """Floats. Unreadable cells are rejected, and so are blank ones if `required`."""
         cells = self.frame[column]
         if cells.dtype == pl.Duration:
-            cells, self._units[column] = cells.dt.total_microseconds() / _HOUR_MICROSECONDS, "h"
+            cells = cells.dt.total_microseconds() / _HOUR_MICROSECONDS
         if cells.dtype.is_numeric():
             values = cells = cells.cast(pl.Float64).fill_nan(None)
         else:
@@ -221,15 +233,25 @@ class Table:
         finally:
             self.ledger = ledger
 
+    def parse_dates(self, column: str) -> pl.Series:
+        """Days since 1970, null where a cell is no date. They are kept, since parsing is slow."""
+        if column not in self._days:
+            cells = self.frame[column]
+            if cells.dtype in (pl.Date, pl.Datetime) or cells.dtype.is_numeric():
+                days = days_of(cells)
+                self._days[column] = days.set((days >= _YEAR_9999).fill_null(False), None)
+            else:
+                settle = partial(self._settle_order, column)
+                self._days[column] = parse_dates(self.text(column), self.form.date_order, settle)
+        return self._days[column]
+
     def dates(self, column: str, *, required: bool = True) -> pl.Series:
         """Days since 1970. Unreadable cells are rejected, and so are blank ones if `required`."""
-        cells = self.frame[column]
-        if cells.dtype in (pl.Date, pl.Datetime) or cells.dtype.is_numeric():
-            values = days_of(cells)
-        else:
+        values = self.parse_dates(column)
+        if values.has_nulls():
             cells = self.text(column)
-            values = parse_dates(cells, self.form.date_order, lambda *doubt: self._settle_order(column, *doubt))
-        self._reject_unread(column, cells, values, "a date", required)
+            cells = cells.set(cells.str.contains(_NO_DATE).fill_null(False), None)
+            self._reject_unread(column, cells, values, "a date", required)
         return values.alias(column)
 
     def date(self, value: object, flag: str) -> float:
@@ -242,22 +264,36 @@ class Table:
 
     def holds_numbers(self, column: str) -> bool:
         """Whether most of a column's first cells are numbers."""
-        if self.frame[column].dtype.is_numeric() or self.frame[column].dtype == pl.Duration:
-            return self.frame[column].count() > 0
-        if self.frame[column].dtype != pl.String:
-            return False
-        cells = self.text(column, sample=True)
-        return 2 * parse_numbers(cells, None, lambda _: "point")[0].count() > cells.count()
+        if self.frame[column].dtype not in TEXT:
+            kind = self.frame[column].dtype
+            return (kind.is_numeric() or kind == pl.Duration) and self.frame[column].count() > 0
+        if ("numbers", column) not in self._holds:
+            cells = self._evidence(column)
+            could_be = (
+                2 * cells.str.contains(r"(?i)^[^\d\s]{0,3}\s*[\d.,'’\s]+(?:e.?\d+)?\D*$|inf").sum() > cells.count()
+            )
+            found = parse_numbers(cells, None, lambda _: "point")[0].count() if could_be else 0
+            self._holds["numbers", column] = 2 * found > cells.count()
+        return self._holds["numbers", column]
 
     def holds_dates(self, column: str) -> bool:
         """Whether most of a column's first cells are dates, other than serial numbers."""
-        if self.frame[column].dtype != pl.String:
+        if self.frame[column].dtype not in TEXT:
             return self.frame[column].dtype in (pl.Date, pl.Datetime)
-        cells = self.text(column, sample=True)
-        return 2 * cells.str.contains(r"^\w+[ ./,-]+\w+[ ./,-]+(?:de )?\d\d|\d{4}$").sum() > cells.count() and (
-            not self.holds_numbers(column)
-            and any(2 * parse_dates(cells, order, lambda *_: "").count() >= cells.count() for order in DATE_ORDERS)
-        )
+        if ("dates", column) not in self._holds:
+            cells = self._evidence(column)
+            cells = cells.gather_every(len(cells) // 200 + 1)
+            self._holds["dates", column] = (
+                2 * cells.str.contains(r"^\w+[ ./,-]+\w+[ ./,-]+(?:de )?\d\d|\d{4}$").sum() > len(cells)
+                and not self.holds_numbers(column)
+                and any(2 * parse_dates(cells, order, lambda *_: "").count() >= len(cells) for order in DATE_ORDERS)
+            )
+        return self._holds["dates", column]
+
+    def _evidence(self, column: str) -> pl.Series:
+        """The first cells, without errors and stand-ins for no date, which say nothing of what a column holds."""
+        cells = self.text(column, sample=True).drop_nulls()
+        return cells.filter(~cells.str.contains(rf"^#[A-Z(]|{_NO_DATE}"))
 
     def note(self, sentence: str) -> None:
         """Tell the user, once, of something that was assumed or decided."""
@@ -271,15 +307,19 @@ class Table:
 
     def _other_text(self, column: str | None) -> Iterator[tuple[str, pl.Series]]:
         for other in self.frame.columns:
-            if other != column and self.frame[other].dtype == pl.String and other not in self.exact:
+            if other != column and self.frame[other].dtype == pl.String:
                 yield other, self.text(other, sample=True)
+
+    def _typed(self, column: str) -> bool:
+        """Whether a column's numbers are as a person or an export wrote them."""
+        return column not in self.exact and self.holds_numbers(column)
 
     def _settle_decimal(self, column: str, text: pl.Series) -> str:
         doubtful = text.str.contains(TWO_READINGS).fill_null(False)
         example, row = text.filter(doubtful)[0], self.ledger.rows.filter(doubtful)[0]
         # Cells of the column itself that prove a mark can only be here because they contradict each other.
         if decimal_mark(text.filter(~doubtful)) is None:
-            marks = {decimal_mark(cells) for other, cells in self._other_text(column) if self.holds_numbers(other)}
+            marks = {decimal_mark(cells) for other, cells in self._other_text(column) if self._typed(other)}
             if len(marks := marks - {None}) == 1:
                 return str(marks.pop())
             if self._separator == "," and not text.str.contains(r",|^[1-9]\d\d$").any():

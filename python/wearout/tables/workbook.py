@@ -1,15 +1,21 @@
-"""Reads one sheet of an xlsx workbook, after checking that it is safe to unpack."""
+"""Reads one sheet of an xlsx, xls or ods workbook, after checking that it is safe to unpack."""
 
+import datetime
 import io
 import logging
 import zipfile
 import zlib
+from typing import IO, Literal, NamedTuple
+from xml.etree.ElementTree import ParseError, iterparse
 
 import fastexcel
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._text import listed, option, quoted
+from .cell_marks import Marks, column_number, xls_marks, xlsx_marks
 from .header import HEAD_ROWS, Expected, column_names, filled, find_header, is_units_row, with_units
 from .limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, check_limit
 
@@ -20,12 +26,17 @@ _REMEDY = "Save the table alone as CSV"
 _FILLED_CELL = r"""<(?:\w+:)?c\s[^>]*?\br\s*=\s*["'][A-Za-z]+\d+["'](?:[^>]*[^/>])?>"""
 
 
-def read_workbook(
-    data: bytes, name: str, sheet: str | None, expected: Expected, notes: list[str]
-) -> tuple[pl.DataFrame, list[str], int]:
-    """The rows below the header, the names of their columns, and the number of rows above them."""
+class Sheet(NamedTuple):
+    cells: pl.DataFrame
+    """The rows below the header."""
+    rows_above: int
+    exact: dict[str, pl.Series]
+    """The true numbers of each column that also has text."""
+
+
+def read_workbook(data: bytes, name: str, sheet: str | None, expected: Expected, notes: list[str]) -> Sheet:
     try:
-        _check_size(data, name)
+        is_xlsx = data.startswith(b"PK") and _check_size(data, name)
         book = fastexcel.read_excel(data)
         sheet, text = _choose_sheet(book, name, sheet, expected)
         if len(book.sheet_names) > 1:
@@ -39,13 +50,63 @@ def read_workbook(
             names = with_units(names, head[top])
             top += 1
         if top >= text.height:
-            return text.clear(), names, top
-        # Read again with types: as text, numbers lose digits and 1.234 would look ambiguous.
-        typed = book.load_sheet(sheet, header_row=None, skip_rows=top, schema_sample_rows=None).to_polars()
-    except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+            return Sheet(text.clear().rename(dict(zip(text.columns, names, strict=True))), top, {})
+        marks = xlsx_marks(data, sheet) if is_xlsx else Marks([], []) if data.startswith(b"PK") else xls_marks(data)
+        return _typed(book, sheet, names, top, marks)
+    except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ParseError) as error:
         cause = str(error).partition("\n")[0]
-        raise InputError(f"{name} cannot be read as an xlsx workbook ({cause}). {_REMEDY}.") from None
-    return typed, names, top
+        remedy = "Save it as xlsx or CSV, without a password" if not data.startswith(b"PK") else _REMEDY
+        raise InputError(f"{name} cannot be read as an xlsx, xls or ods workbook ({cause}). {remedy}.") from None
+
+
+def _typed(book: fastexcel.ExcelReader, sheet: str, names: list[str], top: int, marks: Marks) -> Sheet:
+    """Read again with types: as text, numbers lose digits and 1.234 would look ambiguous."""
+
+    def load(kind: Literal["float", "boolean"] | None) -> fastexcel.ExcelSheet:
+        return book.load_sheet(sheet, header_row=None, skip_rows=top, schema_sample_rows=None, dtypes=kind)
+
+    loaded = load(None)
+    columns = {name: _as_durations(cells).alias(name) for name, cells in zip(names, loaded.to_polars(), strict=False)}
+    exact: dict[str, pl.Series] = {}
+    texts = [place for place, cells in enumerate(columns.values()) if cells.dtype == pl.String]
+    if any(columns[names[place]].str.contains(r"^-?\d+\.\d+$").any() for place in texts):
+        # The reader takes text such as "1.250" for a float too, but only a true number for a truth value.
+        is_number, floats = load("boolean").to_polars(), load("float").to_polars()
+        for place in (place for place in texts if is_number[:, place].count()):
+            is_true = is_number[:, place].is_not_null() & ~columns[names[place]].is_in(["true", "false"])
+            exact[names[place]] = floats[:, place].set(~is_true.fill_null(False), None)
+
+    left, height = loaded.selected_columns[0].absolute_index, loaded.height
+    faults: dict[str, dict[int, str]] = {}
+    for row, column, text in marks.faults:
+        if top <= row < top + height and 0 <= column - left < len(columns):
+            faults.setdefault(names[column - left], {})[row - top] = text
+    for name, found in faults.items():
+        cells = columns[name]
+        if rows := [row for row in sorted(found) if cells[row] is None]:
+            if cells.dtype == pl.Duration:
+                cells = (cells.dt.total_milliseconds() / 3.6e6).cast(pl.String) + " h"
+            elif cells.dtype.is_numeric():
+                exact[name], cells = cells.cast(pl.Float64), cells.cast(pl.String).str.strip_suffix(".0")
+            columns[name] = cells.cast(pl.String).scatter(rows, [found[row] for row in rows])
+
+    sources: dict[str, NDArray[np.intp]] = {}
+    for first, last, column in marks.merged:
+        if top <= first < top + height and 0 <= column - left < len(columns):
+            name = names[column - left]
+            sources[name] = sources[name] if name in sources else np.arange(height)
+            sources[name][first - top : last - top + 1] = first - top
+    for name, places in sources.items():
+        columns[name] = columns[name].gather(places)
+        exact |= {name: exact[name].gather(places)} if name in exact else {}
+    return Sheet(pl.DataFrame(columns), top, exact)
+
+
+def _as_durations(cells: pl.Series) -> pl.Series:
+    """A time formatted as h:mm comes as a moment of the calendar's first days."""
+    if cells.dtype == pl.Datetime and cells.count() and (cells < datetime.datetime(1900, 2, 28)).all():
+        return cells - datetime.datetime(1899, 12, 31)
+    return cells
 
 
 def _choose_sheet(
@@ -73,12 +134,16 @@ def _choose_sheet(
     return best[1:]
 
 
-def _check_size(data: bytes, name: str) -> None:
-    """Refuse a zip bomb, and a sheet whose far corner would make the reader allocate every cell up to it."""
+def _check_size(data: bytes, name: str) -> bool:
+    """Refuse a zip bomb, and a sheet whose far corner would make the reader allocate every cell up to it.
+
+    Returns whether the archive is xlsx, and not ods.
+    """
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
-        if not any(member.filename.lower() == "xl/workbook.xml" for member in members):
-            raise InputError(f"{name} is an archive, but not an xlsx workbook. Unpack it, or save it as xlsx or CSV.")
+        parts = {member.filename.lower() for member in members}
+        if not parts & {"xl/workbook.xml", "content.xml"}:
+            raise InputError(f"{name} is an archive, but not a workbook. Unpack it, or save it as xlsx or CSV.")
         check_limit(name, sum(member.file_size for member in members), MAX_WORKBOOK_BYTES, "bytes unpacked", _REMEDY)
         for member in members:
             # zipfile stops at the declared size and then checks the sum, so a false size is an error here.
@@ -88,6 +153,32 @@ def _check_size(data: bytes, name: str) -> None:
                     height, width = _extent((tail + chunk).decode(errors="ignore"))
                     rows, columns, tail = max(rows, height), max(columns, width), chunk[-256:]
                     check_limit(name, rows * columns, MAX_WORKBOOK_CELLS, "cells in one sheet's range", _REMEDY)
+        if "xl/workbook.xml" not in parts and "content.xml" in archive.namelist():
+            with archive.open("content.xml") as part:
+                check_limit(name, _largest_ods_sheet(part), MAX_WORKBOOK_CELLS, "cells in one sheet's range", _REMEDY)
+    return "xl/workbook.xml" in parts
+
+
+def _largest_ods_sheet(content: IO[bytes]) -> int:
+    """The cells up to a sheet's last filled row and column. A row or a cell may say that it is repeated."""
+    largest = row = column = rows = columns = 0
+    for _, element in iterparse(content):
+        tag = element.tag.rpartition("}")[2]
+        given = {key.rpartition("}")[2]: value for key, value in element.attrib.items()}
+        repeats = given.get("number-columns-repeated") or given.get("number-rows-repeated") or "1"
+        times = int(repeats) if repeats.isdecimal() else 1
+        if tag.endswith("table-cell"):
+            column += times
+            if "value-type" in given:
+                columns, rows = max(columns, column), -1
+        elif tag == "table-row":
+            row, column = row + times, 0
+            rows = row if rows < 0 else rows
+            largest = max(largest, rows * columns)
+            element.clear()
+        elif tag == "table":
+            row = rows = columns = 0
+    return largest
 
 
 def _extent(xml: str) -> tuple[int, int]:
@@ -97,5 +188,5 @@ def _extent(xml: str) -> tuple[int, int]:
         return 0, 0
     places = tags.str.extract_groups(r"""\br\s*=\s*["'](?<column>[A-Za-z]+)(?<row>\d+)""").struct.unnest()
     letters = max(places["column"].str.to_uppercase().unique(), key=lambda column: (len(column), column))[:8]
-    width = sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters)))
+    width = column_number(letters) + 1
     return places.select(pl.col("row").cast(pl.Int64, strict=False).fill_null(2**62).max()).item(), width
