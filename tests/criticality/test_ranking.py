@@ -73,7 +73,8 @@ def test_a_skipped_row_is_reported():
 
 
 def test_a_sheet_without_detection_is_ranked_by_the_other_two_scores():
-    ranked = wo.criticality({"Failure Mode": ["Leak", "Seizure"], "Probability": [4, 2], "Severity": [3, 5]})
+    with pytest.warns(wo.WearoutWarning, match="no score for detection"):
+        ranked = wo.criticality({"Failure Mode": ["Leak", "Seizure"], "Probability": [4, 2], "Severity": [3, 5]})
     assert ranked["mode", "criticality", "detection"].rows() == [("Leak", 12, None), ("Seizure", 10, None)]
 
 

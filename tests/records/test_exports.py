@@ -145,7 +145,7 @@ def test_a_doubt_is_named_and_an_option_settles_it(name):
     [
         ({"hours": range(1, 13)}, "only counts the rows"),
         ({"Ref": [107, 128, 163, 212, 275, 352], "Machine": [*"ABABAB"]}, "rises with the row"),
-        ({"x": [1962, 2011, 1950, 1990, 2004]}, "years of the calendar"),
+        ({"x": [1962, 2011, 1950, 1990, 2011]}, "years of the calendar"),
         (
             {
                 "installed": [f"{day} 08:00" for _, day, _ in EVENTS],
@@ -174,7 +174,7 @@ def test_files_that_do_not_say_what_they_hold(tmp_path):
     paths = [tmp_path / "a.csv", tmp_path / "b.csv"]
     for path, wanted in zip(paths, (True, False), strict=True):
         path.write_text("asset,date\n" + "".join(f"{a},{day}\n" for a, day, failed in EVENTS if failed == wanted))
-    with pytest.raises(wo.InputError, match='failed="a.csv"'):
+    with pytest.raises(wo.InputError, match=r'failed="a\.csv"'):
         wo.read_records(paths)
     assert lives(wo.read_records(paths, failed="a.csv")) == LIVES
 

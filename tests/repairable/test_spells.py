@@ -42,7 +42,9 @@ def test_spells_against_the_likelihood_written_out():
         return len(times) * np.log((ends**shape - starts**shape).sum() / shape) - (shape - 1) * np.log(times).sum()
 
     found = fit(LOG)
-    assert found.shape == pytest.approx(optimize.minimize_scalar(loss, bracket=(1, 2)).x, rel=1e-5)
+    assert found.shape == pytest.approx(
+        optimize.minimize_scalar(loss, bounds=(0.5, 5), options={"xatol": 1e-8}).x, rel=1e-5
+    )
     assert found.units == 2
     assert found.mean_cumulative().at_risk.tolist() == [1, 1, 1, 1, 2, 2, 2, 2, 1]
     watched = [(0, 10, [6]), (50, 60, [51, 52, 57]), (20, 55, [23, 28, 40, 53, 54])]

@@ -237,7 +237,7 @@ def _inspected(survey: Survey, frame: pl.DataFrame) -> pl.DataFrame:
     frame = frame.with_columns(left=left, lost=left - pl.col("seen").shift(-1, fill_value=0).over("group"))
     inner = frame.filter(~pl.col("group").is_last_distinct())["lost"]
     is_at_risk = {"risk", "entering"} & set(words_of(survey.table.used["inspected"]))
-    if len(inner) and (inner >= 0).all() and (is_at_risk or (inner == 0).all()):
+    if len(inner) and (inner >= 0).all() and (is_at_risk or ((inner == 0).all() and frame["seen"].n_unique() > 1)):
         survey.table.note("The same units were followed, so each row's failures came after the row before.")
         since, survivors, kind = frame["previous"], frame["lost"], Kind.INTERVAL_CENSORED
     else:

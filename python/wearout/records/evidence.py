@@ -91,6 +91,11 @@ def _is_a_quantity(column: Profile) -> bool:
     return column.is_number and any(role.fits(column.name) for role in roles) and not headers.ASSET.fits(column.name)
 
 
+def _could_name_a_kind(column: Profile) -> bool:
+    """Headers such as "system", "type" or "failure" may stand over the names of parts."""
+    return bool(_named(headers.ASSET, headers.STATUS)(column)) and not headers.ORDER_STATUS.fits(column.name)
+
+
 def holds_order_states(column: Profile) -> bool:
     """Whether a column says how far each order has come."""
     if column.is_number or column.share_of(Kind.FAILURE) or column.share(state_of) < 0.5:
@@ -209,13 +214,13 @@ CLUES: dict[str, list[Clue]] = {
         Clue(-2, "", lambda c: c.distinct <= 5 and c.lies_between(0, 5)),
         Clue(-4, "", lambda c: c.share(lambda word: names_a_part(word) and not _is_numbered_part(word)) >= 0.5),
         Clue(-8, "", lambda c: c.filled < 0.8),
-        Clue(-3, "", lambda c: headers.PLACE.rank(c.name) == 1 and not headers.ASSET.fits(c.name)),
+        Clue(-2, "", lambda c: headers.PLACE.rank(c.name) == 1 and not headers.ASSET.fits(c.name)),
         *_UNLIKE_NAMES,
     ],
     "component": [
         Clue(NEVER, "", lambda c: (_is_a_quantity(c) or _named(headers.ORDER)(c)) and not _named(headers.COMPONENT)(c)),
         Clue(-3, "", _is_foreign(headers.COMPONENT)),
-        Clue(-7, "", lambda c: _is_foreign(headers.COMPONENT)(c) and not _named(headers.ASSET, headers.STATUS)(c)),
+        Clue(-7, "", lambda c: _is_foreign(headers.COMPONENT)(c) and not _could_name_a_kind(c)),
         Clue(NEVER, "", _cannot_be_names(headers.COMPONENT)),
         *_header(headers.COMPONENT, 28, 22, 17, 20),
         Clue(8, "it names parts", lambda c: c.share(lambda w: names_a_part(w) and not _is_numbered_part(w)) >= 0.5),

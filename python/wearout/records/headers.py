@@ -123,7 +123,8 @@ HAPPENED = Role(
     "happened",
     "actstart ausvn ausbs gstri getri",
     "break actual act failure failed fault malfunction malfunct breakdown incident event occurred performed done "
-    "guasto falha falla fallo averia panne awarii effettivo effettiva real reel reelle ist intervento intervention execucao",
+    "guasto falha falla fallo averia panne awarii effettivo effettiva real reel reelle ist intervento intervention "
+    "execucao",
     "report reported next",
     "storungsbeginn ausfall istbeginn iststart istende storing ausfuhrung actfinish",
 )

@@ -25,6 +25,8 @@ ROLES = ("asset", "component", "position")
 _MOST_CANDIDATES = 6
 _MOST_FROM_DATES = 12.0
 """However long the log, its dates can raise a doubt about a plain header, but cannot overrule it."""
+_TRUST = 0.7
+"""The odds from the dates are discounted, since the best of many namings looks even by luck."""
 _GAMMA_SHAPES = np.array([1, 1.5, 2.5, 4, 8, 16])
 _SHORTEST = 0.05
 """As a share of its socket's mean. A second order for one job must not outweigh the rest."""
@@ -88,7 +90,10 @@ class _Weighing:
             evidence = weigh(role, column)
             is_spoken_for = column.name in self.survey.reserved and evidence.weight < 10
             if evidence.weight > NEVER and not is_spoken_for:
-                found.append((column.name, evidence.plus(-8 * (evidence.weight < 8 and self._follows_work(column)))))
+                if evidence.weight < 8:
+                    evidence = evidence.plus(-8 * self._follows_work(column))
+                    evidence = evidence.plus(3 * (role == "asset" and self._is_described(column)), "it has attributes")
+                found.append((column.name, evidence))
         found.sort(key=lambda pair: -pair[1].weight)
         return [*found[:_MOST_CANDIDATES], (None, Evidence(0))]
 
@@ -98,6 +103,17 @@ class _Weighing:
         failed, values = self.failed[rows], column.hashes[rows]
         rarer = min(failed.sum(), (~failed).sum())
         return bool(rarer >= 4 and not np.isin(values[failed], values[~failed]).any() and column.repeats)
+
+    def _is_described(self, column: Profile) -> bool:
+        """Whether another column has one value for each of this one's, as a model or a site has for an asset."""
+        if len(column.cells) < column.distinct + 12:
+            return False
+        others = (
+            other for other in self.survey.free()[:30] if 1 < other.distinct <= column.distinct and other is not column
+        )
+        return any(
+            pl.DataFrame({"a": column.cells, "b": other.cells}).n_unique() == column.distinct for other in others
+        )
 
     def sockets(self, *columns: str) -> int:
         """How many sockets these columns make, with those that the user named."""
@@ -169,7 +185,9 @@ def find_sockets(survey: Survey, clock: Profile, changes: Rows, failed: NDArray[
     if len(namings) > 1:
         most = max(map(weighing.regularity, namings))
         namings = [
-            naming._replace(weight=naming.weight + max(weighing.regularity(naming) - most, -_MOST_FROM_DATES))
+            naming._replace(
+                weight=naming.weight + max(_TRUST * (weighing.regularity(naming) - most), -_MOST_FROM_DATES)
+            )
             for naming in namings
         ]
     best, *others = sorted(namings, key=lambda naming: -naming.weight)
