@@ -29,7 +29,8 @@ def export(header, row, words=("CM", "PM"), extra=""):
         day = datetime.date.fromisoformat(day)
         cells = {"asset": asset, "number": asset[1], "day": day, "kind": words[not failed], "n": place + 2}
         cells |= {"next": day + datetime.timedelta(1), "early": day - datetime.timedelta(20 * place)}
-        lines.append(row.format(order=4000100 + 37 * place, **cells))
+        serial = (day - datetime.date(1899, 12, 30)).days
+        lines.append(row.format(serial=serial, order=4000100 + 37 * place, **cells))
     return io.StringIO("\n".join([header, *lines, extra]))
 
 
@@ -69,6 +70,7 @@ READ = {
     "no header": ("", "{order},{day},{asset},{kind}"),
     "a duration": ("Machine,Start,End,Duration,Type", "{asset},{day} 08:00,{day} 1{n}:00,{n}0,{kind}"),
     "the asset's age": ("Asset,Date,Asset age (years),Work type", "{asset},{day},1{number},{kind}"),
+    "serial dates": ("ASSETNUM,WORKTYPE,TARGCOMPDATE,ACTFINISH", "{asset},{kind},{early},{serial}"),
     "a flag": ("Asset,Date,Planned", "{asset},{day},{kind}", ("No", "Yes")),
     "an open order": (
         "Asset,Scheduled,Completed,Type",

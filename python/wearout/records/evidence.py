@@ -151,7 +151,7 @@ _UNLIKE_NAMES = [
 ]
 _MONEY = Role("money", "", "cost costs price", "", "cost kosten")
 _DUE = Role(
-    "due", "", "due next deadline expected target scadenza vencimiento vencimento echeance", "", "duedate fallig"
+    "due", "", "due next deadline expected target scadenza vencimiento vencimento echeance", "", "duedate fallig targ"
 )
 
 CLUES: dict[str, list[Clue]] = {

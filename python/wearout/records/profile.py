@@ -128,7 +128,11 @@ class Profile:
             return False
         if self.lies_between(19_000_101, 21_991_231):
             return bool(np.isfinite(self._days(self._sample)).sum() > 0.9 * len(self.known))
-        return headers.DATE.fits(self.name) and self.lies_between(10_000, 80_000)
+        if headers.DATE.fits(self.name):
+            return self.lies_between(10_000, 80_000)
+        is_of_work = any(role.fits(self.name) for role in (headers.DONE_ON, headers.REPORTED, headers.INTENDED))
+        is_other = any(role.fits(self.name) for role in (headers.UNRELATED, headers.ORDER, headers.METER, headers.TIME))
+        return is_of_work and not is_other and self.lies_between(30_000, 55_000)
 
     @cached_property
     def moments(self) -> Array:
