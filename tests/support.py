@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pytest
+from wearout import _core
 
 ROOT = Path(__file__).resolve().parent.parent
 LINERS = ROOT / "examples" / "cylinder_liners.csv"
@@ -14,3 +15,12 @@ def outside_data(name):
     if not path.exists():
         pytest.skip(f"{name} is not beside this checkout")
     return path
+
+
+def by_reference(call, *arguments, **options):
+    """The result of a call with every quick route turned off."""
+    _core.use_reference(True)
+    try:
+        return call(*arguments, **options)
+    finally:
+        _core.use_reference(False)

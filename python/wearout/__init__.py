@@ -20,7 +20,19 @@ from ._threads import set_threads as set_threads
 
 # Each layer loads on first use, which keeps SciPy, Polars and matplotlib out of `import wearout`.
 _LAYERS = {
-    "laws": ["Discrete", "Exponential", "Gamma", "Gompertz", "Law", "LogLogistic", "Lognormal", "Normal", "Weibull"],
+    "laws": [
+        "Discrete",
+        "Exponential",
+        "Gamma",
+        "Gompertz",
+        "Law",
+        "LimitedWeibull",
+        "LogLogistic",
+        "Lognormal",
+        "Mixture",
+        "Normal",
+        "Weibull",
+    ],
     "systems": ["And", "AtLeast", "Event", "FaultTree", "KOutOfN", "Or", "Parallel", "Series", "Standby"],
     "renewal": ["MarkovChain", "RenewalProcess", "Spares", "spares"],
     "fitting": ["Fit", "KaplanMeier", "LifeTable", "fit", "kaplan_meier", "life_table"],
@@ -39,6 +51,7 @@ _LAYERS = {
         "ModifiedBlockReplacement",
         "OpportunisticReplacement",
         "Optimum",
+        "PerMode",
         "PerStage",
         "Policy",
         "RepairCostLimit",

@@ -1,16 +1,36 @@
 """Packs named arguments for the Rust core, which broadcasts them without copying."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import prod
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from ._core.laws import Table
 from ._errors import InputError, warn
-from ._numbers import FAULTS, Shape, common_shape, place
+from ._numbers import FAULTS, Numbers, Shape, common_shape, place
 
-Fleet: TypeAlias = tuple[Shape, dict[str, object]]
+
+class Recipe(NamedTuple):
+    """A law that Rust builds for each asset."""
+
+    kind: str
+    numbers: Sequence[Numbers]
+    parts: Sequence["PackedLaw"] = ()
+
+
+class Chosen(NamedTuple):
+    """Laws that Rust has built already, and each asset's place among them."""
+
+    tables: Sequence[Table]
+    places: Numbers
+
+
+PackedLaw: TypeAlias = Recipe | Chosen
+Argument: TypeAlias = Numbers | PackedLaw | Sequence[Numbers] | Sequence[PackedLaw] | str
+Fleet: TypeAlias = tuple[Shape, Mapping[str, Argument]]
+"""The shape of a call and its arguments. Rust refuses one that it lacks, and one that nothing reads."""
 Reasons: TypeAlias = dict[str, list[int]]
 """Why some assets have no answer, each reason with their flat indices."""
 
@@ -22,7 +42,7 @@ class Native(ABC):
     """The shape of the fleet that it describes."""
 
     @abstractmethod
-    def _native(self) -> object: ...
+    def _native(self) -> PackedLaw: ...
 
 
 def shape_of(value: Any) -> Shape:
@@ -31,7 +51,7 @@ def shape_of(value: Any) -> Shape:
     return value.shape if type(value) is np.ndarray else getattr(value, "_shape", ())
 
 
-def _packed(value: Any) -> object:
+def _packed(value: Any) -> Any:
     if type(value) is list:
         return [_packed(item) for item in value]
     return value._native() if hasattr(value, "_native") else value
@@ -53,7 +73,7 @@ def fleet_of_models(model: Mapping[str, Any], points: Mapping[str, Any]) -> Flee
     shape, packed = fleet({**model, **points})
     own = common_shape({name: shape_of(value) for name, value in model.items()})
     if (count := prod(own)) < prod(shape):
-        packed["model"] = np.arange(float(count)).reshape(own)
+        return shape, {**packed, "model": np.arange(float(count)).reshape(own)}
     return shape, packed
 
 

@@ -20,6 +20,7 @@ CONTINUOUS = {
     "system": lambda x, scale: wo.Series(
         wo.Exponential(0.05 / scale), wo.Parallel(wo.Weibull(1.5 + 2 * x, 0.8 * scale), wo.Weibull(3, scale))
     ),
+    "mixture": lambda x, scale: wo.Mixture([wo.Gamma(2, 0.3 * scale), wo.Weibull(3 + 3 * x, 1.2 * scale)], [0.1, 0.9]),
     "early failures": lambda x, scale: wo.Weibull(0.6 + 0.4 * x, scale),
 }
 # With the others, maintenance that keeps failing makes the mean or the variance of the cost infinite.

@@ -1,4 +1,5 @@
 import itertools
+import operator
 import os
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import integrate, optimize, stats
 
 from benches import baselines
+from tests.support import by_reference
 
 LIFE = wo.Weibull(2.5, 10)
 COSTS = {"maintenance_cost": 1, "replacement_cost": 6, "repair_cost": 3}
@@ -37,15 +39,15 @@ def test_the_hazard_limit_is_the_sequential_optimum_without_an_age_factor(life, 
     assert_allclose(life.hazard(by_level.intervals[0]), by_level.level, rtol=1e-10)
 
 
-@pytest.mark.parametrize("general", [{}, {"max_interval": 1e9}], ids=["closed form", "general route"])
+@pytest.mark.parametrize("route", [operator.call, by_reference], ids=["closed form", "general route"])
 @pytest.mark.parametrize(("shape", "factor", "kept"), [(2, 1.2, 0), (1.4, 1.05, 0), (5, 1, 0.3), (3, 1.1, 0.4)])
-def test_nakagawas_closed_forms(shape, factor, kept, general):
+def test_nakagawas_closed_forms(shape, factor, kept, route):
     policy = wo.ImperfectMaintenance(wo.Weibull(shape, 1), **COSTS, hazard_factor=factor, age_factor=kept)
     stages = np.arange(1, 51)
     work, scales, ends = 5 + stages, factor ** (stages - 1), np.cumsum(float(kept) ** (stages - 1))
     interval = (work / (3 * (shape - 1) * np.cumsum(scales * (ends**shape - (ends - 1) ** shape)))) ** (1 / shape)
     rates = work * shape / ((shape - 1) * stages * interval)
-    best = policy.optimize(**general)
+    best = route(policy.optimize)
     assert best.stages == rates.argmin() + 1
     assert_allclose([best.cost_rate, best.saving], [rates.min(), 1 - rates.min() / rates[0]], rtol=1e-11)
     assert_allclose(best.interval, interval[rates.argmin()], rtol=1e-7)
@@ -53,7 +55,7 @@ def test_nakagawas_closed_forms(shape, factor, kept, general):
     inner = (1 - kept) * ((1 - kept) / (scales * (1 - factor * kept**shape))) ** (1 / (shape - 1))
     length = np.cumsum(inner) - inner + scales ** (-1 / (shape - 1))
     rates = 3 * shape * (work / (3 * (shape - 1) * length)) ** (1 - 1 / shape)
-    best = policy.optimize("sequential", **general)
+    best = route(policy.optimize, "sequential")
     assert best.stages == rates.argmin() + 1
     assert_allclose(best.cost_rate, rates.min(), rtol=1e-11)
 

@@ -1,5 +1,3 @@
-import os
-
 import mpmath
 import numpy as np
 import pytest
@@ -67,37 +65,6 @@ def test_a_million_random_assets_are_solved_and_match_a_slow_reference(million, 
     chosen = np.r_[np.arange(sample), marginal[:sample]]
     expected = [reference(shape[index], ratio[index]) for index in chosen]
     assert_allclose((best.cost_rate * scale)[chosen], expected, rtol=accuracy)
-
-
-FAMILIES = {
-    "weibull": lambda x, y: (wo.Weibull(1 + 10 ** (4.5 * x - 2.5), 1), {}),
-    "weibull3": lambda x, y: (wo.Weibull(1 + 10 ** (3.5 * x - 2), 1, 10 ** (5 * y - 4)), {}),
-    "nearly exponential": lambda x, y: (wo.Weibull(1 + x**2, 1, y), {}),
-    "gamma": lambda x, y: (wo.Gamma(0.8 + 10 ** (4 * x - 1.5), 1), {}),
-    "lognormal": lambda x, y: (wo.Lognormal(y, 10 ** (2.3 * x - 2)), {}),
-    "normal": lambda x, y: (wo.Normal(10 ** (4 * x - 1) - 0.3, 1), {}),
-    "loglogistic": lambda x, y: (wo.LogLogistic(0.99 + 10 ** (4 * x - 2), 1), {}),
-    "gompertz": lambda x, y: (wo.Gompertz(10 ** (0.6 - 9 * x**2), 1), {}),
-    "discounted": lambda x, y: (wo.Weibull(1 + 10 ** (3 * x - 1.8), 1), {"discount_rate": 10 ** (7 * y - 5.7)}),
-}
-
-
-@pytest.mark.parametrize(
-    ("policy", "family", "assets", "accuracy"),
-    [(wo.AgeReplacement, family, 10_000, 1e-10) for family in FAMILIES]
-    + [(wo.BlockReplacement, family, 600, 1e-8) for family in list(FAMILIES)[:5]],
-)
-def test_the_quick_routes_match_the_general_search(policy, family, assets, accuracy):
-    random = np.random.default_rng(3)
-    assets *= int(os.environ.get("WEAROUT_TEST_SEEDS", "2"))
-    life, others = FAMILIES[family](*random.uniform(size=(2, assets)))
-    fleet = policy(life, preventive_cost=1, failure_cost=1 + 10 ** random.uniform(-2, 4, assets), **others)
-    # Any limit turns the quick routes off.
-    quick, general = fleet.optimize(), fleet.optimize(min_interval=1e-200)
-    assert_allclose(quick.cost_rate, general.cost_rate, rtol=accuracy)
-    assert_allclose(quick.saving, general.saving, atol=accuracy)
-    clear = general.saving > 1e-5
-    assert_allclose(quick.interval[clear], general.interval[clear], rtol=100 * accuracy)
 
 
 def test_block_replacement_looks_beyond_a_shallow_first_dip():

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special, stats
 
 from benches import baselines
+from tests.support import by_reference
 
 
 def gamma_sums(shape, t, location=0.0):
@@ -71,10 +72,9 @@ def test_a_steep_law_matches_the_fine_midpoint_scheme_through_its_swings():
     + [wo.Weibull(1.05, 1, 0.01), wo.Weibull(2.2, 1, 0.3), wo.Weibull(40, 1, 0.1), wo.Gamma(1.1, 1), wo.Gamma(30, 1)],
     ids=repr,
 )
-def test_the_sums_for_the_first_cycle_match_collocation(life):
+def test_the_series_and_the_shared_tables_match_collocation(life):
     times = life.median() * np.linspace(0.05, 4, 80)
-    # A first unit with any age is left to collocation.
-    expected = wo.RenewalProcess(life, age=1e-300).expected_failures(times)
+    expected = by_reference(wo.RenewalProcess(life).expected_failures, times)
     assert_allclose(wo.RenewalProcess(life).expected_failures(times), expected, rtol=2e-9, atol=1e-11)
 
 

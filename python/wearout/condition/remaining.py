@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from .._native import Recipe
 from .._numbers import Array, Numbers, unwrapped
 from ..laws import Law
 
@@ -29,8 +30,8 @@ class RemainingLife(Law):
     def _identities(self) -> list[Any]:
         return [*self._numbers, self._elapsed]
 
-    def _native(self) -> object:
-        return "residual", [self._elapsed], [(self._family, self._numbers, ())]
+    def _native(self) -> Recipe:
+        return Recipe("residual", [self._elapsed], [Recipe(self._family, self._numbers)])
 
     def __getitem__(self, index: Any) -> "RemainingLife":
         """The law of one unit of a fleet, or of several."""

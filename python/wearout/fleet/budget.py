@@ -77,7 +77,7 @@ def _at(batch: Batch, multiplier: float, **limits: Any) -> tuple[Any, Any, Any]:
         spending = np.asarray(policy.life.cumulative_hazard(best.interval))
         with np.errstate(over="ignore", invalid="ignore"):
             np.expm1(spending, out=spending)
-            spending *= policy.failure_cost
+            spending *= np.asarray(policy.failure_cost)
         # Free failures without end are NaN so far.
         np.fmin(spending, inf, out=spending)
         spending += priced

@@ -26,7 +26,6 @@ _MOST_LIVES, _MOST_EVENTS = 1e5, 1e11
 # By default there are as many runs as this many events allow, within these bounds.
 _USUAL_EVENTS, _FEWEST_RUNS, _MOST_RUNS, _USUAL_TALLIES = 3e7, 200, 100_000, 2_000_000
 # As in Rust, an event at the end of a period belongs to it, whatever the rounding.
-_ALLOWANCE = 1 + 1e-11
 _CONFIDENCE = Range(0.5, 0.999, "from 0.5 to 0.999, such as 0.9")
 
 
@@ -117,7 +116,7 @@ class Forecast:
     def _work_within(self, periods: int) -> list[Array]:
         """The risk, the cost of deferral and the price of each row's next job, or NaN if it comes later."""
         period = self._settings.period
-        due = np.where(self._due <= period * periods * _ALLOWANCE, self._due, np.nan)
+        due = np.where(self._due <= period * periods * core.ALLOWANCE, self._due, np.nan)
 
         def work(batch: Batch) -> tuple[Any, ...]:
             if isinstance(policy := batch.policy, RunToFailure):
@@ -158,7 +157,7 @@ class Forecast:
         it one period late. With a `period_budget`, the first period's work is in order of merit, and has `funded`.
         """
         risk, deferral, price = self._work_within(self._settings.periods)
-        period = pl.Series(np.maximum(np.ceil(self._due / (self._settings.period * _ALLOWANCE)), 1))
+        period = pl.Series(np.maximum(np.ceil(self._due / (self._settings.period * core.ALLOWANCE)), 1))
         columns = {"interval": self._interval, "due_in": self._due, "period": period.cast(pl.Int64, strict=False)}
         columns |= {"risk": risk, "deferral_cost": deferral}
         rows = np.flatnonzero(~np.isnan(price))

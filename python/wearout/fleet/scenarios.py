@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from .._core.policies import LEAST_SAVING
 from .._errors import InputError
 from .._numbers import floats
 from .._status import Status
@@ -22,7 +23,6 @@ from .signatures import policy_named, signature_of
 MOST_SCENARIOS = 10**9
 # Chunks grow while they are quick, so that a slow policy still shows progress and a fast one has little overhead.
 _FIRST_CHUNK, _LARGEST_CHUNK, _QUICK_SECONDS = 1 << 11, 1 << 17, 0.2
-_LEAST_SAVING = 1e-10
 _COUNTS = ("stages",)
 
 
@@ -95,7 +95,7 @@ class Job:
         for place, kind in enumerate(self.policies[1:], 1):
             other = _optima(kind, rows, names)
             # A policy without a cost may have been the best, so it takes the row with its status.
-            wins = (other[cost] < best[cost] - _LEAST_SAVING * np.abs(best[cost])) | np.isnan(other[cost])
+            wins = (other[cost] < best[cost] - LEAST_SAVING * np.abs(best[cost])) | np.isnan(other[cost])
             winner[wins] = place
             best = {name: _where(wins, other[name], best[name]) for name in best}
         rows.charge("an argument is not valid", best["status"] == Status.INVALID)

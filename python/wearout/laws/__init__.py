@@ -2,6 +2,19 @@
 
 from .base import Law
 from .discrete import Discrete
-from .parametric import Exponential, Gamma, Gompertz, LogLogistic, Lognormal, Normal, Weibull
+from .mixture import Mixture
+from .parametric import Exponential, Gamma, Gompertz, LimitedWeibull, LogLogistic, Lognormal, Normal, Weibull
 
-__all__ = ["Discrete", "Exponential", "Gamma", "Gompertz", "Law", "LogLogistic", "Lognormal", "Normal", "Weibull"]
+__all__ = [
+    "Discrete",
+    "Exponential",
+    "Gamma",
+    "Gompertz",
+    "Law",
+    "LimitedWeibull",
+    "LogLogistic",
+    "Lognormal",
+    "Mixture",
+    "Normal",
+    "Weibull",
+]

@@ -8,16 +8,32 @@ from numpy.typing import ArrayLike
 
 from .._core import laws as core
 from .._errors import InputError
-from .._native import Native, fleet
-from .._numbers import POSITIVE, PROBABILITY, checked, common_shape, floats, scalar, shown
+from .._native import Native, Recipe, fleet, shape_of
+from .._numbers import (
+    NOT_NEGATIVE,
+    POSITIVE,
+    PROBABILITY,
+    Numbers,
+    Shape,
+    checked,
+    common_shape,
+    floats,
+    place,
+    scalar,
+    shown,
+)
 from .._values import Values, as_values
 
 if TYPE_CHECKING:
-    from .discrete import Discrete
+    from . import Discrete
 
 MOST_PERIODS = 10_000_000
 # A life table ends where this share of the units is left, and counts them in its last period.
 _NEGLIGIBLE_TAIL = 1e-15
+# Shares are often typed from print, with six digits or more.
+SUM_TOLERANCE = 1e-6
+_KINDS: dict[str, Any] = {}
+"""Each class of law by its name, so that this module needs none of those that build on it."""
 
 
 class Law(Native):
@@ -34,6 +50,9 @@ class Law(Native):
     name: ClassVar[str]
     """The law's name in `fit`, in columns and in JSON."""
 
+    def __init_subclass__(cls) -> None:
+        _KINDS.setdefault(getattr(cls, "name", ""), cls)
+
     @property
     @abstractmethod
     def parameters(self) -> dict[str, Any]:
@@ -42,7 +61,7 @@ class Law(Native):
     def _evaluate(self, function: str, name: str = "t", at: ArrayLike = 0.0) -> Values:
         values = at if type(at) is float else floats(name, at)
         shape, packed = fleet({"life": self, name: values})
-        return as_values(core.evaluate(function, (shape, {"life": packed["life"], "at": values})))
+        return as_values(core.evaluate((shape, {"function": function, "life": packed["life"], "at": values})))
 
     def sf(self, t: ArrayLike) -> Values:
         """The probability of outliving age t: the reliability R."""
@@ -107,10 +126,33 @@ class Law(Native):
             raise InputError(f"size is {size!r}. It must end in the shape of the law's parameters, {self._shape}.")
         return self._evaluate("inverse_cumulative_hazard", "size", draws)
 
+    def remaining(self, age: ArrayLike) -> "Law":
+        """The law of the life that is left to a unit which has reached an age: its R(t) is R(age + t)/R(age).
+
+        Args:
+            age: The age of the unit now. An array gives a fleet.
+
+        Returns:
+            A law whose ages count from now, and that every policy takes.
+
+        >>> import wearout as wo
+        >>> round(wo.Weibull(2, 1000).remaining(300).sf(100), 4)
+        0.9324
+        """
+        ages = checked("age", age, NOT_NEGATIVE)
+        return Remaining(self, ages, self._check_reached(ages))
+
+    def _check_reached(self, ages: Numbers) -> Shape:
+        """The shape of a fleet with these ages, each of which some unit must reach."""
+        shape = common_shape({"the law": self._shape, "age": shape_of(ages)})
+        # Beyond this cumulative hazard, what is added to it is lost in rounding.
+        if (beyond := np.flatnonzero(self.cumulative_hazard(ages) >= 1e8)).size:
+            found = f"age{place(beyond[0], shape) if shape else ''} is {np.broadcast_to(ages, shape).flat[beyond[0]]:g}"
+            raise InputError(f"{found}, which no unit of this law reaches. Check the age, and its unit of time.")
+        return shape
+
     def discretize(self, step: float) -> "Discrete":
         """The life table with periods of this length. Each failure counts at the end of its period."""
-        from .discrete import Discrete
-
         step = scalar("step", step, POSITIVE)
         oldest = np.nanmax(self.isf(_NEGLIGIBLE_TAIL), initial=step)
         assets = int(np.prod(self._shape))
@@ -124,7 +166,8 @@ class Law(Native):
         failed[-1], survival[-1] = 1, 0
         # The difference of the smaller numbers is the precise one.
         pmf = np.where(failed[1:] < 0.5, np.diff(failed, axis=0), -np.diff(survival, axis=0))
-        return Discrete(np.moveaxis(np.maximum(pmf, 0), 0, -1), step)
+        table: Discrete = _KINDS["discrete"](np.moveaxis(np.maximum(pmf, 0), 0, -1), step)
+        return table
 
     def _identities(self) -> list[Any]:
         """Arrays that agree at two assets only if they have the same law."""
@@ -164,7 +207,30 @@ class Law(Native):
         return f"{type(self).__name__}({listed})"
 
 
+class Remaining(Law):
+    """The life that is left at an age."""
+
+    name = "remaining"
+    life: Law
+    age: Numbers
+
+    def __init__(self, life: Law, age: Numbers, shape: Shape) -> None:
+        self._keep(life=life, age=age, _shape=shape)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {"life": self.life, "age": self.age}
+
+    def _native(self) -> Recipe:
+        return Recipe("residual", [self.age], [self.life._native()])
+
+    def __repr__(self) -> str:
+        return f"{self.life!r}.remaining({shown(self.age)})"
+
+
 def _same(first: Any, second: Any) -> bool:
+    if isinstance(first, tuple) and isinstance(second, tuple):
+        return len(first) == len(second) and all(map(_same, first, second))
     if isinstance(first, np.ndarray) or isinstance(second, np.ndarray):
         return np.array_equal(first, second, equal_nan=True)
     return bool(first == second)

@@ -7,12 +7,9 @@ from numpy.typing import ArrayLike
 
 from .._core import laws as core
 from .._errors import InputError, warn
-from .._numbers import POSITIVE, PROBABILITY, Array, checked, floats, place, scalar
-from .base import MOST_PERIODS
+from .._numbers import NOT_NEGATIVE, POSITIVE, PROBABILITY, Array, checked, floats, place, scalar
+from .base import MOST_PERIODS, SUM_TOLERANCE
 from .tables import TableLaw
-
-# Tables are often typed from print, with six digits or more.
-_SUM_TOLERANCE = 1e-6
 
 
 def _table(name: str, values: ArrayLike) -> Array:
@@ -45,7 +42,7 @@ class Discrete(TableLaw):
     def __init__(self, pmf: ArrayLike, step: float = 1.0) -> None:
         table = _table("pmf", pmf)
         total = table.sum(axis=-1, keepdims=True)
-        valid = PROBABILITY.holds(table).all(axis=-1, keepdims=True) & (abs(total - 1) <= _SUM_TOLERANCE)
+        valid = PROBABILITY.holds(table).all(axis=-1, keepdims=True) & (abs(total - 1) <= SUM_TOLERANCE)
         if table.ndim == 1 and not valid:
             raise InputError(
                 f"pmf sums to {total[0]:.8g}, not 1. Add a last period for the units that outlive the others, "
@@ -68,7 +65,7 @@ class Discrete(TableLaw):
         """
         table = _table("hazards", hazards)
         survival = np.cumprod(1 - table, axis=-1)
-        if table.ndim == 1 and survival[-1] > _SUM_TOLERANCE:
+        if table.ndim == 1 and survival[-1] > SUM_TOLERANCE:
             raise InputError(
                 f"hazards leaves {survival[-1]:.3g} of the units alive after its last period. "
                 "Add periods until one has the hazard 1."
@@ -79,6 +76,16 @@ class Discrete(TableLaw):
     @property
     def parameters(self) -> dict[str, Any]:
         return {"pmf": self.pmf, "step": self.step}
+
+    def remaining(self, age: ArrayLike) -> "Discrete":
+        """The life table that is left to a unit which has outlived `age`, a whole number of periods."""
+        periods = np.asarray(checked("age", age, NOT_NEGATIVE)) / self.step
+        if (abs(periods - periods.round()) > 1e-9 * periods).any():
+            raise InputError(f"age is not a multiple of the life table's step, {self.step:g}. Give whole periods.")
+        shape, length = self._check_reached(periods.round() * self.step), self.pmf.shape[-1]
+        later = np.broadcast_to(periods.round().astype(int)[..., None] + np.arange(length), (*shape, length))
+        pmf = np.take_along_axis(np.broadcast_to(self.pmf, later.shape), later % length, -1) * (later < length)
+        return Discrete((pmf / pmf.sum(-1, keepdims=True))[..., : length - int(periods.round().min())], self.step)
 
     def _build(self) -> list[core.Table | None]:
         rows = self.pmf.reshape(-1, self.pmf.shape[-1])

@@ -5,6 +5,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._native import Recipe
 from .._numbers import FINITE, NOT_NEGATIVE, POSITIVE, Numbers, Range, common_shape, per_asset, unwrapped
 from .._values import Values
 from .base import Law
@@ -40,8 +41,8 @@ class Parametric(Law):
     def parameters(self) -> dict[str, Any]:
         return {name: self.__dict__[name] for name in self._ranges}
 
-    def _native(self) -> object:
-        return self.name, [self.__dict__[name] for name in self._ranges], ()
+    def _native(self) -> Recipe:
+        return Recipe(self.name, [self.__dict__[name] for name in self._ranges])
 
     def _identities(self) -> list[Any]:
         return list(self.parameters.values())
@@ -78,6 +79,39 @@ class Weibull(Parametric):
         return super().__repr__().replace(", location=0)", ")")
 
 
+class LimitedWeibull(Parametric):
+    """A limited failure population: F is `share` times a Weibull's F, and the other units never fail.
+
+    The mean life is infinite, so in the long run failures cost nothing and no planned replacement pays.
+
+    Args:
+        shape: The Weibull shape of the units that can fail.
+        scale: Their characteristic life.
+        share: The share of the units that can fail, above 0 and at most 1.
+
+    >>> import wearout as wo
+    >>> life = wo.LimitedWeibull(shape=2, scale=100, share=0.25)
+    >>> round(life.cdf(1e6), 6), life.mean()
+    (0.25, inf)
+    """
+
+    name = "limited_weibull"
+    _ranges: ClassVar = {
+        "shape": _WEIBULL_SHAPES,
+        "scale": POSITIVE,
+        "share": Range(POSITIVE.low, 1, "above 0, and at most 1"),
+    }
+    shape: Values
+    scale: Values
+    share: Values
+
+    def __init__(self, shape: ArrayLike, scale: ArrayLike, share: ArrayLike) -> None:
+        super().__init__(shape, scale, share)
+
+    def _native(self) -> Recipe:
+        return Recipe("limited", [self.share], [Recipe(Weibull.name, [self.shape, self.scale])])
+
+
 class Exponential(Parametric):
     """A constant failure rate: age does not matter.
 
@@ -92,6 +126,9 @@ class Exponential(Parametric):
 
     def __init__(self, rate: ArrayLike) -> None:
         super().__init__(rate)
+
+    def _native(self) -> Recipe:
+        return Recipe(Weibull.name, [1.0, 1 / self.rate])
 
     @classmethod
     def from_b10(cls, b10: ArrayLike, cycle_rate: ArrayLike) -> Self:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._core.laws import Table, tables
 from .._errors import InputError
-from .._native import fleet
+from .._native import Chosen, PackedLaw, fleet
 from .base import Law
 
 
@@ -18,13 +18,13 @@ class TableLaw(Law):
         """The table of each asset in C order, with `None` for an invalid one."""
 
     @cached_property
-    def _tables(self) -> object:
+    def _tables(self) -> Chosen:
         tables = self._build()
         valid = np.array([table is not None for table in tables])
         index = np.where(valid, np.cumsum(valid) - 1.0, np.nan).reshape(self._shape)
-        return [table for table in tables if table is not None], index
+        return Chosen([table for table in tables if table is not None], index)
 
-    def _native(self) -> object:
+    def _native(self) -> PackedLaw:
         return self._tables
 
 

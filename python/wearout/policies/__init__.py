@@ -11,6 +11,7 @@ from .geometric import GeometricProcess
 from .imperfect import ImperfectMaintenance
 from .inspection import Inspection
 from .minimal_repair import MinimalRepair
+from .modes import PerMode
 from .modified_block import ModifiedBlockReplacement
 from .opportunistic import OpportunisticReplacement
 from .repair_cost_limit import RepairCostLimit
@@ -35,6 +36,7 @@ __all__ = [
     "ModifiedBlockReplacement",
     "OpportunisticReplacement",
     "Optimum",
+    "PerMode",
     "PerStage",
     "Policy",
     "RepairCostLimit",

@@ -11,13 +11,15 @@ from .._status import Status
 from .._values import Values, as_values
 from ..laws import Law
 from .base import IntervalPolicy
+from .modes import PerMode, WithModes
 from .results import Optimum
 
 
-class AgeReplacement(IntervalPolicy):
+class AgeReplacement(WithModes, IntervalPolicy):
     """Replace at failure, or when the unit reaches the age `interval`.
 
-    `failure_cost` is the whole cost of a failure. The two times are the downtimes of the two kinds of replacement.
+    `failure_cost` is the whole cost of a failure, or `PerMode` for a `Series`.
+    The two times are the downtimes of the two kinds of replacement.
     With a continuous `discount_rate`, the cost rate is the level stream that has the same present value.
 
     >>> import wearout as wo
@@ -30,7 +32,7 @@ class AgeReplacement(IntervalPolicy):
     name = "age_replacement"
     life: Law
     preventive_cost: Values
-    failure_cost: Values
+    failure_cost: Values | PerMode
     preventive_time: Values
     failure_time: Values
     discount_rate: Values
@@ -40,7 +42,7 @@ class AgeReplacement(IntervalPolicy):
         life: Any,
         *,
         preventive_cost: ArrayLike,
-        failure_cost: ArrayLike,
+        failure_cost: ArrayLike | PerMode,
         preventive_time: ArrayLike = 0.0,
         failure_time: ArrayLike = 0.0,
         discount_rate: ArrayLike = 0.0,
@@ -57,7 +59,8 @@ class AgeReplacement(IntervalPolicy):
     def _downtime(self) -> "AgeReplacement":
         """The policy whose cost rate is this one's downtime per unit of uptime."""
         # Adding 0 times each cost carries over the fleet's shape, and its invalid assets.
-        blank = 0 * (self.preventive_cost + self.failure_cost + self.discount_rate)
+        costs = self.failure_cost.values if isinstance(self.failure_cost, PerMode) else [self.failure_cost]
+        blank = 0 * (self.preventive_cost + sum(costs) + self.discount_rate)
         times = {"preventive_cost": self.preventive_time + blank, "failure_cost": self.failure_time}
         return self._with(**times, preventive_time=0.0, failure_time=0.0, discount_rate=0.0)
 

@@ -29,6 +29,7 @@ from .._status import Status
 from .._values import Values, as_values
 from ..laws import Discrete, Law
 from ..laws.from_scipy import as_law
+from .plots import plot_cost
 from .results import Optimum, Simulation
 
 if TYPE_CHECKING:
@@ -121,8 +122,9 @@ class Policy:
 
     def _optimize(self, **decisions_and_limits: Any) -> Optimum:
         given = self._checked(decisions_and_limits)
-        columns, reasons = core.optimize(self.name, fleet(self._model(given) | given))
-        status = columns["status"]
+        columns, status, reasons = core.optimize(
+            self.name, fleet(self._model(given) | given), self._is_scheduled(given)
+        )
         report(reasons, status.shape)
         columns[self._cost_name] = columns["cost"]
         names = [*self._decisions, "intervals", self._cost_name, "saving"]
@@ -130,6 +132,10 @@ class Policy:
         optimum = self._presented(fields | {"status": status if status.ndim else _STATUSES[status]}, given)
         optimum._reasons = reasons
         return optimum
+
+    def _is_scheduled(self, given: Mapping[str, Any]) -> bool:
+        """Whether the optimum of this call has a list of `intervals`."""
+        return bool(given.get("schedule", "periodic") != "periodic")
 
     def _presented(self, fields: dict[str, Any], given: Mapping[str, Any]) -> Optimum:
         """An optimum as users get it, from the columns that Rust filled for this call."""
@@ -156,8 +162,6 @@ class Policy:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draws the cost against the interval and marks the optimum, on these matplotlib axes or on new ones."""
-        from .plots import plot_cost
-
         return plot_cost(self, ax)
 
     def __repr__(self) -> str:

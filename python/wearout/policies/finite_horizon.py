@@ -74,6 +74,9 @@ class FiniteHorizonReplacement(Policy):
             min_reliability=min_reliability,
         )
 
+    def _is_scheduled(self, given: Mapping[str, Any]) -> bool:
+        return True
+
     def _presented(self, fields: dict[str, Any], given: Mapping[str, Any]) -> Optimum:
         return Optimum(fields, {"time_left": partial(_time_left, self.horizon)})
 

@@ -8,7 +8,6 @@ from .._errors import InputError
 from .._numbers import Array
 from .._plotting import axes
 from ..laws import Discrete
-from .base import Policy
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -16,7 +15,7 @@ if TYPE_CHECKING:
 _POINTS = 240
 
 
-def _grid(policy: Policy, best: float) -> Array:
+def _grid(policy: Any, best: float) -> Array:
     """Values of the decision around its best, or over a life where it has none."""
     life = policy._laws()[-1 if "limit" in policy._decisions else 0]
     longest = 2.5 * best if 0 < best < np.inf else float(life.ppf(0.995))

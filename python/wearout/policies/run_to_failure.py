@@ -7,11 +7,12 @@ from numpy.typing import ArrayLike
 from .._numbers import NOT_NEGATIVE
 from .._values import Values
 from ..laws import Law
-from .base import DEFAULT_CYCLES, Policy
+from .base import DEFAULT_CYCLES
+from .modes import PerMode, WithModes
 from .results import Optimum, Simulation
 
 
-class RunToFailure(Policy):
+class RunToFailure(WithModes):
     """Replace at failure only.
 
     >>> import wearout as wo
@@ -21,9 +22,9 @@ class RunToFailure(Policy):
 
     name = "run_to_failure"
     life: Law
-    failure_cost: Values
+    failure_cost: Values | PerMode
 
-    def __init__(self, life: Any, *, failure_cost: ArrayLike) -> None:
+    def __init__(self, life: Any, *, failure_cost: ArrayLike | PerMode) -> None:
         self._take({"life": life}, failure_cost=(failure_cost, NOT_NEGATIVE))
 
     def cost_rate(self) -> Values:

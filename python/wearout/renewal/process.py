@@ -46,7 +46,7 @@ class RenewalProcess:
 
     def _evaluate(self, function: str, t: ArrayLike, **others: float) -> Values:
         values, reasons = core.evaluate(
-            function, fleet_of_models(self._model(), per_asset(t=(t, NOT_NEGATIVE)) | others)
+            fleet_of_models(self._model(), {"function": function, **per_asset(t=(t, NOT_NEGATIVE)), **others})
         )
         report(reasons, values.shape)
         return as_values(values)

@@ -12,14 +12,14 @@ from numpy.typing import ArrayLike
 from .._core.fault_tree import Tree
 from .._core.laws import Table
 from .._errors import InputError
-from .._native import Fleet, shape_of
+from .._native import Argument, Fleet, shape_of
 from .._numbers import NOT_NEGATIVE_OR_INFINITE, Array, Numbers, checked, common_shape, unwrapped, whole_number
 from .._text import counted, quoted
 from ..laws import Law
 from ..laws.base import _same
+from ..laws.composite import continuous
 from ..laws.tables import TableLaw
 from .gates import Flat, Node, flatten
-from .redundancy import continuous
 
 MOST_LISTED_EVENTS = 20_000_000
 """Over all the cut sets of one list."""
@@ -121,7 +121,7 @@ class FaultTree(TableLaw):
             )
         times = 0.0 if t is None else checked("t", t, NOT_NEGATIVE_OR_INFINITE)
         fixed = [value for value in self.events.values() if not isinstance(value, Law)]
-        packed: dict[str, object] = {"t": times, "probabilities": fixed}
+        packed: dict[str, Argument] = {"t": times, "probabilities": fixed}
         if laws:
             packed["laws"] = [law._native() for law in laws.values()]
         return common_shape({"the tree": self._shape, "t": shape_of(times)}), packed

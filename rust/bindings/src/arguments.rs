@@ -4,7 +4,7 @@ use numpy::{PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyFloat, PyList, PyString, PyTuple};
 use wearout_core::broadcast::{Argument, Broadcast, Column, LawColumn};
-use wearout_core::laws::{Family, Law};
+use wearout_core::laws::{Law, Recipe};
 
 use crate::call::exception;
 use crate::laws::Table;
@@ -30,7 +30,7 @@ impl<'py> Numbers<'py> {
 
 /// The tuple `(family, parameters, parts)`, or `(tables, index)`.
 enum Laws<'py> {
-    Built(&'static Family, Vec<Numbers<'py>>, Vec<Laws<'py>>),
+    Built(Recipe, Vec<Numbers<'py>>, Vec<Laws<'py>>),
     Listed(Vec<Law>, Numbers<'py>),
 }
 
@@ -42,7 +42,7 @@ impl<'py> Laws<'py> {
     fn read(value: &Bound<'py, PyAny>) -> PyResult<Self> {
         let (first, second) = (value.get_item(0)?, value.get_item(1)?);
         if let Ok(name) = first.cast::<PyString>() {
-            let family = Family::named(name.to_str()?).map_err(exception)?;
+            let family = Recipe::named(name.to_str()?).map_err(exception)?;
             return Ok(Self::Built(family, each(&second, Numbers::read)?, each(&value.get_item(2)?, Self::read)?));
         }
         Ok(Self::Listed(each(&first, |table| Ok(table.cast::<Table>()?.get().0.clone()))?, Numbers::read(&second)?))
@@ -51,7 +51,7 @@ impl<'py> Laws<'py> {
     fn column(&self, fleet_shape: &[usize]) -> PyResult<LawColumn<'_>> {
         Ok(match self {
             Self::Built(family, parameters, parts) => LawColumn::new(
-                family,
+                *family,
                 parameters.iter().map(|numbers| numbers.column(fleet_shape)).collect::<PyResult<_>>()?,
                 parts.iter().map(|part| part.column(fleet_shape)).collect::<PyResult<_>>()?,
             ),

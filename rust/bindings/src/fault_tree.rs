@@ -4,14 +4,23 @@ use std::sync::OnceLock;
 
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
-use wearout_core::broadcast::{Asset, Broadcast};
+use wearout_core::broadcast::Broadcast;
 use wearout_core::fault_tree::{CutSets, Diagram, Gate};
+use wearout_core::laws::Law;
 use wearout_core::laws::system::{Odds, structured};
 use wearout_core::work::for_blocks;
 
 use crate::arguments::Arguments;
 use crate::call::{finished, output, run};
 use crate::laws::Table;
+
+wearout_core::arguments! {
+    pub struct Asset {
+        t: f64,
+        laws: Option<Vec<Law>>,
+        probabilities: Vec<f64>,
+    }
+}
 
 #[pyclass(frozen, module = "wearout._core.fault_tree")]
 struct Tree {
@@ -32,15 +41,13 @@ impl Tree {
 
     /// Each event at the time `t`, from the lists `laws` and `probabilities`.
     fn events(&self, asset: &Asset) -> Vec<Odds<f64>> {
-        let Asset { fleet, index } = *asset;
-        let mut laws = if fleet.has("laws") { fleet.law_columns("laws") } else { &[] }.iter();
-        let (mut fixed, t) = (fleet.columns("probabilities").iter(), asset.number("t"));
+        let (mut laws, mut fixed, t) = (asset.laws.iter().flatten(), asset.probabilities.iter(), asset.t);
         let odds = |&has_law: &bool| {
             let (failed, working) = if has_law {
-                let cumulative_hazard = laws.next().expect("a law for each").get(index).cumulative_hazard(t);
+                let cumulative_hazard = laws.next().expect("a law for each").cumulative_hazard(t);
                 (-(-cumulative_hazard).exp_m1(), (-cumulative_hazard).exp())
             } else {
-                let probability = fixed.next().expect("a probability for each").get(index);
+                let probability = *fixed.next().expect("a probability for each");
                 (probability, 1.0 - probability)
             };
             Odds { failed, working, density: 0.0 }
@@ -55,6 +62,7 @@ impl Tree {
     /// Sets each row to the top event's probability, then each event's, and then each event's importance.
     fn fill_importance(&self, fleet: &Broadcast, values: &mut [f64]) -> wearout_core::Result<()> {
         let (count, fault) = (self.has_law.len(), OnceLock::new());
+        let fleet = fleet.bind()?;
         for_blocks(fleet.size, 4, values, |block, values| {
             for (row, asset) in values.chunks_mut(1 + 2 * count).zip(fleet.assets(block)) {
                 row.fill(f64::NAN);
@@ -87,8 +95,8 @@ impl Tree {
         let values = result.as_slice_mut()?;
         run(py, || {
             match bound.then(|| self.cut_sets()).transpose()? {
-                Some(sets) => fleet.fill(values, 4, |asset| sets.bound(&self.probabilities(asset))),
-                None => fleet.fill(values, 16, |asset| self.diagram.probability(&self.events(asset))),
+                Some(sets) => fleet.bind()?.fill(values, 4, |asset| sets.bound(&self.probabilities(&asset))),
+                None => fleet.bind()?.fill(values, 16, |asset| self.diagram.probability(&self.events(&asset))),
             }
             Ok(())
         })?;
@@ -134,15 +142,15 @@ impl Tree {
         let fleet = arguments.fleet()?;
         run(py, || {
             let sets = self.cut_sets()?;
-            Ok(fleet.asset(0).map(|asset| sets.likeliest(&self.probabilities(&asset), count)).unwrap_or_default())
+            Ok(fleet.bind()?.get(0).map(|asset| sets.likeliest(&self.probabilities(&asset), count)).unwrap_or_default())
         })
     }
 
     /// The law of each asset, for a tree that is not constant and whose events all have laws.
     fn tables(&self, py: Python, arguments: Arguments) -> PyResult<Vec<Option<Table>>> {
         let fleet = arguments.fleet()?;
-        let law = |asset: Option<Asset>| Some(Table(structured(self.diagram.clone(), asset?.laws("laws"))));
-        run(py, || Ok(fleet.assets(0..fleet.size).map(law).collect()))
+        let law = |asset: Option<Asset>| Some(Table(structured(self.diagram.clone(), asset?.laws?)));
+        run(py, || Ok(fleet.bind()?.assets(0..fleet.size).map(law).collect()))
     }
 }
 

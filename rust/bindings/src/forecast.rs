@@ -12,7 +12,7 @@ fn events<'py>(py: Python<'py>, arguments: Arguments<'py>, period: f64, periods:
     let (fleet, mut result) = (arguments.fleet()?, output(py, &arguments.shape)?);
     let (values, calendar) = (result.as_slice_mut()?, Calendar { period, periods });
     run(py, || {
-        fleet.fill(values, 128, |asset| Socket::new(asset, calendar).events(calendar));
+        fleet.bind()?.fill(values, 128, |asset| Socket::new(asset, calendar).events(calendar));
         Ok(())
     })?;
     Ok(finished(result))
@@ -32,8 +32,10 @@ fn simulate<'py>(
     let mut result = output::<f64>(py, &[runs, periods, 4])?;
     let (tallies, calendar) = (result.as_slice_mut()?.as_chunks_mut().0, Calendar { period, periods });
     run(py, || {
-        let assets = fleets.iter().flat_map(|fleet| fleet.assets(0..fleet.size).flatten());
-        let sockets: Vec<Socket> = assets.map(|asset| Socket::new(&asset, calendar)).collect();
+        let mut sockets = Vec::new();
+        for fleet in &fleets {
+            sockets.extend(fleet.bind()?.assets(0..fleet.size).flatten().map(|asset| Socket::new(asset, calendar)));
+        }
         forecast::simulate(&sockets, calendar, seed, tallies);
         Ok(())
     })?;
@@ -41,6 +43,7 @@ fn simulate<'py>(
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("ALLOWANCE", Calendar::ALLOWANCE)?;
     module.add_function(wrap_pyfunction!(events, module)?)?;
     module.add_function(wrap_pyfunction!(simulate, module)?)
 }

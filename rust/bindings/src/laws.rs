@@ -4,12 +4,11 @@ use std::sync::Arc;
 
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
-use wearout_core::Error;
-use wearout_core::laws::{Discrete, Law, Life, Tabulated};
+use wearout_core::laws::{Discrete, Law, Tabulated};
 use wearout_core::numerics::chebyshev::{NODES, ORDER, Panel};
 
 use crate::arguments::Arguments;
-use crate::call::{exception, finished, output, run};
+use crate::call::{finished, output, run};
 
 #[pyclass(frozen, module = "wearout._core.laws")]
 pub struct Table(pub Law);
@@ -27,11 +26,17 @@ fn tabulated(py: Python, start: f64, end: f64, edges: Vec<f64>, samples: PyReado
     run(py, || Ok(Table(Law::Other(Arc::new(Tabulated::new(start, end, panels))))))
 }
 
+wearout_core::arguments! {
+    pub struct Lives {
+        life: Law,
+    }
+}
+
 /// The law `life` of each asset, and `None` for an invalid one.
 #[pyfunction]
 fn tables(py: Python, arguments: Arguments) -> PyResult<Vec<Option<Table>>> {
     let fleet = arguments.fleet()?;
-    run(py, || Ok(fleet.assets(0..fleet.size).map(|asset| Some(Table(asset?.law("life")))).collect()))
+    run(py, || Ok(fleet.bind()?.assets(0..fleet.size).map(|asset: Option<Lives>| Some(Table(asset?.life))).collect()))
 }
 
 /// For each row of `samples`, how far a panel through it may be from the function that was sampled.
@@ -40,36 +45,12 @@ fn panel_errors(samples: PyReadonlyArray2<f64>) -> PyResult<Vec<f64>> {
     Ok(samples.as_slice()?.as_chunks().0.iter().map(|row| Panel::through(-1.0, 1.0, row).error()).collect())
 }
 
-fn function(name: &str) -> Option<fn(&dyn Life, f64) -> f64> {
-    Some(match name {
-        "sf" => |law, t| if t < 0.0 { 1.0 } else { law.sf(t) },
-        "cdf" => |law, t| if t < 0.0 { 0.0 } else { law.cdf(t) },
-        "pdf" => |law, t| if t < 0.0 { 0.0 } else { law.pdf(t) },
-        "logpdf" => |law, t| if t < 0.0 { f64::NEG_INFINITY } else { law.ln_pdf(t) },
-        "hazard" => |law, t| if t < 0.0 { 0.0 } else { law.hazard(t) },
-        "cumulative_hazard" => |law, t| law.cumulative_hazard(t.max(0.0)),
-        "restricted_mean" => |law, t| law.restricted_mean(t.max(0.0)),
-        "mean_residual_life" => |law, t| law.mean_residual_life(t.max(0.0)) - t.min(0.0),
-        "inverse_cumulative_hazard" => |law, cumulative_hazard| law.inverse_cumulative_hazard(cumulative_hazard),
-        "mean" => |law, _| law.mean(),
-        "var" => |law, _| law.variance(),
-        _ => return None,
-    })
-}
-
-/// The named function of the argument `life`, at the argument `at`.
+/// The `function` of the argument `life`, at the argument `at`.
 #[pyfunction]
-fn evaluate<'py>(py: Python<'py>, name: &str, arguments: Arguments<'py>) -> PyResult<Bound<'py, PyAny>> {
-    let function = function(name).ok_or_else(|| exception(Error::Input(format!("a law has no function {name}"))))?;
+fn evaluate<'py>(py: Python<'py>, arguments: Arguments<'py>) -> PyResult<Bound<'py, PyAny>> {
     let (fleet, mut result) = (arguments.fleet()?, output(py, &arguments.shape)?);
-    let (life, at, values) = (&fleet.law_columns("life")[0], fleet.column("at"), result.as_slice_mut()?);
-    run(py, || {
-        match life.constant() {
-            Some(law) => fleet.fill(values, 1024, |asset| function(&**law, at.get(asset.index))),
-            None => fleet.fill(values, 1024, |asset| function(&*life.get(asset.index), at.get(asset.index))),
-        }
-        Ok(())
-    })?;
+    let values = result.as_slice_mut()?;
+    run(py, || wearout_core::broadcast::evaluate_law(&fleet, values))?;
     Ok(finished(result))
 }
 

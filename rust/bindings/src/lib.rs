@@ -22,6 +22,12 @@ fn get_threads() -> usize {
     wearout_core::work::threads()
 }
 
+/// For the tests: whether every search is the plain reference scan.
+#[pyfunction]
+fn use_reference(on: bool) {
+    wearout_core::reference::switch(on);
+}
+
 /// A copy of a C-ordered array, and whether all of its values are from `low` to `high`.
 #[pyfunction]
 fn copy_within<'py>(values: PyReadonlyArrayDyn<'py, f64>, low: f64, high: f64) -> PyResult<(Bound<'py, PyAny>, bool)> {
@@ -48,6 +54,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(set_threads, module)?)?;
     module.add_function(wrap_pyfunction!(get_threads, module)?)?;
+    module.add_function(wrap_pyfunction!(use_reference, module)?)?;
     module.add_function(wrap_pyfunction!(copy_within, module)?)?;
     let imported = py.import("sys")?.getattr("modules")?;
     for (name, register) in SUBMODULES {

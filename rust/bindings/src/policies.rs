@@ -13,18 +13,23 @@ fn cost<'py>(py: Python<'py>, name: &str, arguments: Arguments<'py>) -> PyResult
     let (policy, fleet) = (policies::named(name).map_err(exception)?, arguments.fleet()?);
     let mut result = output(py, &arguments.shape)?;
     let costs = result.as_slice_mut()?;
-    let reasons = run(py, || Ok((policy.cost)(&fleet, costs).into_sorted()))?;
+    let reasons = run(py, || Ok((policy.cost)(&fleet, costs)?.into_sorted()))?;
     Ok((finished(result), reasons))
 }
 
 type Columns<'py> = BTreeMap<&'static str, Bound<'py, PyAny>>;
 
+/// With `scheduled`, the optimum has a list of `intervals` too.
 #[pyfunction]
-fn optimize<'py>(py: Python<'py>, name: &str, arguments: Arguments<'py>) -> PyResult<(Columns<'py>, Reasons)> {
+fn optimize<'py>(
+    py: Python<'py>,
+    name: &str,
+    arguments: Arguments<'py>,
+    scheduled: bool,
+) -> PyResult<(Columns<'py>, Bound<'py, PyAny>, Reasons)> {
     let (policy, fleet, shape) = (policies::named(name).map_err(exception)?, arguments.fleet()?, &arguments.shape);
     let mut decisions = policy.decisions.iter().map(|_| output(py, shape)).collect::<PyResult<Vec<_>>>()?;
     let (mut cost, mut saving, mut status) = (output(py, shape)?, output(py, shape)?, output(py, shape)?);
-    let scheduled = (policy.is_scheduled)(&fleet);
     let mut intervals = vec![Vec::new(); if scheduled { fleet.size } else { 0 }];
     let optima = Optima {
         decisions: decisions.iter_mut().map(|column| column.as_slice_mut()).collect::<Result<_, _>>()?,
@@ -33,14 +38,14 @@ fn optimize<'py>(py: Python<'py>, name: &str, arguments: Arguments<'py>) -> PyRe
         status: status.as_slice_mut()?,
         intervals: &mut intervals,
     };
-    let reasons = run(py, || Ok((policy.optimize)(&fleet, optima).into_sorted()))?;
+    let reasons = run(py, || Ok((policy.optimize)(&fleet, optima)?.into_sorted()))?;
 
     let mut columns: Columns = policy.decisions.iter().copied().zip(decisions.into_iter().map(finished)).collect();
-    columns.extend([("cost", finished(cost)), ("saving", finished(saving)), ("status", finished(status))]);
+    columns.extend([("cost", finished(cost)), ("saving", finished(saving))]);
     if scheduled {
         columns.insert("intervals", padded(py, shape, &intervals)?);
     }
-    Ok((columns, reasons))
+    Ok((columns, finished(status), reasons))
 }
 
 /// Lists of unequal length as one array, with NaN after the end of each.
@@ -65,11 +70,12 @@ fn simulate<'py>(
     let (policy, fleet) = (policies::named(name).map_err(exception)?, arguments.fleet()?);
     let (mut mean, mut error) = (output(py, &arguments.shape)?, output(py, &arguments.shape)?);
     let results = (mean.as_slice_mut()?, error.as_slice_mut()?);
-    let reasons = run(py, || Ok((policy.simulate)(&fleet, cycles, seed, results).into_sorted()))?;
+    let reasons = run(py, || Ok((policy.simulate)(&fleet, cycles, seed, results)?.into_sorted()))?;
     Ok((finished(mean), finished(error), reasons))
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("LEAST_SAVING", policies::LEAST_SAVING)?;
     module.add_function(wrap_pyfunction!(cost, module)?)?;
     module.add_function(wrap_pyfunction!(optimize, module)?)?;
     module.add_function(wrap_pyfunction!(simulate, module)?)

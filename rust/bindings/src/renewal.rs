@@ -1,47 +1,77 @@
 //! Renewal processes, spares and Markov chains.
 
-use std::sync::Arc;
-
 use numpy::{PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
-use wearout_core::broadcast::Asset;
 use wearout_core::laws::Law;
+use wearout_core::numerics::lattice::Lattice;
 use wearout_core::renewal::{self, Counter, Process, Recurrence, Side};
-use wearout_core::{Error, Outcome, markov, work};
+use wearout_core::{Error, Outcome, arguments, choices, markov, work};
 
 use crate::arguments::Arguments;
-use crate::call::{Reasons, exception, finished, output, run};
+use crate::call::{Reasons, finished, output, run};
 use crate::laws::Table;
 
-fn process(asset: &Asset) -> Outcome<Process> {
-    Process::new(asset.law("life"), asset.number("age"))
+arguments! {
+    struct Socket {
+        life: Law,
+        age: f64,
+    }
 }
 
-type Function = fn(&Process, f64, &Asset) -> Outcome<f64>;
-
-fn function(name: &str) -> Option<Function> {
-    Some(match name {
-        "expected" => |process, t, _| process.expected(t),
-        "ross" => |process, t, asset| Ok(renewal::ross(&process.law, t, asset.number("phases") as usize)),
-        "density" => |process, t, _| process.density(t),
-        "variance" => |process, t, _| process.variance(t),
-        "asymptote" => |process, t, _| Ok(process.asymptote(t)),
-        "lower_bound" => |process, t, _| Ok(process.bounds(t).0),
-        "upper_bound" => |process, t, _| Ok(process.bounds(t).1),
-        "long_run_mean_age" => |process, _, _| Ok(process.long_run_mean_age()),
-        _ => return None,
-    })
+choices! {
+    enum Function {
+        Expected = "expected",
+        Ross = "ross",
+        Density = "density",
+        Variance = "variance",
+        Asymptote = "asymptote",
+        LowerBound = "lower_bound",
+        UpperBound = "upper_bound",
+        LongRunMeanAge = "long_run_mean_age",
+    }
 }
 
-/// The named function of the process of `life` and `age`, at the time `t`.
+arguments! {
+    struct Question {
+        function: Function,
+        t: f64,
+        phases: Option<f64>,
+    }
+}
+
+arguments! {
+    struct Until {
+        socket: Socket,
+        t: f64,
+    }
+}
+
+arguments! {
+    struct Count {
+        count: f64,
+    }
+}
+
+fn process(Socket { life, age }: Socket) -> Outcome<Process> {
+    Process::new(life, age)
+}
+
+/// The `function` of the process of `life` and `age`, at the time `t`.
 #[pyfunction]
-fn evaluate<'py>(py: Python<'py>, name: &str, arguments: Arguments<'py>) -> PyResult<(Bound<'py, PyAny>, Reasons)> {
-    let function =
-        function(name).ok_or_else(|| exception(Error::Input(format!("a process has no function {name}"))))?;
+fn evaluate<'py>(py: Python<'py>, arguments: Arguments<'py>) -> PyResult<(Bound<'py, PyAny>, Reasons)> {
     let (fleet, mut result) = (arguments.fleet()?, output(py, &arguments.shape)?);
-    let (times, values) = (fleet.column("t"), result.as_slice_mut()?);
-    let compute = |process: &Process, asset: &Asset| function(process, times.get(asset.index), asset);
-    let reasons = run(py, || Ok(fleet.fill_from_models(values, 4, process, compute).into_sorted()))?;
+    let values = result.as_slice_mut()?;
+    let compute = |process: &Process, Question { function, t, phases }| match function {
+        Function::Expected => process.expected(t),
+        Function::Ross => Ok(renewal::ross(&process.law, t, phases.unwrap_or(1.0) as usize)),
+        Function::Density => process.density(t),
+        Function::Variance => process.variance(t),
+        Function::Asymptote => Ok(process.asymptote(t)),
+        Function::LowerBound => Ok(process.bounds(t).0),
+        Function::UpperBound => Ok(process.bounds(t).1),
+        Function::LongRunMeanAge => Ok(process.long_run_mean_age()),
+    };
+    let reasons = run(py, || Ok(fleet.bind()?.fill_from_models(values, 4, &(process, compute)).into_sorted()))?;
     Ok((finished(result), reasons))
 }
 
@@ -50,17 +80,13 @@ fn evaluate<'py>(py: Python<'py>, name: &str, arguments: Arguments<'py>) -> PyRe
 fn count<'py>(py: Python<'py>, cumulative: bool, arguments: Arguments<'py>) -> PyResult<(Bound<'py, PyAny>, Reasons)> {
     let (fleet, mut result) = (arguments.fleet()?, output(py, &arguments.shape)?);
     let values = result.as_slice_mut()?;
-    let distribution = |asset: &Asset| {
-        let age = asset.number("age");
-        Counter::new(asset.law("life"), f64::INFINITY, asset.number("t"), age)?.count(age)
+    let distribution =
+        |Until { socket: Socket { life, age }, t }| Counter::new(life, f64::INFINITY, t, age)?.count(age);
+    let probability = |counts: &Lattice, Count { count }| {
+        Ok(if cumulative { counts.at_most(count as usize) } else { counts.probability(count as usize) })
     };
-    let reasons = run(py, || {
-        let refusals = fleet.fill_from_models(values, 1, distribution, |counts, asset| {
-            let count = asset.number("count") as usize;
-            Ok(if cumulative { counts.at_most(count) } else { counts.probability(count) })
-        });
-        Ok(refusals.into_sorted())
-    })?;
+    let reasons =
+        run(py, || Ok(fleet.bind()?.fill_from_models(values, 1, &(distribution, probability)).into_sorted()))?;
     Ok((finished(result), reasons))
 }
 
@@ -68,10 +94,10 @@ fn count<'py>(py: Python<'py>, cumulative: bool, arguments: Arguments<'py>) -> P
 #[pyfunction]
 fn recurrence(py: Python, backward: bool, arguments: Arguments) -> PyResult<Vec<Option<Table>>> {
     let (fleet, side) = (arguments.fleet()?, if backward { Side::Age } else { Side::ResidualLife });
-    let law =
-        |asset: Asset| Ok(Table(Law::Other(Arc::new(Recurrence::new(process(&asset)?, side, asset.number("t"))?))));
+    let law = |Until { socket, t }| Ok(Table(Law::other(Recurrence::new(process(socket)?, side, t)?)));
     run(py, || {
-        let laws = work::map(fleet.size, |index| fleet.asset(index).map(law).transpose());
+        let assets = fleet.bind()?;
+        let laws = work::map(fleet.size, |index| assets.get(index).map(law).transpose());
         laws.into_iter().collect::<Outcome<_>>().map_err(|reason| Error::Input(reason.into()))
     })
 }

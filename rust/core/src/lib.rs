@@ -11,6 +11,7 @@ pub mod laws;
 pub mod markov;
 pub mod numerics;
 pub mod policies;
+pub mod reference;
 pub mod renewal;
 pub mod work;
 

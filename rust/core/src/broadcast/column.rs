@@ -1,6 +1,44 @@
 //! One number, or one law, for each asset of a fleet.
 
-use crate::laws::{Family, Law};
+use crate::laws::{Kind, Law, Recipe};
+use crate::numerics::lanes::{LANES, Real, Row};
+
+/// The assets in the lanes of a [`Real`].
+#[derive(Clone, Copy)]
+pub enum Assets<'a> {
+    /// This one, and as many after it as there are lanes.
+    From(usize),
+    /// These, with the last one repeated in the lanes that are left.
+    Listed(&'a [usize]),
+}
+
+impl Assets<'_> {
+    #[inline(always)]
+    pub fn in_lane(self, lane: usize) -> usize {
+        match self {
+            Self::From(first) => first + lane,
+            Self::Listed(assets) => assets[lane.min(assets.len() - 1)],
+        }
+    }
+
+    /// The lanes of a row that hold an asset of their own.
+    pub fn count(self) -> usize {
+        if let Self::Listed(assets) = self { assets.len() } else { LANES }
+    }
+
+    /// Writes a row to an output whose first place is that of the asset `first`.
+    #[inline(always)]
+    pub fn write<T>(self, row: &Row, output: &mut [T], first: usize, convert: impl Fn(f64) -> T) {
+        match self {
+            Self::From(start) => {
+                output[start - first..][..LANES].iter_mut().zip(&row.0).for_each(|(to, &from)| *to = convert(from))
+            }
+            Self::Listed(assets) => {
+                assets.iter().zip(&row.0).for_each(|(asset, &from)| output[asset - first] = convert(from))
+            }
+        }
+    }
+}
 
 /// A C-ordered array, read as if it were broadcast to the fleet's shape.
 pub enum Column<'a> {
@@ -37,72 +75,102 @@ impl<'a> Column<'a> {
         }
     }
 
+    #[inline(always)]
+    pub fn read<R: Real>(&self, assets: Assets) -> R {
+        match (self, assets) {
+            (Self::Constant(value), _) => R::of(*value),
+            (Self::Whole(values), Assets::From(first)) => {
+                let run = &values[first..][..R::LANES];
+                R::from_fn(|lane| run[lane])
+            }
+            _ => self.gather(assets),
+        }
+    }
+
+    #[inline(never)]
+    fn gather<R: Real>(&self, assets: Assets) -> R {
+        R::from_fn(|lane| self.get(assets.in_lane(lane)))
+    }
+
     pub fn constant(&self) -> Option<f64> {
         if let Self::Constant(value) = self { Some(*value) } else { None }
-    }
-
-    /// The values of as many assets from `start` on as `room` holds, which is used only if they need a copy.
-    pub fn borrow_or_read<'b>(&'b self, start: usize, room: &'b mut [f64]) -> &'b [f64] {
-        if let Self::Whole(values) = self {
-            return &values[start..][..room.len()];
-        }
-        self.read(start, room);
-        room
-    }
-
-    /// Copies the values of the assets from `start` on.
-    pub fn read(&self, start: usize, into: &mut [f64]) {
-        match self {
-            Self::Constant(value) => into.fill(*value),
-            Self::Whole(values) => into.copy_from_slice(&values[start..][..into.len()]),
-            Self::Repeated(..) => into.iter_mut().zip(start..).for_each(|(value, index)| *value = self.get(index)),
-        }
     }
 }
 
 pub enum LawColumn<'a> {
     /// Built for each asset from its parameters and parts.
-    Built { family: &'static Family, parameters: Vec<Column<'a>>, parts: Vec<LawColumn<'a>> },
+    Built { recipe: Recipe, parameters: Vec<Column<'a>>, parts: Vec<LawColumn<'a>> },
     /// Chosen among laws that exist already.
     Listed { laws: Vec<Law>, index: Column<'a> },
 }
 
 impl<'a> LawColumn<'a> {
-    /// A law that is the same for the whole fleet is built here, once.
-    pub fn new(family: &'static Family, parameters: Vec<Column<'a>>, parts: Vec<Self>) -> Self {
-        let shared = parameters.iter().all(|column| column.constant().is_some())
-            && parts.iter().all(|part| part.constant().is_some());
-        let column = Self::Built { family, parameters, parts };
-        if shared && column.is_valid(0) {
-            return Self::Listed { laws: vec![column.get(0)], index: Column::Constant(0.0) };
+    /// A law with parts that is the same for the whole fleet is built here, once.
+    pub fn new(recipe: Recipe, mut parameters: Vec<Column<'a>>, parts: Vec<Self>) -> Self {
+        if let Recipe::Parametric(_) = recipe {
+            parameters.resize_with(3, || Column::Constant(0.0));
+            return Self::Built { recipe, parameters, parts };
         }
-        column
+        let (column, mut varying) = (Self::Built { recipe, parameters, parts }, Vec::new());
+        column.find_varying(&mut varying);
+        if varying.is_empty() {
+            Self::Listed { laws: vec![column.get(0)], index: Column::Constant(0.0) }
+        } else {
+            column
+        }
     }
 
-    /// The law, if all assets have the same one.
-    pub fn constant(&self) -> Option<&Law> {
-        let Self::Listed { laws, index } = self else { return None };
-        laws.get(index.constant().filter(|index| !index.is_nan())? as usize)
+    /// Adds the columns that could make an asset invalid.
+    pub(super) fn find_varying<'b>(&'b self, found: &mut Vec<&'b Column<'a>>) {
+        let (columns, parts) = match self {
+            Self::Built { parameters, parts, .. } => (&parameters[..], &parts[..]),
+            Self::Listed { index, .. } => (std::slice::from_ref(index), &[][..]),
+        };
+        found.extend(columns.iter().filter(|column| column.constant().is_none_or(f64::is_nan)));
+        parts.iter().for_each(|part| part.find_varying(found));
     }
 
-    pub fn is_valid(&self, index: usize) -> bool {
+    /// The family of all assets, if they are known to have the same one.
+    pub(super) fn common_kind(&self) -> Option<Kind> {
+        if let Self::Built { recipe: Recipe::Parametric(kind), .. } = self { Some(*kind) } else { None }
+    }
+
+    /// The family of a valid asset, if its law is parametric.
+    pub(super) fn kind(&self, asset: usize) -> Option<Kind> {
         match self {
-            Self::Built { parameters, parts, .. } => {
-                parameters.iter().all(|column| !column.get(index).is_nan())
-                    && parts.iter().all(|part| part.is_valid(index))
-            }
-            Self::Listed { index: chosen, .. } => !chosen.get(index).is_nan(),
+            Self::Listed { laws, index } => laws[index.get(asset) as usize].parameters().map(|(kind, _)| kind),
+            built => built.common_kind(),
         }
     }
 
-    pub fn get(&self, index: usize) -> Law {
+    pub fn get(&self, asset: usize) -> Law {
         match self {
-            Self::Built { family, parameters, parts } => {
-                let mut values = [0.0; 6];
-                values.iter_mut().zip(parameters).for_each(|(value, column)| *value = column.get(index));
-                (family.build)(&values[..parameters.len()], parts.iter().map(|part| part.get(index)).collect())
+            Self::Built { recipe: Recipe::Parametric(_), .. } => self.read(Assets::From(asset)),
+            Self::Built { recipe: Recipe::Built(build), parameters, parts } => {
+                let values: Vec<f64> = parameters.iter().map(|column| column.get(asset)).collect();
+                build(&values, parts.iter().map(|part| part.get(asset)).collect())
             }
-            Self::Listed { laws, index: chosen } => laws[chosen.get(index) as usize].clone(),
+            Self::Listed { laws, index } => laws[index.get(asset) as usize].clone(),
         }
+    }
+
+    /// The assets of a row must all have laws of one parametric family.
+    #[inline(always)]
+    pub fn read<R: Real>(&self, assets: Assets) -> Law<R> {
+        match self {
+            Self::Built { recipe: Recipe::Parametric(kind), parameters, .. } => {
+                Law::new(*kind, [parameters[0].read(assets), parameters[1].read(assets), parameters[2].read(assets)])
+            }
+            _ => self.gather(assets),
+        }
+    }
+
+    #[inline(never)]
+    fn gather<R: Real>(&self, assets: Assets) -> Law<R> {
+        let first = self.get(assets.in_lane(0));
+        let Some((kind, _)) = first.parameters() else { return first.in_lanes() };
+        let parameter =
+            |lane, place: usize| self.get(assets.in_lane(lane)).parameters().map_or(f64::NAN, |own| own.1[place]);
+        Law::new(kind, [0, 1, 2].map(|place| R::from_fn(|lane| parameter(lane, place))))
     }
 }

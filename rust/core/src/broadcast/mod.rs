@@ -1,113 +1,89 @@
 //! Named arguments, broadcast over a fleet without being copied.
 
+mod bind;
 mod column;
-mod lanes;
+mod functions;
 mod models;
+mod rows;
 mod screen;
 
 use std::ops::Range;
 
-pub use column::{Column, LawColumn};
-pub use lanes::LANES;
-pub use models::Refusals;
+pub use bind::{Argument, Bind, Reader, mismatch};
+pub use column::{Assets, Column, LawColumn};
+pub use functions::evaluate_law;
+pub use models::{Refusals, Shared};
 pub use screen::copy_within;
 
-use crate::laws::Law;
+use crate::numerics::lanes::{Mask, Real};
 use crate::work::{for_blocks, interrupted};
-
-/// One argument. Numbers and laws have one entry, or one for each stage.
-pub enum Argument<'a> {
-    Numbers(Vec<Column<'a>>),
-    Laws(Vec<LawColumn<'a>>),
-    Choice(String),
-}
+use crate::{Error, Result};
 
 /// The arguments of a call on `size` assets. Python has checked them, and has put NaN for each bad element.
-/// Asking for an argument that it did not pass is a bug, and panics.
 pub struct Broadcast<'a> {
     pub size: usize,
     pub arguments: Vec<(String, Argument<'a>)>,
 }
 
-impl<'a> Broadcast<'a> {
-    fn find(&self, name: &str) -> Option<&Argument<'a>> {
-        self.arguments.iter().find(|(key, _)| key == name).map(|(_, argument)| argument)
+impl Broadcast<'_> {
+    /// The arguments as a `T` for each asset. One that is missing is an error, and so is one that `T` does not read.
+    pub fn bind<T: Bind>(&self) -> Result<Bound<'_, T>> {
+        let mut reader = Reader { arguments: &self.arguments, read: Vec::with_capacity(32) };
+        let mut bound =
+            Bound { size: self.size, columns: T::bind(&mut reader, "")?, varying: Vec::new(), laws: Vec::new() };
+        for (name, argument) in &self.arguments {
+            match argument {
+                _ if !reader.read.contains(&name.as_str()) => {
+                    return Err(Error::Input(format!("nothing reads the argument {name}")));
+                }
+                Argument::Numbers(all) => {
+                    bound.varying.extend(all.iter().filter(|one| one.constant().is_none_or(f64::is_nan)))
+                }
+                Argument::Laws(all) => bound.laws.extend(all),
+                Argument::Choice(_) => {}
+            }
+        }
+        bound.laws.iter().for_each(|law| law.find_varying(&mut bound.varying));
+        Ok(bound)
+    }
+}
+
+pub struct Bound<'a, T: Bind> {
+    pub size: usize,
+    columns: T::Columns<'a>,
+    /// The columns that may hold a NaN.
+    varying: Vec<&'a Column<'a>>,
+    laws: Vec<&'a LawColumn<'a>>,
+}
+
+impl<T: Bind> Bound<'_, T> {
+    #[inline(always)]
+    fn valid<R: Real>(&self, assets: Assets) -> R::Mask {
+        let mut valid = <R::Mask>::of(true);
+        for column in &self.varying {
+            valid = valid & !column.read::<R>(assets).is_nan();
+        }
+        valid
     }
 
-    pub fn has(&self, name: &str) -> bool {
-        self.find(name).is_some()
-    }
-
-    pub fn columns(&self, name: &str) -> &[Column<'a>] {
-        let Some(Argument::Numbers(columns)) = self.find(name) else { panic!("no number {name} was passed") };
-        columns
-    }
-
-    pub fn column(&self, name: &str) -> &Column<'a> {
-        &self.columns(name)[0]
-    }
-
-    pub fn law_columns(&self, name: &str) -> &[LawColumn<'a>] {
-        let Some(Argument::Laws(columns)) = self.find(name) else { panic!("no law {name} was passed") };
-        columns
-    }
-
-    pub fn choice(&self, name: &str) -> Option<&str> {
-        if let Some(Argument::Choice(choice)) = self.find(name) { Some(choice) } else { None }
-    }
-
-    /// The asset at this index, unless one of its arguments is NaN.
-    pub fn asset(&self, index: usize) -> Option<Asset<'_>> {
-        let valid = |(_, argument): &(String, Argument)| match argument {
-            Argument::Numbers(columns) => columns.iter().all(|column| !column.get(index).is_nan()),
-            Argument::Laws(columns) => columns.iter().all(|column| column.is_valid(index)),
-            Argument::Choice(_) => true,
-        };
-        self.arguments.iter().all(valid).then_some(Asset { fleet: self, index })
+    /// The arguments of an asset, unless one of them is NaN.
+    pub fn get(&self, asset: usize) -> Option<T> {
+        self.valid::<f64>(Assets::From(asset)).then(|| T::get(&self.columns, Assets::From(asset)))
     }
 
     /// The assets of a block, with `None` for the invalid ones. It ends early on an interruption.
-    pub fn assets(&self, block: Range<usize>) -> impl Iterator<Item = Option<Asset<'_>>> {
+    pub fn assets(&self, block: Range<usize>) -> impl Iterator<Item = Option<T>> {
         let start = block.start;
-        block.take_while(move |index| (index - start) % 16 != 15 || !interrupted()).map(|index| self.asset(index))
+        block.take_while(move |asset| (asset - start) % 16 != 15 || !interrupted()).map(|asset| self.get(asset))
     }
 
     /// Sets each value to `compute` of its asset, or to NaN for an invalid one. For `grain`, see [`for_blocks`].
-    pub fn fill(&self, values: &mut [f64], grain: usize, compute: impl Fn(&Asset) -> f64 + Sync) {
+    pub fn fill(&self, values: &mut [f64], grain: usize, compute: impl Fn(T) -> f64 + Sync) {
         for_blocks(self.size, grain, values, |block, values| {
-            for (value, asset) in values.iter_mut().zip(self.assets(block)) {
-                *value = asset.map_or(f64::NAN, |asset| compute(&asset));
-            }
+            values
+                .iter_mut()
+                .zip(self.assets(block))
+                .for_each(|(value, asset)| *value = asset.map_or(f64::NAN, &compute));
         });
-    }
-}
-
-/// The arguments of one valid asset.
-#[derive(Clone, Copy)]
-pub struct Asset<'a> {
-    pub fleet: &'a Broadcast<'a>,
-    pub index: usize,
-}
-
-impl Asset<'_> {
-    pub fn number(&self, name: &str) -> f64 {
-        self.fleet.column(name).get(self.index)
-    }
-
-    pub fn optional(&self, name: &str) -> Option<f64> {
-        self.fleet.has(name).then(|| self.number(name))
-    }
-
-    /// The values of an argument that has one for each stage.
-    pub fn numbers(&self, name: &str) -> Vec<f64> {
-        self.fleet.columns(name).iter().map(|column| column.get(self.index)).collect()
-    }
-
-    pub fn law(&self, name: &str) -> Law {
-        self.fleet.law_columns(name)[0].get(self.index)
-    }
-
-    pub fn laws(&self, name: &str) -> Vec<Law> {
-        self.fleet.law_columns(name).iter().map(|column| column.get(self.index)).collect()
     }
 }

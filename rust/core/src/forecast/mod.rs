@@ -4,7 +4,7 @@ mod socket;
 
 use rand::{RngExt, SeedableRng};
 
-pub use socket::Socket;
+pub use socket::{Socket, SocketArguments};
 
 use crate::laws::Random;
 use crate::work::{for_each, interrupted};
@@ -27,7 +27,7 @@ pub struct Calendar {
 
 impl Calendar {
     /// Rounding must not move a planned replacement from the end of one period into the next.
-    const ALLOWANCE: f64 = 1.0 + 1e-11;
+    pub const ALLOWANCE: f64 = 1.0 + 1e-11;
 
     fn horizon(self) -> f64 {
         self.period * self.periods as f64 * Self::ALLOWANCE

@@ -4,18 +4,40 @@ use rand::RngExt;
 use rand_distr::Exp1;
 
 use super::{Calendar, Tally};
-use crate::broadcast::Asset;
 use crate::laws::{Law, Random};
+use crate::{arguments, choices};
 
-/// What a failure does.
-#[derive(Clone, Copy, PartialEq)]
-enum Failure {
-    /// A new unit, and the planned replacement counts from it.
-    Restarts,
-    /// A new unit, and the planned replacement keeps its date.
-    Renews,
-    /// The unit runs on with the hazard that it had.
-    Repaired,
+choices! {
+    /// Run to failure is age replacement that is never due.
+    pub enum Rule {
+        RunToFailure = "run_to_failure",
+        /// A failure brings a new unit, and the planned replacement counts from it.
+        Age = "age_replacement",
+        /// A new unit, and the planned replacement keeps its date.
+        Block = "block_replacement",
+        /// The unit runs on with the hazard that it had.
+        MinimalRepair = "minimal_repair",
+    }
+}
+
+arguments! {
+    pub struct SocketArguments {
+        policy: Rule,
+        life: Law,
+        units: f64,
+        age: f64,
+        interval: f64,
+        /// The time to the next planned replacement.
+        due_in: f64,
+        preventive_cost: Option<f64>,
+        preventive_time: Option<f64>,
+        failure_cost: Option<f64>,
+        failure_time: Option<f64>,
+        repair_cost: Option<f64>,
+        /// A forecast counts money as it is spent.
+        #[allow(dead_code)]
+        discount_rate: (),
+    }
 }
 
 /// The unit in service. It fails before the next planned replacement, or the horizon, if its cumulative hazard stays below
@@ -31,7 +53,7 @@ struct Unit {
 pub struct Socket {
     pub(super) units: u64,
     life: Law,
-    failure: Failure,
+    rule: Rule,
     interval: f64,
     first: Unit,
     /// The bound of a new unit that has a whole interval before it.
@@ -42,25 +64,19 @@ pub struct Socket {
 }
 
 impl Socket {
-    /// `due_in` is the time to the next planned replacement. Run to failure is age replacement that is never due.
-    pub fn new(asset: &Asset, calendar: Calendar) -> Self {
-        let (failure, failure_cost) = match asset.fleet.choice("policy") {
-            Some("block_replacement") => (Failure::Renews, "failure_cost"),
-            Some("minimal_repair") => (Failure::Repaired, "repair_cost"),
-            _ => (Failure::Restarts, "failure_cost"),
-        };
-        let (life, horizon) = (asset.law("life"), calendar.horizon());
-        let (age, due, interval) = (asset.number("age"), asset.number("due_in"), asset.number("interval"));
-        let work = |cost, time| (asset.optional(cost).unwrap_or(0.0), asset.optional(time).unwrap_or(0.0));
+    pub fn new(given: SocketArguments, calendar: Calendar) -> Self {
+        let SocketArguments { policy: rule, life, age, interval, due_in: due, .. } = given;
+        let horizon = calendar.horizon();
+        let work = |cost: Option<f64>, time: Option<f64>| (cost.unwrap_or(0.0), time.unwrap_or(0.0));
         let (cumulative_hazard, bound) = (life.cumulative_hazard(age), life.cumulative_hazard(age + due.min(horizon)));
         Self {
-            units: asset.number("units") as u64,
+            units: given.units as u64,
             first: Unit { born: -age, cumulative_hazard, bound, due },
             whole: life.cumulative_hazard(interval.min(horizon)),
-            planned: work("preventive_cost", "preventive_time"),
-            failed: work(failure_cost, "failure_time"),
+            planned: work(given.preventive_cost, given.preventive_time),
+            failed: work(given.failure_cost.or(given.repair_cost), given.failure_time),
             life,
-            failure,
+            rule,
             interval,
         }
     }
@@ -72,7 +88,7 @@ impl Socket {
             return f64::INFINITY;
         }
         let cycle = self.interval.min(horizon);
-        if self.failure != Failure::Repaired {
+        if self.rule != Rule::MinimalRepair {
             return horizon / self.life.restricted_mean(cycle);
         }
         let later = if first.due < horizon { horizon / cycle * (1.0 + self.whole) } else { 1.0 };
@@ -97,14 +113,14 @@ impl Socket {
                 unit = renewed(time + self.planned.1);
                 continue;
             }
-            record(time, [1.0, 0.0, f64::from(self.failure != Failure::Repaired), self.failed.0]);
-            match self.failure {
-                Failure::Restarts => unit = renewed(time + self.failed.1),
-                Failure::Renews => {
+            record(time, [1.0, 0.0, f64::from(self.rule != Rule::MinimalRepair), self.failed.0]);
+            match self.rule {
+                Rule::Age | Rule::RunToFailure => unit = renewed(time + self.failed.1),
+                Rule::Block => {
                     let bound = self.life.cumulative_hazard((unit.due.min(horizon) - time).max(0.0));
                     unit = Unit { born: time, cumulative_hazard: 0.0, bound, due: unit.due };
                 }
-                Failure::Repaired => {}
+                Rule::MinimalRepair => {}
             }
         }
     }

@@ -1,85 +1,180 @@
-//! A law of any kind as one value, and the table that builds one from its name.
+//! What a parametric law must give. It gives it once, for any number of lanes.
 
-use std::ops::Deref;
-use std::sync::Arc;
+use super::{Life, Random, Trend, generic};
+use crate::numerics::lanes::{Mask, Real, Row};
 
-use super::crossing::Crossing;
-use super::residual::Residual;
-use super::{Discrete, Gamma, Gompertz, Life, LogLogistic, Lognormal, Normal, Weibull, system};
-use crate::{Error, Result};
-
-/// Parametric laws are held by value, so a fleet of them allocates nothing.
-#[derive(Clone)]
-pub enum Law {
-    Weibull(Weibull),
-    Gamma(Gamma),
-    Lognormal(Lognormal),
-    Normal(Normal),
-    LogLogistic(LogLogistic),
-    Gompertz(Gompertz),
-    Discrete(Arc<Discrete>),
-    Other(Arc<dyn Life>),
+/// The hazard at some ages.
+#[derive(Clone, Copy)]
+pub struct Hazards<R> {
+    pub cumulative: R,
+    pub hazard: R,
+    /// h′/h, or NaN for a law that does not know it.
+    pub growth: R,
 }
 
-impl Law {
-    /// The length of a period, if this is a life table.
-    pub fn step(&self) -> Option<f64> {
-        if let Self::Discrete(table) = self { Some(table.step) } else { None }
+/// What the policies that renew a unit need of its law at an age t.
+#[derive(Clone, Copy)]
+pub struct Point<R> {
+    pub hazard: R,
+    pub growth: R,
+    pub sf: R,
+    pub cdf: R,
+    /// E[X; X ≤ t].
+    pub partial_mean: R,
+    /// ∫₀ᵗR, which is that plus t·R(t).
+    pub restricted_mean: R,
+}
+
+impl<R: Real> Point<R> {
+    #[inline(always)]
+    pub fn new(t: R, hazard: R, growth: R, (sf, cdf): (R, R), partial_mean: R) -> Self {
+        Self { hazard, growth, sf, cdf, partial_mean, restricted_mean: sf.weighs(t) + partial_mean }
     }
 }
 
-impl Deref for Law {
-    type Target = dyn Life;
+/// A family whose hazard either only falls, or rises from its start to one peak at most. An age lies in [0, ∞].
+pub trait Family<R: Real>: Sized {
+    /// From the parameters in Python's order. A family with two ignores the third.
+    fn new(parameters: [R; 3]) -> Self;
 
-    fn deref(&self) -> &Self::Target {
-        match self {
-            Self::Weibull(law) => law,
-            Self::Gamma(law) => law,
-            Self::Lognormal(law) => law,
-            Self::Normal(law) => law,
-            Self::LogLogistic(law) => law,
-            Self::Gompertz(law) => law,
-            Self::Discrete(law) => &**law,
-            Self::Other(law) => &**law,
+    fn parameters(&self) -> [R; 3];
+
+    fn hazards(&self, t: R) -> Hazards<R>;
+
+    fn point(&self, t: R) -> Point<R>;
+
+    fn inverse_cumulative_hazard(&self, level: R) -> R;
+
+    fn mean(&self) -> R;
+
+    /// Whether the hazard rises at first, and whether it ever falls.
+    fn rises_and_falls(&self) -> (R::Mask, R::Mask);
+
+    /// The age at which a hazard that rises and falls is greatest, or ∞ for any other.
+    #[inline(always)]
+    fn peak(&self) -> R {
+        R::of(f64::INFINITY)
+    }
+
+    /// The limit of the hazard at great ages.
+    #[inline(always)]
+    fn last_hazard(&self) -> R {
+        self.rises_and_falls().1.select(0.0, f64::INFINITY)
+    }
+
+    fn cumulative_hazard(&self, t: R) -> R {
+        self.hazards(t).cumulative
+    }
+
+    /// R and F.
+    fn probabilities(&self, t: R) -> (R, R) {
+        self.cumulative_hazard(t).decay()
+    }
+
+    /// A quick estimate of the age with this cumulative hazard, from which to start a search.
+    fn rough_age(&self, level: R) -> R {
+        self.inverse_cumulative_hazard(level)
+    }
+
+    /// The end of the failure-free period.
+    fn start(&self) -> R {
+        R::of(0.0)
+    }
+
+    /// E[1 − e^(−rate·X); X ≤ t]: what discounting takes from the failures by t. NaN leaves a lane to quadrature.
+    fn discount_on_failures(&self, _t: R, _rate: R) -> R {
+        R::of(f64::NAN)
+    }
+}
+
+/// What only one asset at a time asks of a family. With it the family is a [`Life`].
+pub trait Parametric: Family<f64> + Send + Sync {
+    type InLanes: Family<Row>;
+
+    fn ln_pdf(&self, t: f64) -> f64 {
+        let Hazards { cumulative, hazard, .. } = self.hazards(t);
+        if cumulative == f64::INFINITY { f64::NEG_INFINITY } else { hazard.ln() - cumulative }
+    }
+
+    fn mean_residual_life(&self, t: f64) -> f64 {
+        generic::mean_residual_life(self, t)
+    }
+
+    fn variance(&self) -> f64 {
+        generic::variance(self)
+    }
+
+    fn sample(&self, random: &mut Random) -> f64 {
+        generic::sample(self, random)
+    }
+}
+
+fn in_lanes<F: Parametric>(law: &F) -> F::InLanes {
+    Family::new(law.parameters().map(Row::of))
+}
+
+impl<F: Parametric> Life for F {
+    fn cumulative_hazard(&self, t: f64) -> f64 {
+        Family::cumulative_hazard(self, t)
+    }
+
+    fn hazard(&self, t: f64) -> f64 {
+        self.hazards(t).hazard
+    }
+
+    fn cumulative_hazard_along(&self, ages: Row) -> Row {
+        in_lanes(self).cumulative_hazard(ages)
+    }
+
+    fn inverse_cumulative_hazard(&self, level: f64) -> f64 {
+        Family::inverse_cumulative_hazard(self, level)
+    }
+
+    fn rough_ages(&self, levels: Row, _: usize) -> Row {
+        in_lanes(self).rough_age(levels)
+    }
+
+    fn trend(&self) -> Trend {
+        match self.rises_and_falls() {
+            (true, false) => Trend::Rising,
+            (true, true) => Trend::Peak(self.peak()),
+            (false, _) => Trend::Falling,
         }
     }
-}
 
-/// Builds a law from its parameters and, for a system, the laws of its parts.
-pub struct Family {
-    pub name: &'static str,
-    pub build: fn(&[f64], Vec<Law>) -> Law,
-}
+    fn start(&self) -> f64 {
+        Family::start(self)
+    }
 
-static FAMILIES: &[Family] = &[
-    Family { name: "weibull", build: |p, _| Law::Weibull(Weibull { shape: p[0], scale: p[1], location: p[2] }) },
-    Family {
-        name: "exponential",
-        build: |p, _| Law::Weibull(Weibull { shape: 1.0, scale: 1.0 / p[0], location: 0.0 }),
-    },
-    Family { name: "gamma", build: |p, _| Law::Gamma(Gamma::new(p[0], p[1])) },
-    Family { name: "lognormal", build: |p, _| Law::Lognormal(Lognormal { mu: p[0], sigma: p[1] }) },
-    Family { name: "normal", build: |p, _| Law::Normal(Normal::new(p[0], p[1])) },
-    Family { name: "loglogistic", build: |p, _| Law::LogLogistic(LogLogistic { shape: p[0], scale: p[1] }) },
-    Family { name: "gompertz", build: |p, _| Law::Gompertz(Gompertz { shape: p[0], scale: p[1] }) },
-    Family {
-        name: "crossing",
-        build: |p, _| Law::Other(Arc::new(Crossing::new(p[0], p[1], [p[2], p[3], p[4]], p[5]))),
-    },
-    Family {
-        name: "residual",
-        build: |p, mut parts| match (parts.remove(0), p[0]) {
-            (life, 0.0) => life,
-            (life, age) => Law::Other(Arc::new(Residual::new(life, age))),
-        },
-    },
-    Family { name: "k_out_of_n", build: |p, parts| system::k_out_of_n(p[0] as usize, parts) },
-    Family { name: "standby", build: |p, mut parts| system::standby(parts.remove(0), parts.remove(0), p[0]) },
-];
+    fn sf(&self, t: f64) -> f64 {
+        self.probabilities(t).0
+    }
 
-impl Family {
-    pub fn named(name: &str) -> Result<&'static Self> {
-        let found = FAMILIES.iter().find(|family| family.name == name);
-        found.ok_or_else(|| Error::Input(format!("there is no law named {name:?}")))
+    fn cdf(&self, t: f64) -> f64 {
+        self.probabilities(t).1
+    }
+
+    fn ln_pdf(&self, t: f64) -> f64 {
+        Parametric::ln_pdf(self, t)
+    }
+
+    fn restricted_mean(&self, t: f64) -> f64 {
+        if t == f64::INFINITY { Family::mean(self) } else { self.point(t).restricted_mean }
+    }
+
+    fn mean(&self) -> f64 {
+        Family::mean(self)
+    }
+
+    fn mean_residual_life(&self, t: f64) -> f64 {
+        Parametric::mean_residual_life(self, t)
+    }
+
+    fn variance(&self) -> f64 {
+        Parametric::variance(self)
+    }
+
+    fn sample(&self, random: &mut Random) -> f64 {
+        Parametric::sample(self, random)
     }
 }

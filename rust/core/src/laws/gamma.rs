@@ -1,83 +1,165 @@
 use rand::RngExt;
 
-use super::{Life, Random, Trend, solve_age};
+use super::Random;
+use super::family::{Family, Hazards, Parametric, Point};
+use crate::in_lanes;
+use crate::numerics::lanes::{Mask, Real, Row};
+use crate::numerics::newton::{Residual, TO_ROUNDING, newton};
 use crate::numerics::special::{
-    incomplete_gamma, ln_gamma, ln_gamma_kernel, lower_gamma_series, normal_score, upper_gamma_fraction,
+    ln_gamma, ln_gamma_kernel, lower_gamma_series, rough_normal_score, upper_gamma_fraction,
 };
 
 #[derive(Clone, Copy, Debug)]
-pub struct Gamma {
-    pub shape: f64,
-    pub scale: f64,
-    ln_gamma_shape: f64,
+pub struct Gamma<R = f64> {
+    pub shape: R,
+    pub scale: R,
+    ln_gamma_shape: R,
 }
 
-impl Gamma {
-    pub fn new(shape: f64, scale: f64) -> Self {
+/// The law at an age x, in units of the scale.
+struct Tails<R: Real> {
+    /// Whether R is summed, and not F.
+    late: R::Mask,
+    ln_kernel: R,
+    sf: R,
+    cdf: R,
+    /// x·h(x).
+    elasticity: R,
+    /// The distribution function of one more shock.
+    next_cdf: R,
+}
+
+impl<R: Real> Gamma<R> {
+    fn tails(&self, x: R) -> Tails<R> {
+        in_lanes!(R, {
+            let (a, ln_kernel) = (self.shape, ln_gamma_kernel(self.shape, self.ln_gamma_shape, x));
+            // The series is the quicker, and up to here R is over 0.018, so it keeps its digits as a difference.
+            let (kernel, late) = (ln_kernel.exp(), x.at_least(a + 1.0 + a.at_least(1.0).select(a.sqrt() * 2.0, 0.0)));
+            let (term, series) = (kernel / a, lower_gamma_series(a, late.select(0.0, x)));
+            let (next_cdf, cdf) = (term * series, term * series + term);
+            let early =
+                Tails { late, ln_kernel, sf: cdf.complement(), cdf, elasticity: kernel / cdf.complement(), next_cdf };
+            if !late.any() {
+                return early;
+            }
+            let fraction = upper_gamma_fraction(a, late.select(x, f64::INFINITY));
+            let sf = kernel * fraction;
+            Tails {
+                sf: late.select(sf, early.sf),
+                cdf: late.select(sf.complement(), cdf),
+                elasticity: late.select(fraction.recip(), early.elasticity),
+                next_cdf: late.select((sf + term).complement(), next_cdf),
+                ..early
+            }
+        })
+    }
+
+    /// The hazard and its growth.
+    #[inline(always)]
+    fn hazard_from(&self, t: R, x: R, elasticity: R) -> (R, R) {
+        let (inverse, at_an_end) = (t.recip(), x.equals(0.0) | x.equals(f64::INFINITY));
+        let limit = |lane| if x.lane(lane) > 0.0 { 1.0 } else { 0f64.powf(self.shape.lane(lane) - 1.0) } / self.scale.lane(lane);
+        (at_an_end.patch_each(elasticity * inverse, limit), (self.shape - 1.0 - x + elasticity) * inverse)
+    }
+}
+
+impl<R: Real> Family<R> for Gamma<R> {
+    #[inline(always)]
+    fn new([shape, scale, _]: [R; 3]) -> Self {
         Self { shape, scale, ln_gamma_shape: ln_gamma(shape) }
     }
 
-    fn ln_kernel(&self, x: f64) -> f64 {
-        ln_gamma_kernel(self.shape, self.ln_gamma_shape, x)
+    fn parameters(&self) -> [R; 3] {
+        [self.shape, self.scale, R::of(0.0)]
     }
 
-    /// x times the density at x, and the distribution function, in units of the scale.
-    fn before_the_mode(&self, x: f64) -> (f64, f64) {
-        let kernel = self.ln_kernel(x).exp();
-        (kernel, kernel / self.shape * lower_gamma_series(self.shape, x))
+    fn hazards(&self, t: R) -> Hazards<R> {
+        in_lanes!(R, {
+            let x = t / self.scale;
+            let Tails { late, ln_kernel, cdf, elasticity, .. } = self.tails(x);
+            let (hazard, growth) = self.hazard_from(t, x, elasticity);
+            Hazards {
+                cumulative: late.patch(-(-late.select(0.0, cdf)).ln_1p(), || elasticity.ln() - ln_kernel),
+                hazard,
+                growth,
+            }
+        })
+    }
+
+    fn probabilities(&self, t: R) -> (R, R) {
+        let tails = self.tails(t / self.scale);
+        (tails.sf, tails.cdf)
+    }
+
+    fn point(&self, t: R) -> Point<R> {
+        in_lanes!(R, {
+            let x = t / self.scale;
+            let Tails { sf, cdf, elasticity, next_cdf, .. } = self.tails(x);
+            let (hazard, growth) = self.hazard_from(t, x, elasticity);
+            Point::new(t, hazard, growth, (sf, cdf), self.mean() * next_cdf)
+        })
+    }
+
+    /// The later of Wilson and Hilferty's cube and the power law of the earliest failures.
+    fn rough_age(&self, level: R) -> R {
+        in_lanes!(R, {
+            let (a, ninth) = (self.shape, (self.shape * 9.0).recip());
+            let root = ninth.complement() + rough_normal_score(level) * ninth.sqrt();
+            let power_law = (((level.decay().1 * a).ln() + self.ln_gamma_shape) / a).exp();
+            self.scale * (a * root * root * root).max(power_law)
+        })
+    }
+
+    fn inverse_cumulative_hazard(&self, level: R) -> R {
+        in_lanes!(R, {
+            let inside = level.above(0.0) & level.is_finite();
+            let equation = |t: R| {
+                let hazards = self.hazards(t);
+                Residual::rising(hazards.cumulative / level, t * hazards.hazard / level)
+            };
+            inside.select(
+                newton(equation, self.rough_age(level), R::of(f64::MIN_POSITIVE), inside, TO_ROUNDING),
+                level.max(0.0),
+            )
+        })
+    }
+
+    #[inline(always)]
+    fn mean(&self) -> R {
+        self.shape * self.scale
+    }
+
+    #[inline(always)]
+    fn rises_and_falls(&self) -> (R::Mask, R::Mask) {
+        (self.shape.above(1.0), self.shape.at_most(1.0))
+    }
+
+    #[inline(always)]
+    fn last_hazard(&self) -> R {
+        self.scale.recip()
+    }
+
+    /// Discounted, the density is that of a gamma law with a smaller scale.
+    fn discount_on_failures(&self, t: R, rate: R) -> R {
+        in_lanes!(R, {
+            let (kept, lost) = (self.shape * (rate * self.scale).ln_1p()).decay();
+            let (cdf, faster) = (self.probabilities(t).1, self.tails(t / self.scale + rate * t).cdf);
+            // The uptime is found from this over the rate, so its rounding must be slight beside rate·t.
+            let precise = (rate * t.min(self.mean())).above(cdf * 1e-4 * self.shape.sqrt().max(1.0));
+            t.equals(f64::INFINITY).select(lost, precise.select(cdf - kept * faster, f64::NAN))
+        })
     }
 }
 
-impl Life for Gamma {
-    fn cumulative_hazard(&self, t: f64) -> f64 {
-        let x = t / self.scale;
-        if x < self.shape + 1.0 {
-            -(-self.before_the_mode(x).1).ln_1p()
-        } else {
-            -self.ln_kernel(x) - upper_gamma_fraction(self.shape, x).ln()
-        }
-    }
-
-    fn hazard(&self, t: f64) -> f64 {
-        match t / self.scale {
-            0.0 => 0f64.powf(self.shape - 1.0) / self.scale,
-            f64::INFINITY => 1.0 / self.scale,
-            x if x < self.shape + 1.0 => {
-                let (kernel, failed) = self.before_the_mode(x);
-                kernel / t / (1.0 - failed)
-            }
-            x => 1.0 / (t * upper_gamma_fraction(self.shape, x)),
-        }
-    }
-
-    fn pdf(&self, t: f64) -> f64 {
-        self.ln_pdf(t).exp()
-    }
+impl Parametric for Gamma {
+    type InLanes = Gamma<Row>;
 
     fn ln_pdf(&self, t: f64) -> f64 {
-        if t == 0.0 { self.hazard(t).ln() } else { self.ln_kernel(t / self.scale) - t.ln() }
-    }
-
-    fn inverse_cumulative_hazard(&self, cumulative_hazard: f64) -> f64 {
-        let a = self.shape;
-        let wilson_hilferty = a * (1.0 - 1.0 / (9.0 * a) + normal_score(cumulative_hazard) / (3.0 * a.sqrt())).powi(3);
-        let power_law = (((-(-cumulative_hazard).exp_m1() * a).ln() + self.ln_gamma_shape) / a).exp();
-        solve_age(self, cumulative_hazard, self.scale * wilson_hilferty.max(power_law))
-    }
-
-    fn trend(&self) -> Trend {
-        Trend::by_shape(self.shape)
-    }
-
-    fn restricted_mean(&self, t: f64) -> f64 {
-        if t == f64::INFINITY {
-            return self.mean();
+        if t == 0.0 {
+            self.hazards(t).hazard.ln()
+        } else {
+            ln_gamma_kernel(self.shape, self.ln_gamma_shape, t / self.scale) - t.ln()
         }
-        t * self.sf(t) + self.mean() * incomplete_gamma(self.shape + 1.0, t / self.scale).0
-    }
-
-    fn mean(&self) -> f64 {
-        self.shape * self.scale
     }
 
     fn variance(&self) -> f64 {

@@ -6,27 +6,35 @@ mod family;
 mod gamma;
 mod generic;
 mod gompertz;
+mod law;
+mod limited;
 mod log_logistic;
 mod lognormal;
+mod mixture;
 mod normal;
+mod recipes;
 mod residual;
 pub mod system;
 mod tabulated;
 mod weibull;
 
-use rand::RngExt;
-use rand_distr::Exp1;
-
 pub use discrete::Discrete;
-pub use family::{Family, Law};
+pub use family::{Hazards, Point};
 pub use gamma::Gamma;
-pub use generic::{integrate_over, quantile_grid, solve_age, trusted_age, trusted_age_beside};
+pub use generic::{
+    breaks_between, integrate_along, integrate_over, quantile_grid, solve_age, trusted_age, trusted_age_beside,
+    typical_life,
+};
 pub use gompertz::Gompertz;
+pub use law::{Kind, Law};
 pub use log_logistic::LogLogistic;
 pub use lognormal::Lognormal;
 pub use normal::Normal;
+pub use recipes::Recipe;
 pub use tabulated::Tabulated;
 pub use weibull::Weibull;
+
+use crate::numerics::lanes::{Real, Row};
 
 /// A generator whose stream is the same on every platform.
 pub type Random = rand::rngs::Xoshiro256PlusPlus;
@@ -42,12 +50,6 @@ pub enum Trend {
     Unknown,
 }
 
-impl Trend {
-    fn by_shape(shape: f64) -> Self {
-        if shape > 1.0 { Self::Rising } else { Self::Falling }
-    }
-}
-
 /// The law of a life. An age `t` lies in [0, ∞], and at ∞ each function gives its limit.
 pub trait Life: Send + Sync {
     fn cumulative_hazard(&self, t: f64) -> f64;
@@ -56,6 +58,26 @@ pub trait Life: Send + Sync {
 
     /// The least age with this cumulative hazard.
     fn inverse_cumulative_hazard(&self, cumulative_hazard: f64) -> f64;
+
+    fn cumulative_hazard_along(&self, ages: Row) -> Row {
+        ages.map(|t| self.cumulative_hazard(t))
+    }
+
+    /// The cumulative hazard and the hazard at a row of ages.
+    fn hazards_along(&self, ages: Row) -> (Row, Row) {
+        (self.cumulative_hazard_along(ages), ages.map(|t| self.hazard(t)))
+    }
+
+    /// About the ages with the first `count` of these cumulative hazards.
+    fn rough_ages(&self, levels: Row, count: usize) -> Row {
+        Row::from_fn(|lane| if lane < count { self.inverse_cumulative_hazard(levels.0[lane]) } else { f64::NAN })
+    }
+
+    /// Ages beyond `from`, in any order, that cut the law into pieces on which quadrature converges at once.
+    /// They go on to about `to`, or until no unit is left that matters.
+    fn breaks(&self, from: f64, to: f64) -> Vec<f64> {
+        generic::breaks(self, from, to)
+    }
 
     fn trend(&self) -> Trend {
         Trend::Unknown
@@ -96,7 +118,7 @@ pub trait Life: Send + Sync {
 
     /// ∫₀ᵗR, the mean time in service up to age t.
     fn restricted_mean(&self, t: f64) -> f64 {
-        integrate_over(self, 0.0, t, |age| self.sf(age))
+        generic::restricted_mean(self, t)
     }
 
     fn mean(&self) -> f64 {
@@ -112,6 +134,6 @@ pub trait Life: Send + Sync {
     }
 
     fn sample(&self, random: &mut Random) -> f64 {
-        self.inverse_cumulative_hazard(random.sample(Exp1))
+        generic::sample(self, random)
     }
 }

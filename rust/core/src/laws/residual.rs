@@ -1,4 +1,4 @@
-use super::{Law, Life, solve_age};
+use super::{Law, Life, Trend, solve_age};
 use crate::numerics::quadrature::gauss;
 
 /// The life that is left to a unit which has reached an age.
@@ -23,7 +23,7 @@ impl Life for Residual {
     fn cumulative_hazard(&self, t: f64) -> f64 {
         let cumulative_hazard = self.life.cumulative_hazard(self.age + t) - self.spent;
         let is_level = self.is_slight(cumulative_hazard) && t < 0.01 * self.age;
-        if is_level { gauss(|t| self.hazard(t), 0.0, t) } else { cumulative_hazard.max(0.0) }
+        if is_level { gauss(|t: f64| self.hazard(t), 0.0, t) } else { cumulative_hazard.max(0.0) }
     }
 
     fn hazard(&self, t: f64) -> f64 {
@@ -35,6 +35,22 @@ impl Life for Residual {
             return solve_age(self, cumulative_hazard, (cumulative_hazard / self.hazard(0.0)).min(self.age));
         }
         (self.life.inverse_cumulative_hazard(self.spent + cumulative_hazard) - self.age).max(0.0)
+    }
+
+    fn trend(&self) -> Trend {
+        match self.life.trend() {
+            Trend::Peak(age) if age > self.age => Trend::Peak(age - self.age),
+            Trend::Peak(_) => Trend::Falling,
+            trend => trend,
+        }
+    }
+
+    fn start(&self) -> f64 {
+        (self.life.start() - self.age).max(0.0)
+    }
+
+    fn end(&self) -> f64 {
+        self.life.end() - self.age
     }
 
     fn kinks(&self) -> Vec<f64> {

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::chebyshev::{ORDER, Panel, locate};
-use super::quadrature::{GAUSS_NODES, GAUSS_WEIGHTS};
+use super::coefficients::{GAUSS_8_NODES, GAUSS_8_WEIGHTS};
 use crate::vectorised;
 use crate::work::interrupted;
 
@@ -96,7 +96,7 @@ impl Curve {
 pub fn local_nodes(panel: &Panel, from: f64, to: f64) -> [f64; 8] {
     let scale = 1.0 / (panel.high - panel.low);
     let (middle, half) = (((from - panel.low) + (to - panel.low)) * scale - 1.0, (to - from) * scale);
-    from_fn(|lane| middle + half * GAUSS_NODES[lane])
+    from_fn(|lane| middle + half * GAUSS_8_NODES[lane])
 }
 
 vectorised! {
@@ -128,7 +128,7 @@ vectorised! {
             match weight_ends_first {
                 true if s_edge < upto => w += 1,
                 false if k > 0 => k -= 1,
-                _ => return sums.iter().zip(GAUSS_WEIGHTS).map(|(sum, weight)| sum * weight).sum(),
+                _ => return sums.iter().zip(GAUSS_8_WEIGHTS).map(|(sum, weight)| sum * weight).sum(),
             }
         }
     }

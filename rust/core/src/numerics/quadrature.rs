@@ -1,112 +1,149 @@
 //! Integrals of functions of one variable.
 
+use std::array::from_fn;
+use std::sync::LazyLock;
+
+use super::coefficients::{GAUSS_8_NODES, GAUSS_8_WEIGHTS, GAUSS_16_NODES, GAUSS_16_WEIGHTS};
+use super::lanes::{LANES, Mask, Real, Row};
+use crate::in_lanes;
 use crate::work::interrupted;
 
-/// The 8-point Gauss–Legendre rule on [−1, 1].
-pub const GAUSS_NODES: [f64; 8] = [
-    -0.9602898564975363,
-    -0.7966664774136267,
-    -0.525532409916329,
-    -0.1834346424956498,
-    0.1834346424956498,
-    0.525532409916329,
-    0.7966664774136267,
-    0.9602898564975363,
-];
-pub const GAUSS_WEIGHTS: [f64; 8] = [
-    0.10122853629037626,
-    0.22238103445337448,
-    0.31370664587788727,
-    0.362683783378362,
-    0.362683783378362,
-    0.31370664587788727,
-    0.22238103445337448,
-    0.10122853629037626,
-];
-
-/// Each positive node of the 21-point Kronrod rule, its weight, and its weight in the 10-point Gauss rule.
-const KRONROD: [(f64, f64, f64); 10] = [
-    (0.14887433898163122, 0.14773910490133849, 0.29552422471475287),
-    (0.2943928627014602, 0.14277593857706009, 0.0),
-    (0.4333953941292472, 0.13470921731147334, 0.26926671930999635),
-    (0.5627571346686047, 0.12349197626206584, 0.0),
-    (0.6794095682990244, 0.10938715880229764, 0.21908636251598204),
-    (0.7808177265864169, 0.0931254545836976, 0.0),
-    (0.8650633666889845, 0.07503967481091996, 0.1494513491505806),
-    (0.9301574913557082, 0.054755896574351995, 0.0),
-    (0.9739065285171717, 0.032558162307964725, 0.06667134430868814),
-    (0.9956571630258081, 0.011694638867371874, 0.0),
-];
-const KRONROD_CENTRE: f64 = 0.1494455540029169;
-
 const TOLERANCE: f64 = 1e-13;
-const MOST_SPLITS: usize = 300;
+const MOST_SPLITS: usize = 400;
 
 /// ∫f by the 8-point Gauss rule, for a function that is close to a polynomial there.
-pub fn gauss(mut f: impl FnMut(f64) -> f64, low: f64, high: f64) -> f64 {
-    let (middle, half) = (0.5 * (low + high), 0.5 * (high - low));
-    half * GAUSS_NODES.iter().zip(GAUSS_WEIGHTS).map(|(node, weight)| weight * f(middle + half * node)).sum::<f64>()
+#[inline(always)]
+pub fn gauss<R: Real>(mut f: impl FnMut(R) -> R, low: R, high: R) -> R {
+    let (middle, half, mut sum) = ((low + high) * 0.5, (high - low) * 0.5, R::of(0.0));
+    for (node, weight) in GAUSS_8_NODES.into_iter().zip(GAUSS_8_WEIGHTS) {
+        sum = sum + f(middle + half * node) * weight;
+    }
+    half * sum
 }
 
-struct Piece {
-    low: f64,
-    high: f64,
-    value: f64,
-    error: f64,
+/// The Legendre polynomials up to degree 16, at the nodes of the 16-point rule.
+static LEGENDRE: LazyLock<[Row; LANES + 1]> = LazyLock::new(|| {
+    let mut rows = [Row::of(1.0); LANES + 1];
+    for k in 0..LANES {
+        let (n, before) = (k as f64, rows[k.saturating_sub(1)]);
+        rows[k + 1] = (Row(GAUSS_16_NODES) * rows[k] * (2.0 * n + 1.0) - before * n) / (n + 1.0);
+    }
+    rows
+});
+
+/// The share of each node's term that belongs to the integral up to each node.
+static SHARES: LazyLock<[Row; LANES]> = LazyLock::new(|| {
+    let up_to = |node: usize, k: usize| (LEGENDRE[k + 1] - LEGENDRE[k - 1]) * LEGENDRE[k].0[node];
+    from_fn(|node| (1..LANES).fold(Row(GAUSS_16_NODES) + 1.0, |sum, k| sum + up_to(node, k)) * 0.5)
+});
+
+/// K integrals over one range by the 16-point Gauss rule, whose nodes are one row.
+pub struct Piece<const K: usize, T> {
+    pub low: f64,
+    pub high: f64,
+    pub nodes: Row,
+    /// What else the integrand gave at the nodes.
+    pub notes: T,
+    pub values: [f64; K],
+    terms: [Row; K],
+    errors: [f64; K],
 }
 
-/// A range of distances this wide is integrated in their logarithm, where a power law is smooth.
+/// A range this wide is integrated in its logarithm, where a power law is smooth.
 fn is_wide(low: f64, high: f64) -> bool {
     low > 0.0 && high > 4.0 * low
 }
 
-fn kronrod(f: &mut dyn FnMut(f64) -> f64, low: f64, high: f64) -> Piece {
-    let wide = is_wide(low, high);
-    let half = 0.5 * if wide { high.ln() - low.ln() } else { high - low };
-    let middle = if wide { low.sqrt() * high.sqrt() } else { low + half };
-    let mut at = |node: f64| {
-        if wide {
-            let x = middle * (half * node).exp();
-            x * f(x)
-        } else {
-            f(middle + half * node)
-        }
-    };
-    let centre = KRONROD_CENTRE * at(0.0);
-    let (mut fine, mut coarse, mut size) = (centre, 0.0, centre.abs());
-    for (node, weight, gauss_weight) in KRONROD {
-        let (left, right) = (at(-node), at(node));
-        fine += weight * (left + right);
-        coarse += gauss_weight * (left + right);
-        size += weight * (left.abs() + right.abs());
+impl<const K: usize, T> Piece<K, T> {
+    fn new(f: &mut impl FnMut(Row) -> ([Row; K], T), low: f64, high: f64) -> Self {
+        in_lanes!(Row, {
+            let (share, weights) = (Row(GAUSS_16_NODES) * 0.5 + 0.5, Row(GAUSS_16_WEIGHTS) * 0.5);
+            let (nodes, weights) = if low == 0.0 {
+                // A cube smooths the power with which a law leaves 0.
+                (share * share * share * high, weights * share * share * (3.0 * high))
+            } else if is_wide(low, high) {
+                let width = high.ln() - low.ln();
+                let nodes = ((share - 0.5) * width).exp() * (low.sqrt() * high.sqrt());
+                (nodes, weights * nodes * width)
+            } else {
+                (share * (high - low) + low, weights * (high - low))
+            };
+            let (mut terms, notes) = f(nodes);
+            let (mut values, mut errors, legendre) = ([0.0; K], [0.0; K], &*LEGENDRE);
+            for k in 0..K {
+                terms[k] = terms[k] * weights;
+                let last = (terms[k] * legendre[14]).sum().abs() + (terms[k] * legendre[15]).sum().abs();
+                let middle = (terms[k] * legendre[10]).sum().abs() + (terms[k] * legendre[11]).sum().abs();
+                // The rule's error is the coefficient of degree 32. Falling on as they do, they get there by the
+                // fourth power of this ratio, but beside a singularity they fall more slowly. There
+                // the nodes also see only (16 − degree) parts of each coefficient.
+                let fall = (last / middle * (11.0 / 3.0)).min(1.0);
+                (values[k], errors[k]) = (terms[k].sum(), last * fall.powi(3));
+            }
+            Self { low, high, nodes, notes, values, terms, errors }
+        })
     }
-    // The difference is the error of the coarse rule. The fine rule has half as many digits again.
-    let gap = (fine - coarse).abs();
-    let error = if gap > 0.0 { gap * (1e4 * gap / size).sqrt().min(1.0) } else { 0.0 };
-    Piece { low, high, value: half * fine, error: half * error }
+
+    /// One of the integrals from `low` up to each node, to about half of the digits of `values`.
+    pub fn running(&self, k: usize) -> Row {
+        in_lanes!(Row, {
+            let mut sums = Row::of(0.0);
+            if !self.terms[k].equals(0.0).all() {
+                for (shares, term) in SHARES.iter().zip(self.terms[k].0) {
+                    sums = shares.times_plus(Row::of(term), sums);
+                }
+            }
+            sums
+        })
+    }
 }
 
-/// ∫f from the first of the ascending `breaks` to the last, adaptively, to about 1e-13 relative.
-/// Breaks belong wherever f changes fast. A singularity belongs at 0.
-pub fn integrate(mut f: impl FnMut(f64) -> f64, breaks: &[f64]) -> f64 {
-    let spans = breaks.windows(2).filter(|span| span[0] < span[1]);
-    let mut pieces: Vec<Piece> = spans.map(|span| kronrod(&mut f, span[0], span[1])).collect();
+/// Ascending pieces from the first of the `breaks` to the last, split until each integral is good to about 1e-13 of
+/// its total plus `beside`. Breaks belong wherever f changes fast. A singularity belongs at 0.
+pub fn pieces<const K: usize, T>(
+    mut f: impl FnMut(Row) -> ([Row; K], T),
+    breaks: &[f64],
+    beside: [f64; K],
+) -> Vec<Piece<K, T>> {
+    let mut pieces: Vec<Piece<K, T>> = Vec::with_capacity(breaks.len() + 2);
+    pieces.extend(breaks.windows(2).filter(|span| span[0] < span[1]).map(|span| Piece::new(&mut f, span[0], span[1])));
+    let mut cut_from_zero = 0.125;
     for splits in 0..MOST_SPLITS {
-        let size: f64 = pieces.iter().map(|piece| piece.value.abs()).sum();
-        let Some(worst) = pieces.iter_mut().max_by(|a, b| a.error.total_cmp(&b.error)) else { break };
-        if worst.error <= TOLERANCE * size || !size.is_finite() || (splits > 30 && interrupted()) {
+        let sizes: [f64; K] =
+            from_fn(|k| pieces.iter().fold(beside[k].abs(), |sum, piece| sum + piece.values[k].abs()));
+        let error = |piece: &Piece<K, T>| (0..K).map(|k| piece.errors[k] / sizes[k]).fold(0.0, f64::max);
+        let worst = pieces.iter().map(error).enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
+        let Some((index, _)) = worst.filter(|worst| worst.1 > TOLERANCE && (splits < 30 || !interrupted())) else {
             break;
-        }
-        let (low, high) = (worst.low, worst.high);
+        };
+        let Piece { low, high, .. } = pieces[index];
         let cut = match low {
-            0.0 => high / 1024.0,
+            0.0 => high * std::mem::replace(&mut cut_from_zero, 1e-3),
             _ if is_wide(low, high) => low.sqrt() * high.sqrt(),
             _ => 0.5 * (low + high),
         };
-        *worst = kronrod(&mut f, low, cut);
-        pieces.push(kronrod(&mut f, cut, high));
+        pieces[index] = Piece::new(&mut f, low, cut);
+        pieces.insert(index + 1, Piece::new(&mut f, cut, high));
     }
-    pieces.iter().fold(0.0, |sum, piece| sum + piece.value)
+    pieces
+}
+
+/// `before` plus K integrals of functions that take a row of arguments.
+pub fn integrate_rows<const K: usize>(
+    mut f: impl FnMut(Row) -> [Row; K],
+    breaks: &[f64],
+    before: [f64; K],
+) -> [f64; K] {
+    let pieces = pieces(|x| (f(x), ()), breaks, before);
+    from_fn(|k| before[k] + pieces.iter().map(|piece| piece.values[k]).sum::<f64>())
+}
+
+/// ∫f for a function that takes one argument at a time.
+pub fn integrate(mut f: impl FnMut(f64) -> f64, breaks: &[f64]) -> f64 {
+    fn erased(f: &mut dyn FnMut(f64) -> f64, breaks: &[f64]) -> f64 {
+        integrate_rows(|x| [Row::from_fn(|lane| f(x.0[lane]))], breaks, [0.0])[0]
+    }
+    erased(&mut f, breaks)
 }
 
 #[cfg(test)]
@@ -121,7 +158,13 @@ mod tests {
     }
 
     #[test]
+    fn a_piece_knows_its_integral_up_to_each_node() {
+        let piece = &pieces(|x| ([x.exp()], ()), &[1.0, 2.0], [0.0])[0];
+        assert!((piece.running(0) - (piece.nodes.exp() - 1f64.exp())).abs().below(1e-14).all());
+    }
+
+    #[test]
     fn gauss_is_exact_to_degree_15() {
-        assert!((gauss(|x| x.powi(15), 0.0, 2.0) / 4096.0 - 1.0).abs() < 1e-14);
+        assert!((gauss(|x: f64| x.powi(15), 0.0, 2.0) / 4096.0 - 1.0).abs() < 1e-14);
     }
 }

@@ -4,12 +4,19 @@ use super::interval::IntervalPolicy;
 use super::search::Search;
 use super::simulation::by;
 use super::{Cycle, LEAST_SAVING};
-use crate::Outcome;
-use crate::broadcast::{Asset, Broadcast};
 use crate::laws::{Law, Random, Trend};
 use crate::numerics::chebyshev::Panel;
 use crate::numerics::solve::root;
 use crate::renewal::Process;
+use crate::{Outcome, arguments};
+
+arguments! {
+    pub struct Arguments {
+        life: Law,
+        preventive_cost: f64,
+        failure_cost: f64,
+    }
+}
 
 pub struct BlockReplacement {
     process: Process,
@@ -70,7 +77,7 @@ impl BlockReplacement {
             }
             let gain = self.failure_cost * ceiling - self.preventive_cost;
             let cheapest = self.baseline_rate() - gain / if gain > 0.0 { t } else { search.limits.high };
-            if cheapest >= search.to_beat() * (1.0 - 0.5 * LEAST_SAVING) {
+            if cheapest >= search.least_cost() * (1.0 - 0.5 * LEAST_SAVING) {
                 break;
             }
         }
@@ -79,8 +86,10 @@ impl BlockReplacement {
 }
 
 impl IntervalPolicy for BlockReplacement {
-    fn new(asset: &Asset) -> Outcome<Self> {
-        Self::with(asset.law("life"), asset.number("preventive_cost"), asset.number("failure_cost"))
+    type Arguments = Arguments;
+
+    fn new(Arguments { life, preventive_cost, failure_cost }: Arguments) -> Outcome<Self> {
+        Self::with(life, preventive_cost, failure_cost)
     }
 
     fn law(&self) -> &Law {
@@ -103,8 +112,10 @@ impl IntervalPolicy for BlockReplacement {
 
     fn local_minima(&self, search: &mut Search) {
         let life = self.law();
-        // With a falling hazard M is concave, so the cost rate only falls.
-        if life.start() == 0.0 && life.trend() == Trend::Falling {
+        // With a falling hazard M is concave, so the cost rate only falls. Without a mean, failures come to cost nothing.
+        if (life.start() == 0.0 && life.trend() == Trend::Falling)
+            || (self.mean == f64::INFINITY && search.limits.high == self.mean)
+        {
             return;
         }
         if search.limits.high == f64::INFINITY && self.failure_cost <= self.preventive_cost {
@@ -118,6 +129,10 @@ impl IntervalPolicy for BlockReplacement {
         if self.scan(search).is_err() {
             search.mark_not_converged();
         }
+    }
+
+    fn reference_scan(&self, search: &mut Search) {
+        self.local_minima(search);
     }
 
     fn simulate(&self, interval: f64, random: &mut Random) -> Cycle {
@@ -135,9 +150,5 @@ impl IntervalPolicy for BlockReplacement {
 
     fn events(&self, interval: f64) -> f64 {
         if interval == f64::INFINITY { 1.0 } else { interval / self.law().restricted_mean(interval) }
-    }
-
-    fn grain(_: &Broadcast) -> usize {
-        16
     }
 }

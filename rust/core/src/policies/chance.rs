@@ -6,55 +6,127 @@ use super::Cycle;
 use super::interval::{IntervalPolicy, continuous, scan_life};
 use super::search::Search;
 use super::simulation::repairs_between;
-use super::sums::priced;
-use crate::Outcome;
-use crate::broadcast::Asset;
+use super::smooth::Smooth;
 use crate::laws::{Law, Random, Trend, trusted_age};
-use crate::numerics::solve::crossing;
+use crate::numerics::lanes::{Mask, Real};
+use crate::numerics::newton::Residual;
+use crate::{Outcome, arguments};
 
-pub struct ChanceMaintenance {
-    life: Law,
-    maintenance_cost: f64,
-    repair_cost: f64,
-    success_probability: f64,
+arguments! {
+    pub struct ChanceMaintenance<R> {
+        pub(super) life: Law<R>,
+        pub(super) maintenance_cost: R,
+        pub(super) repair_cost: R,
+        pub(super) success_probability: R,
+    }
 }
 
-impl ChanceMaintenance {
-    /// E[f(age at the maintenance that succeeds)], for an f that is not negative.
-    fn at_renewal(&self, interval: f64, f: impl Fn(f64) -> f64) -> f64 {
-        let (mut sum, mut probability, mut last) = (0.0, self.success_probability, 0.0);
-        for attempts in 1.. {
-            let term = probability * f(f64::from(attempts) * interval);
-            sum += term;
-            probability *= 1.0 - self.success_probability;
-            if probability == 0.0 || !sum.is_finite() || (term < last && term < 1e-17 * self.success_probability * sum)
-            {
-                break;
+impl<R: Real> ChanceMaintenance<R> {
+    /// The means of K functions of the age at the maintenance that succeeds, summed until the terms of the first are
+    /// below the share `negligible`. Also says where that did not happen, and the rest was taken for a geometric series.
+    #[inline(always)]
+    fn at_renewal<const K: usize>(&self, interval: R, negligible: f64, f: impl Fn(R) -> [R; K]) -> ([R; K], R::Mask) {
+        let (mut sums, mut probability, mut last) = ([R::of(0.0); K], self.success_probability, R::of(0.0));
+        let (mut active, mut extrapolated, mut attempts) = (interval.above(0.0), <R::Mask>::of(false), 0.0);
+        while active.any() {
+            attempts += 1.0;
+            let values = f(interval * attempts);
+            for k in 0..K {
+                sums[k] = sums[k] + active.select(probability * values[k], 0.0);
             }
-            // The hazard grows about as fast as the chance of getting so old falls. The rest is a geometric series.
-            if probability < 1e-200 {
-                return if term > last { f64::INFINITY } else { sum + priced(term, term / (last - term)) };
+            let term = (probability * values[0]).abs();
+            probability = probability * self.success_probability.complement();
+            let died_out = term.below(last) & term.below(self.success_probability * sums[0].abs() * negligible);
+            active = active & probability.above(0.0) & sums[0].is_finite() & !died_out;
+            // The hazard grows about as fast as the chance of getting so old falls.
+            let endless = active & probability.below(1e-200);
+            if endless.any() {
+                let rest = term.above(last).select(f64::INFINITY, term.weighs(term / (last - term)));
+                (sums[0], active) = (sums[0] + endless.select(rest, 0.0), active & !endless);
+                extrapolated = extrapolated | (endless & rest.is_finite() & rest.above(0.0));
             }
             last = term;
         }
-        sum
+        (sums, extrapolated)
+    }
+
+    /// The expected failures until a maintenance succeeds.
+    #[inline(always)]
+    pub(super) fn failures(&self, interval: R) -> R {
+        self.at_renewal(
+            interval,
+            1e-16,
+            #[inline(always)]
+            |age| [self.life.cumulative_hazard(age)],
+        )
+        .0[0]
+    }
+}
+
+impl<R: Real> Smooth<R> for ChanceMaintenance<R> {
+    fn life(&self) -> &Law<R> {
+        &self.life
+    }
+
+    #[inline(always)]
+    fn expected(&self, interval: R) -> Cycle<R> {
+        let repairs = self.repair_cost.weighs(self.success_probability * self.failures(interval));
+        Cycle { cost: self.maintenance_cost + repairs, length: interval }
+    }
+
+    #[inline(always)]
+    fn endless_rate(&self) -> R {
+        self.repair_cost.weighs(self.life.last_hazard())
+    }
+
+    /// That of minimal repair, as a mean over the age at renewal.
+    #[inline(always)]
+    fn residual(&self, t: R) -> Residual<R> {
+        let ([failures, gap, slope], extrapolated) = self.at_renewal(
+            t,
+            1e-11,
+            #[inline(always)]
+            |age| {
+                let at = self.life.hazards(age);
+                [at.cumulative, age * at.hazard - at.cumulative, (age * at.hazard).weighs(age * at.growth)]
+            },
+        );
+        let scale = self.repair_cost * self.success_probability / self.maintenance_cost;
+        let ratio = extrapolated.select(f64::NAN, failures.is_finite().select(gap * scale, f64::INFINITY));
+        let exhausted = failures.above(1e9) & gap.below(failures * 1e-7);
+        Residual { ratio, slope: slope * scale / t, past_peak: slope.below(0.0), exhausted }
+    }
+
+    /// Each attempt that ends where early failures set in is a minimum of its own, so those laws are scanned.
+    #[inline(always)]
+    fn guess(&self) -> R {
+        let level = self.maintenance_cost / (self.repair_cost * self.success_probability) * 0.3;
+        let age = self.success_probability * self.life.rough_age(level.min(1e100)).min(1e300);
+        let otherwise = (self.life.start().above(0.0) & self.repair_cost.above(0.0)).select(f64::NAN, f64::INFINITY);
+        (self.life.rises_and_falls().0 & self.repair_cost.above(0.0)).select(age, otherwise)
+    }
+
+    #[inline(always)]
+    fn origin(&self) -> R {
+        R::of(0.0)
+    }
+
+    #[inline(always)]
+    fn trusted(&self) -> R {
+        self.life.peak()
     }
 }
 
 impl IntervalPolicy for ChanceMaintenance {
-    fn new(asset: &Asset) -> Outcome<Self> {
-        let (life, success_probability) = (continuous(asset.law("life"))?, asset.number("success_probability"));
-        if life.end().is_finite() && success_probability < 1.0 {
+    type Arguments = Self;
+
+    fn new(arguments: Self) -> Outcome<Self> {
+        if arguments.life.end().is_finite() && arguments.success_probability < 1.0 && arguments.life.step().is_none() {
             return Err(
                 "the law has a last age, and a unit whose maintenance keeps failing would pass it. Give a law without an end",
             );
         }
-        Ok(Self {
-            life,
-            maintenance_cost: asset.number("maintenance_cost"),
-            repair_cost: asset.number("repair_cost"),
-            success_probability,
-        })
+        Ok(Self { life: continuous(arguments.life)?, ..arguments })
     }
 
     fn law(&self) -> &Law {
@@ -62,19 +134,7 @@ impl IntervalPolicy for ChanceMaintenance {
     }
 
     fn cycle(&self, interval: f64) -> Outcome<Cycle> {
-        if interval == f64::INFINITY {
-            return Ok(Cycle { cost: priced(self.repair_cost, self.life.hazard(interval)), length: 1.0 });
-        }
-        let failures =
-            if interval == 0.0 { 0.0 } else { self.at_renewal(interval, |age| self.life.cumulative_hazard(age)) };
-        Ok(Cycle {
-            cost: self.maintenance_cost + priced(self.repair_cost, self.success_probability * failures),
-            length: interval,
-        })
-    }
-
-    fn baseline_rate(&self) -> f64 {
-        f64::NAN
+        Ok(if interval == f64::INFINITY { Cycle::steady(self.endless_rate()) } else { self.expected(interval) })
     }
 
     fn longest(&self) -> f64 {
@@ -82,26 +142,14 @@ impl IntervalPolicy for ChanceMaintenance {
     }
 
     fn local_minima(&self, search: &mut Search) {
-        let (life, ratio) = (&*self.life, self.maintenance_cost / (self.repair_cost * self.success_probability));
-        match life.trend() {
-            _ if self.repair_cost == 0.0 => {}
-            Trend::Rising => {
-                let gap =
-                    |age: f64| Some(age * life.hazard(age) - life.cumulative_hazard(age)).filter(|gap| !gap.is_nan());
-                let slope = |t: f64| self.at_renewal(t, |age| gap(age).unwrap_or(f64::INFINITY)) - ratio;
-                let guess = self.success_probability * life.inverse_cumulative_hazard(0.5 * ratio);
-                let Some(interval) = crossing(slope, 0.0, guess, life.end()) else { return };
-                search.candidate(interval);
-                // Close to where the cost has no limit, the rest of the slope's series is not quite geometric.
-                if life.cumulative_hazard(interval * -460.0 / (-self.success_probability).ln_1p()) > 1e150 {
-                    search.scan([0.99 * interval, interval, 1.01 * interval]);
-                }
-            }
-            Trend::Falling if life.start() == 0.0 => {}
-            _ => {
-                (1..200).for_each(|attempts| search.candidate(life.start() / f64::from(attempts)));
+        match if self.life.trend() == Trend::Rising { self.minimum() } else { f64::NAN } {
+            minimum if minimum.is_nan() => {
+                (1..200)
+                    .filter(|_| self.life.start() > 0.0)
+                    .for_each(|count| search.candidate(self.life.start() / f64::from(count)));
                 scan_life(&self.life, search);
             }
+            minimum => search.candidate(minimum),
         }
     }
 
@@ -115,6 +163,6 @@ impl IntervalPolicy for ChanceMaintenance {
     }
 
     fn events(&self, interval: f64) -> f64 {
-        1.0 / self.success_probability + self.at_renewal(interval, |age| self.life.cumulative_hazard(age))
+        1.0 / self.success_probability + self.failures(interval)
     }
 }

@@ -1,35 +1,69 @@
 //! A failed unit waits for the visit at T, when all are renewed.
 
 use super::Cycle;
-use super::interval::{IntervalPolicy, scan_life};
+use super::interval::{IntervalPolicy, mortal};
 use super::search::Search;
-use crate::Outcome;
-use crate::broadcast::Asset;
-use crate::laws::{Law, Random, integrate_over};
-use crate::numerics::solve::crossing;
+use super::smooth::{Smooth, smooth_minima};
+use super::sums::TAIL_CUTOFF;
+use crate::laws::{Law, Random, integrate_along};
+use crate::numerics::lanes::{Mask, Real};
+use crate::numerics::newton::Residual;
+use crate::{Outcome, arguments};
 
-pub struct DeferredReplacement {
-    life: Law,
-    replacement_cost: f64,
-    downtime_cost_rate: f64,
+arguments! {
+    pub struct DeferredReplacement<R> {
+        life: Law<R>,
+        replacement_cost: R,
+        downtime_cost_rate: R,
+    }
 }
 
-impl DeferredReplacement {
-    /// ∫₀ᵗF.
-    fn downtime(&self, t: f64) -> f64 {
-        match t - self.life.restricted_mean(t) {
-            // A small difference has lost its digits.
-            down if down < 1e-3 * t => integrate_over(&*self.life, 0.0, t, |age| self.life.cdf(age)),
-            down => down,
+impl<R: Real> Smooth<R> for DeferredReplacement<R> {
+    fn life(&self) -> &Law<R> {
+        &self.life
+    }
+
+    #[inline(always)]
+    fn expected(&self, interval: R) -> Cycle<R> {
+        let at = self.life.point(interval);
+        Cycle {
+            cost: self.replacement_cost + self.downtime_cost_rate * (interval * at.cdf - at.partial_mean),
+            length: interval,
         }
+    }
+
+    #[inline(always)]
+    fn endless_rate(&self) -> R {
+        self.downtime_cost_rate
+    }
+
+    /// E[X; X ≤ t] is the downtime that costs as much as a replacement.
+    #[inline(always)]
+    fn residual(&self, t: R) -> Residual<R> {
+        let (at, scale) = (self.life.point(t), self.downtime_cost_rate / self.replacement_cost);
+        Residual {
+            exhausted: at.sf.below(1e-16),
+            ..Residual::rising(at.partial_mean * scale, t * at.hazard * at.sf * scale)
+        }
+    }
+
+    #[inline(always)]
+    fn guess(&self) -> R {
+        let share = self.replacement_cost / (self.downtime_cost_rate * self.life.mean().min(1e300));
+        share.below(1.0).select(self.life.rough_age(share.max(1e-12).min(1.0) * 2.5), f64::INFINITY)
+    }
+
+    #[inline(always)]
+    fn may_fall_again(&self) -> R::Mask {
+        Mask::of(false)
     }
 }
 
 impl IntervalPolicy for DeferredReplacement {
-    fn new(asset: &Asset) -> Outcome<Self> {
-        let (replacement_cost, downtime_cost_rate) =
-            (asset.number("replacement_cost"), asset.number("downtime_cost_rate"));
-        Ok(Self { life: asset.law("life"), replacement_cost, downtime_cost_rate })
+    type Arguments = Self;
+
+    fn new(arguments: Self) -> Outcome<Self> {
+        Ok(Self { life: mortal(arguments.life)?, ..arguments })
     }
 
     fn law(&self) -> &Law {
@@ -38,29 +72,23 @@ impl IntervalPolicy for DeferredReplacement {
 
     fn cycle(&self, interval: f64) -> Outcome<Cycle> {
         if interval == f64::INFINITY {
-            return Ok(Cycle { cost: self.downtime_cost_rate, length: 1.0 });
+            return Ok(Cycle::steady(self.downtime_cost_rate));
         }
-        Ok(Cycle { cost: self.replacement_cost + self.downtime_cost_rate * self.downtime(interval), length: interval })
-    }
-
-    fn baseline_rate(&self) -> f64 {
-        f64::NAN
+        let downtime = match interval - self.life.restricted_mean(interval) {
+            // A small difference has lost its digits.
+            down if down < 1e-3 * interval => {
+                integrate_along(&*self.life, 0.0, interval, |ages| self.life.cumulative_hazard_along(ages).decay().1)
+            }
+            down => down,
+        };
+        Ok(Cycle { cost: self.replacement_cost + self.downtime_cost_rate * downtime, length: interval })
     }
 
     fn local_minima(&self, search: &mut Search) {
-        let (life, break_even) = (&*self.life, self.replacement_cost / self.downtime_cost_rate);
-        if self.life.step().is_some() {
-            return scan_life(&self.life, search);
-        }
-        // E[X; X ≤ t] only rises, so there is one local minimum at most.
-        let slope = |t: f64| match life.cdf(t) {
-            failed @ ..0.5 => t * failed - self.downtime(t) - break_even,
-            _ => life.restricted_mean(t) - t * life.sf(t) - break_even,
-        };
-        if break_even < life.mean()
-            && let Some(interval) = crossing(slope, life.start(), life.inverse_cumulative_hazard(0.5), life.end())
-        {
-            search.candidate(interval);
+        // The condition only rises, whatever the hazard does.
+        match if self.life.step().is_none() { self.minimum() } else { f64::NAN } {
+            minimum if minimum.is_nan() => smooth_minima(self, TAIL_CUTOFF, search),
+            minimum => search.candidate(minimum),
         }
     }
 

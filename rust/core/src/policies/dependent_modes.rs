@@ -4,28 +4,31 @@ use rand::RngExt;
 
 use super::interval::continuous;
 use super::simulation::{next_failure, repairs_between};
-use super::staged::{Staged, periodic};
+use super::staged::{StageOptions, Staged};
 use super::sums::{integrate_between, priced};
-use super::{Cycle, Decision, Optimum, Policy};
-use crate::Outcome;
-use crate::broadcast::Asset;
+use super::{Cycle, Decision, Given, Optimum, Policy};
 use crate::laws::{Law, Random, Trend, trusted_age, trusted_age_beside};
+use crate::{Outcome, arguments};
 
-pub struct DependentModes {
-    maintainable: Law,
-    unmaintainable: Law,
-    maintenance_cost: f64,
-    replacement_cost: f64,
-    repair_cost: f64,
-    unmaintainable_repair_cost: f64,
-    acceleration: f64,
-    trigger: f64,
-    trigger_slope: f64,
-    /// The ages up to which the two hazards are trusted.
-    caps: [f64; 2],
+arguments! {
+    pub struct DependentModes {
+        maintainable: Law,
+        unmaintainable: Law,
+        maintenance_cost: f64,
+        replacement_cost: f64,
+        repair_cost: f64,
+        unmaintainable_repair_cost: Option<f64>,
+        acceleration: f64,
+        trigger: f64,
+        trigger_slope: f64,
+    }
 }
 
 impl DependentModes {
+    fn other_repair_cost(&self) -> f64 {
+        self.unmaintainable_repair_cost.unwrap_or(self.repair_cost)
+    }
+
     /// The expected maintainable failures in the period from `start`.
     fn maintainable_failures(&self, start: f64, interval: f64) -> f64 {
         let (own, other) = (&*self.maintainable, &*self.unmaintainable);
@@ -44,7 +47,7 @@ impl DependentModes {
         let (own, other) = (self.maintainable.hazard(f64::INFINITY), self.unmaintainable.hazard(f64::INFINITY));
         let triggered = priced(other, self.trigger + priced(self.trigger_slope, own));
         priced(self.repair_cost, own + if triggered.is_nan() { 0.0 } else { triggered })
-            + priced(self.unmaintainable_repair_cost, other)
+            + priced(self.other_repair_cost(), other)
     }
 }
 
@@ -60,7 +63,7 @@ impl Staged for DependentModes {
             }
             *failures += self.maintainable_failures(before * interval, interval);
             let length = (before + 1.0) * interval;
-            let others = priced(self.unmaintainable_repair_cost, self.unmaintainable.cumulative_hazard(length));
+            let others = priced(self.other_repair_cost(), self.unmaintainable.cumulative_hazard(length));
             let rate =
                 (self.replacement_cost + before * self.maintenance_cost + priced(self.repair_cost, *failures) + others)
                     / length;
@@ -68,8 +71,10 @@ impl Staged for DependentModes {
         })
     }
 
-    fn longest(&self, stages: usize) -> f64 {
-        self.caps[0].min(self.caps[1] / stages as f64)
+    fn longest(&self) -> impl Iterator<Item = f64> {
+        let own = trusted_age(&*self.maintainable);
+        let other = trusted_age_beside(&*self.unmaintainable, [&*self.maintainable].into_iter());
+        (1..).map(move |stages| own.min(other / f64::from(stages)))
     }
 
     fn ever_worse(&self) -> bool {
@@ -80,25 +85,14 @@ impl Staged for DependentModes {
 impl Policy for DependentModes {
     const DECISIONS: &'static [&'static str] = &["interval", "stages"];
 
-    fn new(asset: &Asset) -> Outcome<Self> {
-        let (maintainable, unmaintainable) =
-            (continuous(asset.law("maintainable"))?, continuous(asset.law("unmaintainable"))?);
+    type Arguments = Self;
+    type Options = StageOptions;
+
+    fn new(arguments: Self) -> Outcome<Self> {
         Ok(Self {
-            caps: [
-                trusted_age(&*maintainable),
-                trusted_age_beside(&unmaintainable, std::slice::from_ref(&maintainable)),
-            ],
-            maintainable,
-            unmaintainable,
-            maintenance_cost: asset.number("maintenance_cost"),
-            replacement_cost: asset.number("replacement_cost"),
-            repair_cost: asset.number("repair_cost"),
-            unmaintainable_repair_cost: asset
-                .optional("unmaintainable_repair_cost")
-                .unwrap_or(asset.number("repair_cost")),
-            acceleration: asset.number("acceleration"),
-            trigger: asset.number("trigger"),
-            trigger_slope: asset.number("trigger_slope"),
+            maintainable: continuous(arguments.maintainable)?,
+            unmaintainable: continuous(arguments.unmaintainable)?,
+            ..arguments
         })
     }
 
@@ -106,8 +100,8 @@ impl Policy for DependentModes {
         Ok(self.rate(decision.values[0], decision.values[1] as usize))
     }
 
-    fn optimize(&self, asset: &Asset) -> Outcome<Optimum> {
-        periodic(self, asset)
+    fn optimize(&self, given: Given, options: &StageOptions) -> Outcome<Optimum> {
+        options.periodic(self, given)
     }
 
     /// Each unmaintainable failure provokes others at once, and speeds up the maintainable mode in later periods.
@@ -120,7 +114,7 @@ impl Policy for DependentModes {
             while next_other < start + interval {
                 let mean = self.trigger + priced(self.trigger_slope, self.maintainable.hazard(next_other - start));
                 let provoked: f64 = rand_distr::Poisson::new(mean).map_or(0.0, |law| random.sample(law));
-                cost += self.unmaintainable_repair_cost + self.repair_cost * provoked;
+                cost += self.other_repair_cost() + self.repair_cost * provoked;
                 speed *= self.acceleration;
                 next_other = next_failure(&*self.unmaintainable, next_other, 1.0, random);
             }

@@ -1,11 +1,12 @@
-//! Runs any policy over a fleet.
+//! Runs any policy over a fleet: in rows of assets where it can, and one asset at a time for those that are left.
 
-use super::{Decision, Optimum, Policy, Status, simulation};
-use crate::broadcast::{Asset, Broadcast, Refusals};
+use std::marker::PhantomData;
+
+use super::{Decision, Given, InLanes, Optimum, Policy, Status, simulation};
+use crate::Result;
+use crate::broadcast::{Assets, Bind, Bound, Broadcast, Column, Reader, Refusals, Shared};
+use crate::numerics::lanes::{Mask, Real, Row};
 use crate::work::{Rows, for_blocks, interrupted};
-
-/// Marks an asset that no route has solved yet.
-pub(super) const UNSOLVED: u8 = u8::MAX;
 
 /// The results of a fleet, or of a block of it, as columns.
 pub struct Optima<'a> {
@@ -28,83 +29,154 @@ impl Rows for Optima<'_> {
 }
 
 impl Optima<'_> {
-    pub(super) fn set(&mut self, row: usize, optimum: Optimum) {
-        self.decisions.iter_mut().zip(optimum.decision.values).for_each(|(column, value)| column[row] = value);
-        let status = if optimum.cost.is_nan() && optimum.status != Status::Invalid {
-            Status::NotConverged
-        } else {
-            optimum.status
-        };
-        (self.cost[row], self.saving[row], self.status[row]) = (optimum.cost, optimum.saving, status as u8);
-        if let Some(intervals) = self.intervals.get_mut(row) {
-            *intervals = optimum.decision.intervals;
+    fn set(&mut self, place: usize, optimum: Option<Optimum>) {
+        let invalid = Optimum { decision: Decision::of([]), cost: f64::NAN, saving: f64::NAN, status: Status::Invalid };
+        let Optimum { decision, cost, saving, status } = optimum.unwrap_or(invalid);
+        self.decisions.iter_mut().zip(decision.values).for_each(|(column, value)| column[place] = value);
+        let status = if cost.is_nan() && status != Status::Invalid { Status::NotConverged } else { status };
+        (self.cost[place], self.saving[place], self.status[place]) = (cost, saving, status as u8);
+        if let Some(intervals) = self.intervals.get_mut(place) {
+            *intervals = decision.intervals;
+        }
+    }
+
+    #[inline(always)]
+    fn set_row(&mut self, assets: Assets, first: usize, optimum: &Optimum<Row, Row>) {
+        for (column, row) in self.decisions.iter_mut().zip(&optimum.decision.values) {
+            assets.write(row, column, first, |value| value);
+        }
+        assets.write(&optimum.cost, self.cost, first, |value| value);
+        assets.write(&optimum.saving, self.saving, first, |value| value);
+        // The sum has the small whole number in its last bits.
+        assets.write(&optimum.status, self.status, first, |status| (status + 2f64.powi(52)).to_bits() as u8);
+        for lane in (0..assets.count()).take(if self.intervals.is_empty() { 0 } else { usize::MAX }) {
+            let count = optimum.decision.intervals.partition_point(|row| !row.0[lane].is_nan());
+            self.intervals[assets.in_lane(lane) - first] =
+                optimum.decision.intervals[..count].iter().map(|row| row.0[lane]).collect();
         }
     }
 }
 
+/// The decisions of the policy `P` that a call gives.
+struct Decided<P, R = f64>(Given<R>, PhantomData<fn(P)>);
+
+impl<P: Policy, R: Real> Bind for Decided<P, R> {
+    type Columns<'a> = [Option<&'a Column<'a>>; 3];
+
+    fn bind<'a>(reader: &mut Reader<'a>, _: &'static str) -> Result<Self::Columns<'a>> {
+        let mut columns = [None; 3];
+        for (column, name) in columns.iter_mut().zip(P::DECISIONS) {
+            *column = Option::<R>::bind(reader, name)?;
+        }
+        Ok(columns)
+    }
+
+    #[inline(always)]
+    fn get([first, second, third]: &Self::Columns<'_>, assets: Assets) -> Self {
+        Self([Bind::get(first, assets), Bind::get(second, assets), Bind::get(third, assets)], PhantomData)
+    }
+}
+
+crate::arguments! {
+    struct Schedule {
+        /// Negative ones are padding.
+        intervals: Option<Vec<f64>>,
+    }
+}
+
+fn decision<P>((given, schedule): (Decided<P>, Schedule)) -> Decision {
+    let mut intervals = schedule.intervals.unwrap_or_default();
+    intervals.retain(|&interval| interval >= 0.0);
+    Decision { values: given.0.map(|value| value.unwrap_or(f64::NAN)), intervals }
+}
+
+fn cost<P: Policy, L: InLanes>(call: &Broadcast, costs: &mut [f64]) -> Result<Refusals> {
+    let each = call.bind::<((P::Arguments, (Decided<P>, Schedule)), Shared)>()?;
+    let work = (P::new, |policy: &P, given| policy.cost(&decision(given)));
+    let one_by_one = |costs| Ok(each.fill_from_models(costs, P::GRAIN.max(8), &work));
+    if !L::PRICES {
+        return one_by_one(costs);
+    }
+    let Ok(rows) = call.bind::<((L, Decided<P, Row>), Shared)>() else { return one_by_one(costs) };
+    let refusals = Refusals::default();
+    rows.fill_in_rows(
+        costs,
+        #[inline(always)]
+        |((policy, given), _)| policy.cost(&given.0),
+        |first, left, costs| {
+            each.evaluate(left.into_iter(), &refusals, &work, |asset, cost| costs[asset - first] = cost)
+        },
+    );
+    Ok(refusals)
+}
+
+fn optimize<P: Policy, L: InLanes>(call: &Broadcast, optima: Optima) -> Result<Refusals> {
+    let each = call.bind::<(P::Arguments, (Decided<P>, P::Options))>()?;
+    // A route in lanes that does not read every argument of the call is not the route for it.
+    let rows = (L::ATTEMPTS > 0).then(|| call.bind::<(L, (Decided<P, Row>, L::Options))>().ok()).flatten();
+    let refusals = Refusals::default();
+    let solve = |asset: usize| {
+        let (arguments, (given, options)) = each.get(asset)?;
+        refusals.accept(asset, P::new(arguments).and_then(|policy| policy.optimize(given.0, &options)))
+    };
+    // An asset that a row leaves may be far dearer, so only a large fleet gets large blocks.
+    let is_quick = rows.as_ref().is_some_and(Bound::is_parametric);
+    let grain = if is_quick { (call.size / 64).clamp(P::GRAIN, 2048).next_multiple_of(16) } else { P::GRAIN };
+    for_blocks(call.size, grain, optima, |block, mut optima| {
+        let (first, mut memory) = (block.start, L::Memory::default());
+        let left = match &rows {
+            Some(rows) if L::ATTEMPTS > 0 => rows.in_rows(
+                block,
+                L::ATTEMPTS,
+                #[inline(always)]
+                |(policy, (given, options)), assets, attempt| {
+                    let Some(optimum) = policy.optimize(&given.0, options, attempt, &mut memory) else {
+                        return Mask::of(false);
+                    };
+                    optima.set_row(assets, first, &optimum);
+                    !optimum.cost.is_nan()
+                },
+            ),
+            _ => block.collect(),
+        };
+        left.into_iter().take_while(|_| !interrupted()).for_each(|asset| optima.set(asset - first, solve(asset)));
+    });
+    Ok(refusals)
+}
+
+fn simulate<P: Policy>(
+    call: &Broadcast,
+    cycles: u64,
+    seed: u64,
+    results: (&mut [f64], &mut [f64]),
+) -> Result<Refusals> {
+    let (each, refusals) = (call.bind::<(P::Arguments, (Decided<P>, Schedule))>()?, Refusals::default());
+    for_blocks(call.size, 1, results, |block, (means, errors)| {
+        for (place, asset) in block.enumerate().take_while(|_| !interrupted()) {
+            let policy = || P::new(each.get(asset).expect("it is valid").0);
+            let estimate =
+                |(_, given)| refusals.accept(asset, simulation::estimate(policy, &decision(given), cycles, seed));
+            (means[place], errors[place]) = each.get(asset).and_then(estimate).unwrap_or((f64::NAN, f64::NAN));
+        }
+    });
+    Ok(refusals)
+}
+
 /// Takes the cycles and the seed, and fills in the mean and its standard error.
-type Simulate = fn(&Broadcast, u64, u64, (&mut [f64], &mut [f64])) -> Refusals;
+type Simulate = fn(&Broadcast, u64, u64, (&mut [f64], &mut [f64])) -> Result<Refusals>;
 
 /// A policy with its type erased, as the bindings see it.
 pub struct Entry {
     pub name: &'static str,
     pub decisions: &'static [&'static str],
-    pub is_scheduled: fn(&Broadcast) -> bool,
-    pub cost: fn(&Broadcast, &mut [f64]) -> Refusals,
-    pub optimize: fn(&Broadcast, Optima) -> Refusals,
+    pub cost: fn(&Broadcast, &mut [f64]) -> Result<Refusals>,
+    pub optimize: fn(&Broadcast, Optima) -> Result<Refusals>,
     pub simulate: Simulate,
 }
 
 impl Entry {
-    pub const fn of<P: Policy>(name: &'static str) -> Self {
-        let (decisions, is_scheduled) = (P::DECISIONS, P::is_scheduled);
-        Self {
-            name,
-            decisions,
-            is_scheduled,
-            cost: cost::<P>,
-            optimize: optimize::<P>,
-            simulate: simulation::simulate::<P>,
-        }
+    /// `L` is the policy for a row of assets, or `()`.
+    pub const fn of<P: Policy, L: InLanes>(name: &'static str) -> Self {
+        Self { name, decisions: P::DECISIONS, cost: cost::<P, L>, optimize: optimize::<P, L>, simulate: simulate::<P> }
     }
-}
-
-/// The decision that an asset's arguments give. What they leave out is NaN. Negative `intervals` are padding.
-pub(super) fn given<P: Policy>(asset: &Asset) -> Decision {
-    let value = |index: usize| P::DECISIONS.get(index).and_then(|name| asset.optional(name)).unwrap_or(f64::NAN);
-    let mut intervals = if asset.fleet.has("intervals") { asset.numbers("intervals") } else { Vec::new() };
-    intervals.retain(|&interval| interval >= 0.0);
-    Decision { values: std::array::from_fn(value), intervals }
-}
-
-fn cost<P: Policy>(fleet: &Broadcast, costs: &mut [f64]) -> Refusals {
-    fleet.fill_from_models(costs, 32, P::new, |policy, asset| policy.cost(&given::<P>(asset)))
-}
-
-/// The first unsolved row. Whole runs are tested at once, which is vectorised.
-pub(super) fn unsolved(statuses: &[u8]) -> Option<usize> {
-    let solved = statuses
-        .as_chunks::<32>()
-        .0
-        .iter()
-        .take_while(|run| run.iter().fold(0, |any, &status| any | status) != UNSOLVED);
-    let skipped = 32 * solved.count();
-    statuses[skipped..].iter().position(|&status| status == UNSOLVED).map(|place| skipped + place)
-}
-
-fn optimize<P: Policy>(fleet: &Broadcast, optima: Optima) -> Refusals {
-    let refusals = Refusals::default();
-    for_blocks(fleet.size, P::grain(fleet), optima, |block, mut optima| {
-        optima.status.fill(UNSOLVED);
-        P::optimize_together(fleet, block.clone(), &mut optima);
-        let solve = |asset: Asset| refusals.accept(&asset, P::new(&asset).and_then(|policy| policy.optimize(&asset)));
-        let invalid =
-            || Optimum { decision: Decision::of([]), cost: f64::NAN, saving: f64::NAN, status: Status::Invalid };
-        let mut row = 0;
-        while let Some(skipped) = unsolved(&optima.status[row..]).filter(|_| !interrupted()) {
-            row += skipped;
-            optima.set(row, fleet.asset(block.start + row).and_then(solve).unwrap_or_else(invalid));
-        }
-    });
-    refusals
 }

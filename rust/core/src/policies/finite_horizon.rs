@@ -1,26 +1,27 @@
 //! Choose each unit's planned age from the time that is left, by dynamic programming (Barlow and Proschan).
 
 use super::age::AgeReplacement;
-use super::interval::IntervalPolicy;
-use super::limits::{Limits, check_on_table};
+use super::interval::{IntervalPolicy, mortal};
+use super::limits::{Constraints, Limits, check_on_table};
 use super::simulation::by;
 use super::sums::spread;
-use super::{Cycle, Decision, LEAST_SAVING, Optimum, Policy, Status, saving};
-use crate::Outcome;
-use crate::broadcast::{Asset, Broadcast};
+use super::{Cycle, Decision, Given, LEAST_SAVING, Optimum, Policy, Status, saving};
 use crate::laws::{Law, Random};
 use crate::numerics::quadrature::gauss;
 use crate::renewal::{Counter, Process};
 use crate::work::interrupted;
+use crate::{Outcome, arguments};
 
 const MOST_CELLS: f64 = 2e6;
 const MOST_PRODUCTS: f64 = 5e9;
 
-pub struct FiniteHorizonReplacement {
-    life: Law,
-    preventive_cost: f64,
-    failure_cost: f64,
-    horizon: f64,
+arguments! {
+    pub struct FiniteHorizonReplacement {
+        life: Law,
+        preventive_cost: f64,
+        failure_cost: f64,
+        horizon: f64,
+    }
 }
 
 /// The least cost with the whole horizon left, and the planned age for each number of cells left, from 0 on.
@@ -177,19 +178,12 @@ impl FiniteHorizonReplacement {
 impl Policy for FiniteHorizonReplacement {
     const DECISIONS: &'static [&'static str] = &["interval"];
 
-    fn is_scheduled(_: &Broadcast) -> bool {
-        true
-    }
+    type Options = Constraints;
+    type Arguments = Self;
 
-    fn new(asset: &Asset) -> Outcome<Self> {
-        let (life, horizon) = (asset.law("life"), asset.number("horizon"));
-        check_on_table(&life, horizon)?;
-        Ok(Self {
-            life,
-            preventive_cost: asset.number("preventive_cost"),
-            failure_cost: asset.number("failure_cost"),
-            horizon,
-        })
+    fn new(arguments: Self) -> Outcome<Self> {
+        check_on_table(&arguments.life, arguments.horizon)?;
+        Ok(Self { life: mortal(arguments.life)?, ..arguments })
     }
 
     fn cost(&self, decision: &Decision) -> Outcome<f64> {
@@ -203,9 +197,9 @@ impl Policy for FiniteHorizonReplacement {
     }
 
     /// `intervals` has the planned age for each of as many equal steps of the time left, up to the horizon.
-    fn optimize(&self, asset: &Asset) -> Outcome<Optimum> {
-        let (limits, first) = (Limits::of(asset, "", &self.life)?, asset.optional("interval"));
-        Limits::of(asset, "interval", &self.life)?;
+    fn optimize(&self, [first, ..]: Given, constraints: &Constraints) -> Outcome<Optimum> {
+        // The given interval is only the first unit's, so the limits on the others stay as they are.
+        let limits = Limits::of(constraints, first, &self.life).and(Limits::of(constraints, None, &self.life))?;
         let (width, cost, ages) = match self.life.step() {
             Some(step) => self.solve(step, limits, first).map(|solution| (step, solution.cost, solution.ages))?,
             None => {
@@ -231,7 +225,7 @@ impl Policy for FiniteHorizonReplacement {
                 (plain, Status::RunToFailure)
             }
             _ if first.is_none()
-                && (interval == limits.high || Some(interval) == asset.optional("min_interval"))
+                && (interval == limits.high || Some(interval) == constraints.min_interval)
                 && interval.is_finite() =>
             {
                 (cost, Status::AtLimit)

@@ -4,37 +4,31 @@ use rand::RngExt;
 use rand_distr::Exp1;
 
 use super::interval::continuous;
-use super::staged::{Staged, periodic};
-use super::{Cycle, Decision, Optimum, Policy};
-use crate::Outcome;
-use crate::broadcast::Asset;
+use super::staged::{StageOptions, Staged};
+use super::{Cycle, Decision, Given, Optimum, Policy};
 use crate::laws::{Law, Random, trusted_age};
+use crate::{Outcome, arguments};
 
-/// A kind of downtime.
-#[derive(Clone, Copy)]
-struct Downtime {
-    time: f64,
-    ratio: f64,
-    cost_rate: f64,
-}
-
-impl Downtime {
-    /// The mean of one such downtime after this many failures.
-    fn after(self, failures: i32) -> Cycle {
-        let length = if self.time == 0.0 { 0.0 } else { self.time / self.ratio.powi(failures) };
-        Cycle { cost: self.cost_rate * length, length }
+arguments! {
+    pub struct GeometricProcess {
+        life: Law,
+        replacement_cost: f64,
+        life_ratio: f64,
+        repair_time: f64,
+        repair_ratio: f64,
+        repair_cost_rate: f64,
+        maintenance_time: f64,
+        maintenance_ratio: f64,
+        maintenance_cost_rate: f64,
+        replacement_time: f64,
+        replacement_cost_rate: f64,
+        reward_rate: f64,
     }
 }
 
-pub struct GeometricProcess {
-    life: Law,
-    life_ratio: f64,
-    repair: Downtime,
-    maintenance: Downtime,
-    replacement: Downtime,
-    replacement_cost: f64,
-    reward_rate: f64,
-    cap: f64,
+/// The mean of a downtime that each failure so far has divided by `ratio`.
+fn downtime(time: f64, ratio: f64, cost_rate: f64, failures: i32) -> Cycle {
+    Cycle::steady(cost_rate) * if time == 0.0 { 0.0 } else { time / ratio.powi(failures) }
 }
 
 impl GeometricProcess {
@@ -43,7 +37,16 @@ impl GeometricProcess {
     }
 
     fn replacing(&self) -> Cycle {
-        Cycle { cost: self.replacement_cost, length: 0.0 } + self.replacement.after(0)
+        Cycle { cost: self.replacement_cost, length: 0.0 }
+            + Cycle::steady(self.replacement_cost_rate) * self.replacement_time
+    }
+
+    fn repair(&self, failures: i32) -> Cycle {
+        downtime(self.repair_time, self.repair_ratio, self.repair_cost_rate, failures)
+    }
+
+    fn maintenance(&self, failures: i32) -> Cycle {
+        downtime(self.maintenance_time, self.maintenance_ratio, self.maintenance_cost_rate, failures)
     }
 }
 
@@ -57,7 +60,7 @@ impl Staged for GeometricProcess {
         let interval = interval.max(1e-100 * self.life.inverse_cumulative_hazard(0.5));
         (0..).scan((self.replacing(), None), move |(cycle, endless), failures| {
             let speed = self.life_ratio.powi(failures);
-            let (age, maintenance) = (speed * interval, self.maintenance.after(failures));
+            let (age, maintenance) = (speed * interval, self.maintenance(failures));
             let attempt = self.up(self.life.restricted_mean(age) / speed) + maintenance * self.life.sf(age);
             // A period in which the unit cannot fail is all that counts.
             match self.life.cdf(age) {
@@ -67,44 +70,33 @@ impl Staged for GeometricProcess {
                 failed => *cycle = *cycle + attempt * (1.0 / failed),
             }
             let rate = endless.unwrap_or(cycle.rate());
-            *cycle = *cycle + self.repair.after(failures);
+            *cycle = *cycle + self.repair(failures);
             Some(if rate.is_nan() { f64::INFINITY } else { rate })
         })
     }
 
-    fn longest(&self, stages: usize) -> f64 {
-        self.cap / self.life_ratio.powi(stages as i32 - 1).max(1.0)
+    fn longest(&self) -> impl Iterator<Item = f64> {
+        let cap = trusted_age(&*self.life);
+        (0..).map(move |failures| cap / self.life_ratio.powi(failures).max(1.0))
     }
 }
 
 impl Policy for GeometricProcess {
     const DECISIONS: &'static [&'static str] = &["interval", "stages"];
 
-    fn new(asset: &Asset) -> Outcome<Self> {
-        let downtime = |time, ratio: Option<&str>, cost_rate| Downtime {
-            time: asset.number(time),
-            ratio: ratio.map_or(1.0, |name| asset.number(name)),
-            cost_rate: asset.number(cost_rate),
-        };
-        let life = continuous(asset.law("life"))?;
-        Ok(Self {
-            cap: trusted_age(&*life),
-            life,
-            life_ratio: asset.number("life_ratio"),
-            repair: downtime("repair_time", Some("repair_ratio"), "repair_cost_rate"),
-            maintenance: downtime("maintenance_time", Some("maintenance_ratio"), "maintenance_cost_rate"),
-            replacement: downtime("replacement_time", None, "replacement_cost_rate"),
-            replacement_cost: asset.number("replacement_cost"),
-            reward_rate: asset.number("reward_rate"),
-        })
+    type Options = StageOptions;
+    type Arguments = Self;
+
+    fn new(arguments: Self) -> Outcome<Self> {
+        Ok(Self { life: continuous(arguments.life)?, ..arguments })
     }
 
     fn cost(&self, decision: &Decision) -> Outcome<f64> {
         Ok(self.rate(decision.values[0], decision.values[1] as usize))
     }
 
-    fn optimize(&self, asset: &Asset) -> Outcome<Optimum> {
-        periodic(self, asset)
+    fn optimize(&self, given: Given, options: &StageOptions) -> Outcome<Optimum> {
+        options.periodic(self, given)
     }
 
     /// Only the means of the downtimes matter to the cost rate. Repairs are simulated as exponential.
@@ -112,9 +104,9 @@ impl Policy for GeometricProcess {
         let ([interval, stages, _], mut cycle) = (decision.values, self.replacing());
         for failures in 0..stages as i32 {
             if failures > 0 {
-                cycle = cycle + self.repair.after(failures - 1) * random.sample::<f64, _>(Exp1);
+                cycle = cycle + self.repair(failures - 1) * random.sample::<f64, _>(Exp1);
             }
-            let (speed, maintenance) = (self.life_ratio.powi(failures), self.maintenance.after(failures));
+            let (speed, maintenance) = (self.life_ratio.powi(failures), self.maintenance(failures));
             let last_run = loop {
                 match self.life.sample(random) / speed {
                     life if life <= interval => break life,

@@ -1,21 +1,22 @@
 //! Policies with one decision, an interval. They need to say the least.
 
-use std::ops::Range;
-
-use super::limits::{Limits, check_on_table};
-use super::search::{Found, Search};
-use super::{Cycle, Decision, Optima, Optimum, Policy, Status, saving};
-use crate::Outcome;
-use crate::broadcast::{Asset, Broadcast};
+use super::constrain::Found;
+use super::limits::{Constraints, Limits, check_on_table};
+use super::search::Search;
+use super::sums::TAIL_CUTOFF;
+use super::{Cycle, Decision, Given, Optimum, Policy, Status, saving};
+use crate::broadcast::Bind;
 use crate::laws::{Law, Random, quantile_grid};
+use crate::{Outcome, reference};
 
 pub trait IntervalPolicy: Sized {
+    type Arguments: Bind;
     /// The name of the decision.
     const DECISION: &'static [&'static str; 1] = &["interval"];
     /// The status of the decision 0, where that is a policy in its own right and not a limit.
     const AT_ZERO: Option<Status> = None;
 
-    fn new(asset: &Asset) -> Outcome<Self>;
+    fn new(arguments: Self::Arguments) -> Outcome<Self>;
 
     /// The law that sets the scale of the interval.
     fn law(&self) -> &Law;
@@ -24,7 +25,9 @@ pub trait IntervalPolicy: Sized {
     fn cycle(&self, interval: f64) -> Outcome<Cycle>;
 
     /// The cost rate of the plain alternative, or NaN if there is none.
-    fn baseline_rate(&self) -> f64;
+    fn baseline_rate(&self) -> f64 {
+        f64::NAN
+    }
 
     fn simulate(&self, interval: f64, random: &mut Random) -> Cycle;
 
@@ -42,15 +45,18 @@ pub trait IntervalPolicy: Sized {
         1.0
     }
 
-    fn grain(_fleet: &Broadcast) -> usize {
-        4
+    /// What the tests hold `local_minima` to.
+    fn reference_scan(&self, search: &mut Search) {
+        self.law().kinks().into_iter().chain([self.law().start()]).for_each(|kink| search.candidate(kink));
+        scan_life(self.law(), search);
     }
-
-    fn optimize_together(_fleet: &Broadcast, _block: Range<usize>, _optima: &mut Optima) {}
 
     fn best(&self, limits: Limits) -> Found {
         let rate = |interval: f64| self.cycle(interval).map_or(f64::NAN, Cycle::rate);
-        Search::run(limits.capped(self.longest()), &rate, |search| self.local_minima(search))
+        Search::run(limits.capped(self.longest()), &rate, |search| match reference::is_on() {
+            true => self.reference_scan(search),
+            false => self.local_minima(search),
+        })
     }
 }
 
@@ -58,7 +64,7 @@ pub trait IntervalPolicy: Sized {
 pub fn scan_life(law: &Law, search: &mut Search) {
     match law {
         Law::Discrete(table) => (1..=table.pmf.len()).for_each(|periods| search.candidate(periods as f64 * table.step)),
-        _ => search.scan(quantile_grid(&**law, 40.0)),
+        _ => search.scan(quantile_grid(&**law, TAIL_CUTOFF)),
     }
 }
 
@@ -69,14 +75,26 @@ pub fn continuous(law: Law) -> Outcome<Law> {
             "this policy needs the hazard within a period, which a life table does not have. Give a continuous law",
         );
     }
+    mortal(law)
+}
+
+/// Refuses a limited failure population.
+pub fn mortal(law: Law) -> Outcome<Law> {
+    if !law.is_parametric() && law.cumulative_hazard(f64::INFINITY).is_finite() {
+        return Err("some units of this law never fail, and this policy has no meaning for them. Use run to failure, \
+            or age or block replacement, or give the law of the units that do fail");
+    }
     Ok(law)
 }
 
 impl<P: IntervalPolicy> Policy for P {
+    type Arguments = P::Arguments;
+    type Options = Constraints;
     const DECISIONS: &'static [&'static str] = P::DECISION;
+    const GRAIN: usize = 8;
 
-    fn new(asset: &Asset) -> Outcome<Self> {
-        IntervalPolicy::new(asset)
+    fn new(arguments: Self::Arguments) -> Outcome<Self> {
+        IntervalPolicy::new(arguments)
     }
 
     fn cost(&self, decision: &Decision) -> Outcome<f64> {
@@ -84,9 +102,9 @@ impl<P: IntervalPolicy> Policy for P {
         self.cycle(decision.values[0]).map(Cycle::rate)
     }
 
-    fn optimize(&self, asset: &Asset) -> Outcome<Optimum> {
+    fn optimize(&self, given: Given, constraints: &Constraints) -> Outcome<Optimum> {
         let limits = if P::AT_ZERO.is_some() { Limits::from_zero } else { Limits::of };
-        let Found { interval, cost, status } = self.best(limits(asset, P::DECISION[0], self.law())?);
+        let Found { interval, cost, status } = self.best(limits(constraints, given[0], self.law())?);
         let status = P::AT_ZERO.filter(|_| interval == 0.0 && self.longest() > 0.0).unwrap_or(status);
         Ok(Optimum { decision: Decision::of([interval]), cost, saving: saving(cost, self.baseline_rate()), status })
     }
@@ -97,13 +115,5 @@ impl<P: IntervalPolicy> Policy for P {
 
     fn events(&self, decision: &Decision) -> f64 {
         IntervalPolicy::events(self, decision.values[0])
-    }
-
-    fn grain(fleet: &Broadcast) -> usize {
-        <P as IntervalPolicy>::grain(fleet)
-    }
-
-    fn optimize_together(fleet: &Broadcast, block: Range<usize>, optima: &mut Optima) {
-        <P as IntervalPolicy>::optimize_together(fleet, block, optima);
     }
 }

@@ -1,25 +1,38 @@
-//! The intervals that a search may choose from.
+//! The intervals that a search may choose from, for any number of lanes.
 
 use super::Status;
-use crate::Outcome;
-use crate::broadcast::{Asset, Broadcast};
 use crate::laws::Law;
+use crate::numerics::lanes::Real;
+use crate::{Outcome, arguments};
 
 /// A time within this share of a multiple of a step is that multiple.
 const ROUNDING: f64 = 1e-9;
+/// A quotient of times this close to a whole number is that number.
+const EXACT: f64 = 1e-12;
+
+arguments! {
+    /// What the user allows.
+    pub struct Constraints<R> {
+        pub step: Option<R>,
+        pub min_interval: Option<R>,
+        pub max_interval: Option<R>,
+        pub min_reliability: Option<R>,
+    }
+}
 
 /// From `low` to `high`. With a step, only its multiples, and both ends are such multiples.
 #[derive(Clone, Copy, Debug)]
-pub struct Limits {
-    pub low: f64,
-    pub high: f64,
-    pub step: Option<f64>,
+pub struct Limits<R = f64> {
+    pub low: R,
+    pub high: R,
+    pub step: Option<R>,
     /// Whether the interval is given, so that there is nothing to choose.
     pub fixed: bool,
 }
 
-pub fn is_multiple(time: f64, step: f64) -> bool {
-    time == f64::INFINITY || ((time / step).round() * step - time).abs() <= ROUNDING * time
+#[inline(always)]
+pub fn is_multiple<R: Real>(time: R, step: R) -> R::Mask {
+    time.equals(f64::INFINITY) | ((time / step + 0.5).floor() * step - time).abs().at_most(time * ROUNDING)
 }
 
 /// Refuses a decision that falls between the periods of a life table.
@@ -28,71 +41,91 @@ pub fn check_on_table(law: &Law, time: f64) -> Outcome<()> {
     allowed.then_some(()).ok_or("a time is not a multiple of the life table's step. Give whole numbers of periods")
 }
 
-impl Limits {
-    pub const NONE: Self = Self { low: 0.0, high: f64::INFINITY, step: None, fixed: false };
-
-    /// Whether no asset of the fleet has a limit or a given interval.
-    pub fn absent(fleet: &Broadcast) -> bool {
-        !["interval", "step", "min_interval", "max_interval", "min_reliability"].iter().any(|name| fleet.has(name))
-    }
-
-    /// The asset's limits on the named decision. `law` gives `min_reliability` its meaning, and a life table its step.
-    pub fn of(asset: &Asset, decision: &str, law: &Law) -> Outcome<Self> {
-        Self::read(asset, decision, law, 1.0)
-    }
-
-    /// The same for a decision that may be 0, which then counts as a multiple of the step.
-    pub fn from_zero(asset: &Asset, decision: &str, law: &Law) -> Outcome<Self> {
-        Self::read(asset, decision, law, 0.0)
-    }
-
-    pub fn at(given: f64) -> Self {
+impl<R: Real> Limits<R> {
+    #[inline(always)]
+    pub fn at(given: R) -> Self {
         Self { low: given, high: given, step: None, fixed: true }
     }
 
-    fn read(asset: &Asset, decision: &str, law: &Law, fewest_steps: f64) -> Outcome<Self> {
-        let step = asset.optional("step").or(law.step());
+    /// `reliable` is the age that `min_reliability` allows. On a step, the shortest interval has `fewest_steps`.
+    #[inline(always)]
+    fn new(constraints: &Constraints<R>, reliable: R, step: Option<R>, fewest_steps: f64) -> Self {
+        let mut low = constraints.min_interval.unwrap_or(R::of(0.0));
+        let mut high = constraints.max_interval.unwrap_or(R::of(f64::INFINITY)).min(reliable);
+        if let Some(step) = step {
+            low = (-(low / step * (EXACT - 1.0)).floor()).max(fewest_steps) * step;
+            high = (high / step * (1.0 + EXACT)).floor() * step;
+        }
+        Self { low, high, step, fixed: false }
+    }
+
+    #[inline(always)]
+    fn are_feasible(&self) -> R::Mask {
+        self.low.at_most(self.high) & self.high.above(0.0)
+    }
+
+    #[inline(always)]
+    fn allow(&self, given: R) -> R::Mask {
+        let inside = given.at_least(self.low * (1.0 - ROUNDING)) & given.at_most(self.high * (1.0 + ROUNDING));
+        if let Some(step) = self.step { inside & is_multiple(given, step) } else { inside }
+    }
+
+    /// The limits for a continuous law, and the lanes in which they can be met.
+    #[inline(always)]
+    pub fn in_lanes(constraints: &Constraints<R>, given: Option<R>, law: &Law<R>) -> (Self, R::Mask) {
+        let reliable = match constraints.min_reliability {
+            Some(level) => law.inverse_cumulative_hazard(level.ln().abs()),
+            None => R::of(f64::INFINITY),
+        };
+        let limits = Self::new(constraints, reliable, constraints.step, 1.0);
+        match given {
+            Some(given) => (Self::at(given), limits.are_feasible() & limits.allow(given)),
+            None => (limits, limits.are_feasible()),
+        }
+    }
+
+    /// These limits, ending at `most` as well, or at their shortest interval if that is longer.
+    #[inline(always)]
+    pub fn capped(self, most: R) -> Self {
+        let most = if let Some(step) = self.step { (most / step * (1.0 + EXACT)).floor() * step } else { most };
+        Self { high: most.max(self.low).min(self.high), ..self }
+    }
+}
+
+impl Limits {
+    pub const NONE: Self = Self { low: 0.0, high: f64::INFINITY, step: None, fixed: false };
+
+    /// One asset's limits on a decision. `law` gives `min_reliability` its meaning, and a life table its step.
+    pub fn of(constraints: &Constraints, given: Option<f64>, law: &Law) -> Outcome<Self> {
+        Self::read(constraints, given, law, 1.0)
+    }
+
+    /// The same for a decision that may be 0, which then counts as a multiple of the step.
+    pub fn from_zero(constraints: &Constraints, given: Option<f64>, law: &Law) -> Outcome<Self> {
+        Self::read(constraints, given, law, 0.0)
+    }
+
+    fn read(constraints: &Constraints, given: Option<f64>, law: &Law, fewest_steps: f64) -> Outcome<Self> {
+        let step = constraints.step.or(law.step());
         step.map_or(Ok(()), |step| check_on_table(law, step))?;
-        let reliable = asset.optional("min_reliability").map_or(f64::INFINITY, |level| {
+        let reliable = constraints.min_reliability.map_or(f64::INFINITY, |level| {
             let age = law.inverse_cumulative_hazard(-level.ln());
             match law.step() {
-                Some(period) if law.sf(age) < level * (1.0 - 1e-12) => age - period,
+                Some(period) if law.sf(age) < level * (1.0 - EXACT) => age - period,
                 // Periods without failures may follow.
                 Some(period) if level > 0.0 => law.inverse_cumulative_hazard(1e-11 - level.ln()) - period,
                 _ if level == 0.0 => f64::INFINITY,
                 _ => age,
             }
         });
-        let high = asset.optional("max_interval").unwrap_or(f64::INFINITY).min(reliable);
-        let limits = Self::new(asset.optional("min_interval").unwrap_or(0.0), high, step, fewest_steps)?;
-        asset.optional(decision).map_or(Ok(limits), |given| limits.held_at(given))
-    }
-
-    fn new(mut low: f64, mut high: f64, step: Option<f64>, fewest_steps: f64) -> Outcome<Self> {
-        if let Some(step) = step {
-            low = (low / step * (1.0 - 1e-12)).ceil().max(fewest_steps) * step;
-            high = (high / step * (1.0 + 1e-12)).floor() * step;
-        }
-        if low > high || high == 0.0 {
-            return Err(
+        match (Self::new(constraints, reliable, step, fewest_steps), given) {
+            (limits, _) if !limits.are_feasible() => Err(
                 "no interval meets min_interval, max_interval, min_reliability and step together. Relax one of them",
-            );
+            ),
+            (limits, None) => Ok(limits),
+            (limits, Some(given)) if limits.allow(given) => Ok(Self::at(given)),
+            _ => Err("the given decision is outside the limits, or off the step. Change it, or drop the limit"),
         }
-        Ok(Self { low, high, step, fixed: false })
-    }
-
-    fn held_at(self, given: f64) -> Outcome<Self> {
-        let inside = given >= self.low * (1.0 - ROUNDING) && given <= self.high * (1.0 + ROUNDING);
-        if !inside || self.step.is_some_and(|step| !is_multiple(given, step)) {
-            return Err("the given decision is outside the limits, or off the step. Change it, or drop the limit");
-        }
-        Ok(Self::at(given))
-    }
-
-    /// These limits, ending at `most` as well, or at their shortest interval if that is longer.
-    pub fn capped(self, most: f64) -> Self {
-        let most = self.step.map_or(most, |step| (most / step * (1.0 + 1e-12)).floor() * step);
-        Self { high: self.high.min(most.max(self.low)), ..self }
     }
 
     /// The status of a schedule whose every length has these limits.

@@ -4,22 +4,84 @@ use super::Cycle;
 use super::interval::{IntervalPolicy, continuous};
 use super::search::Search;
 use super::simulation::repairs_between;
-use super::sums::priced;
-use crate::Outcome;
-use crate::broadcast::{Asset, Broadcast};
-use crate::laws::{Law, Random, Trend, quantile_grid, trusted_age};
-use crate::numerics::solve::crossing;
+use super::smooth::{Smooth, smooth_minima};
+use crate::laws::{Law, Random, trusted_age};
+use crate::numerics::lanes::{Mask, Real};
+use crate::numerics::newton::Residual;
+use crate::{Outcome, arguments};
 
-pub struct MinimalRepair {
-    life: Law,
-    preventive_cost: f64,
-    repair_cost: f64,
+arguments! {
+    pub struct MinimalRepair<R> {
+        life: Law<R>,
+        preventive_cost: R,
+        repair_cost: R,
+    }
+}
+
+impl<R: Real> Smooth<R> for MinimalRepair<R> {
+    fn life(&self) -> &Law<R> {
+        &self.life
+    }
+
+    #[inline(always)]
+    fn expected(&self, interval: R) -> Cycle<R> {
+        Cycle {
+            cost: self.preventive_cost + self.repair_cost.weighs(self.life.cumulative_hazard(interval)),
+            length: interval,
+        }
+    }
+
+    #[inline(always)]
+    fn endless_rate(&self) -> R {
+        self.repair_cost.weighs(self.life.last_hazard())
+    }
+
+    /// t·h − H = c_p/c_r.
+    #[inline(always)]
+    fn residual(&self, t: R) -> Residual<R> {
+        let (at, scale) = (self.life.hazards(t), self.repair_cost / self.preventive_cost);
+        let gap = at.cumulative.is_finite().select(t.weighs(at.hazard) - at.cumulative, f64::INFINITY);
+        // Where the hazard has levelled off, the gap grows too slowly to show in so large a difference.
+        let exhausted = at.cumulative.above(1e11) & gap.below(at.cumulative * 1e-9);
+        Residual {
+            ratio: gap * scale,
+            slope: t * at.hazard * at.growth * scale,
+            past_peak: at.growth.below(0.0),
+            exhausted,
+        }
+    }
+
+    #[inline(always)]
+    fn guess(&self) -> R {
+        let age = self.life.rough_age((self.preventive_cost / self.repair_cost * 0.5).min(1e100)).min(1e300);
+        (self.life.rises_and_falls().0 & self.repair_cost.above(0.0)).select(age, 0.0)
+    }
+
+    #[inline(always)]
+    fn may_fall_again(&self) -> R::Mask {
+        self.life.rises_and_falls().1 | self.repair_cost.equals(0.0)
+    }
+
+    #[inline(always)]
+    fn closed_form(&self) -> Option<(R, R)> {
+        let Law::Weibull(life) = &self.life else { return None };
+        let applies = life.location.equals(0.0) & life.shape.above(1.0) & self.repair_cost.above(0.0);
+        let repairs = self.preventive_cost / (life.shape - 1.0);
+        let interval = applies.select(self.life.inverse_cumulative_hazard(repairs / self.repair_cost), f64::NAN);
+        applies.any().then(|| (interval.is_finite().select(interval, f64::NAN), repairs * life.shape / interval))
+    }
+
+    #[inline(always)]
+    fn trusted(&self) -> R {
+        self.life.peak()
+    }
 }
 
 impl IntervalPolicy for MinimalRepair {
-    fn new(asset: &Asset) -> Outcome<Self> {
-        let (preventive_cost, repair_cost) = (asset.number("preventive_cost"), asset.number("repair_cost"));
-        Ok(Self { life: continuous(asset.law("life"))?, preventive_cost, repair_cost })
+    type Arguments = Self;
+
+    fn new(arguments: Self) -> Outcome<Self> {
+        Ok(Self { life: continuous(arguments.life)?, ..arguments })
     }
 
     fn law(&self) -> &Law {
@@ -27,17 +89,7 @@ impl IntervalPolicy for MinimalRepair {
     }
 
     fn cycle(&self, interval: f64) -> Outcome<Cycle> {
-        if interval == f64::INFINITY {
-            return Ok(Cycle { cost: priced(self.repair_cost, self.life.hazard(interval)), length: 1.0 });
-        }
-        Ok(Cycle {
-            cost: self.preventive_cost + priced(self.repair_cost, self.life.cumulative_hazard(interval)),
-            length: interval,
-        })
-    }
-
-    fn baseline_rate(&self) -> f64 {
-        f64::NAN
+        Ok(if interval == f64::INFINITY { Cycle::steady(self.endless_rate()) } else { self.expected(interval) })
     }
 
     fn longest(&self) -> f64 {
@@ -45,24 +97,9 @@ impl IntervalPolicy for MinimalRepair {
     }
 
     fn local_minima(&self, search: &mut Search) {
-        let (life, ratio) = (&*self.life, self.preventive_cost / self.repair_cost);
-        let slope = |t: f64| match life.cumulative_hazard(t) {
-            f64::INFINITY => f64::INFINITY,
-            cumulative_hazard => priced(t, life.hazard(t)) - cumulative_hazard - ratio,
-        };
-        search.candidate(life.start());
-        let rising_until = match life.trend() {
-            _ if self.repair_cost == 0.0 => return,
-            Trend::Falling => return,
-            Trend::Rising => life.end(),
-            Trend::Peak(age) => age,
-            Trend::Unknown => return search.scan_slope(quantile_grid(life, 1e12 * ratio.max(1.0)), slope),
-        };
-        if let Some(age) = crossing(slope, life.start(), life.inverse_cumulative_hazard(0.5 * ratio), rising_until) {
-            search.candidate(age);
-            // Where the hazard has an end, the root may be closer to it than floats can tell.
-            search.candidate(age.min(life.end() * (1.0 - 1e-15)));
-        }
+        // Where the hazard has an end, the root may be closer to it than floats can tell.
+        search.candidate(self.life.end() * (1.0 - 1e-15));
+        smooth_minima(self, 1e12 * (self.preventive_cost / self.repair_cost).clamp(1.0, 1e100), search);
     }
 
     fn simulate(&self, interval: f64, random: &mut Random) -> Cycle {
@@ -72,9 +109,5 @@ impl IntervalPolicy for MinimalRepair {
 
     fn events(&self, interval: f64) -> f64 {
         self.life.cumulative_hazard(interval)
-    }
-
-    fn grain(_: &Broadcast) -> usize {
-        32
     }
 }

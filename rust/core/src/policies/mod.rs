@@ -1,11 +1,13 @@
 //! Maintenance policies. A policy says what a decision costs and how one cycle is simulated. The limits, the search,
 //! the loop over a fleet, the statuses and the simulation are shared.
 
+mod constrain;
 mod driver;
 mod interval;
 mod limits;
 mod search;
 mod simulation;
+mod smooth;
 mod staged;
 mod sums;
 
@@ -26,31 +28,32 @@ mod repair_or_replace;
 mod repair_time_limit;
 mod run_to_failure;
 
-use std::ops::{Add, Mul, Range};
+use std::ops::{Add, Mul};
 
 pub use driver::{Entry, Optima};
 
-use crate::broadcast::{Asset, Broadcast};
+use crate::broadcast::Bind;
 use crate::laws::Random;
+use crate::numerics::lanes::{Mask, Real, Row};
 use crate::{Error, Outcome, Result};
 
 static POLICIES: &[Entry] = &[
-    Entry::of::<run_to_failure::RunToFailure>("run_to_failure"),
-    Entry::of::<age::AgeReplacement>("age_replacement"),
-    Entry::of::<block::BlockReplacement>("block_replacement"),
-    Entry::of::<minimal_repair::MinimalRepair>("minimal_repair"),
-    Entry::of::<deferred::DeferredReplacement>("deferred_replacement"),
-    Entry::of::<modified_block::ModifiedBlockReplacement>("modified_block_replacement"),
-    Entry::of::<imperfect::ImperfectMaintenance>("imperfect_maintenance"),
-    Entry::of::<dependent_modes::DependentModes>("dependent_modes"),
-    Entry::of::<chance::ChanceMaintenance>("chance_maintenance"),
-    Entry::of::<geometric::GeometricProcess>("geometric_process"),
-    Entry::of::<repair_or_replace::RepairOrReplace>("repair_or_replace"),
-    Entry::of::<repair_cost_limit::RepairCostLimit>("repair_cost_limit"),
-    Entry::of::<repair_time_limit::RepairTimeLimit>("repair_time_limit"),
-    Entry::of::<opportunistic::OpportunisticReplacement>("opportunistic_replacement"),
-    Entry::of::<finite_horizon::FiniteHorizonReplacement>("finite_horizon_replacement"),
-    Entry::of::<inspection::Inspection>("inspection"),
+    Entry::of::<run_to_failure::RunToFailure, run_to_failure::Arguments<Row>>("run_to_failure"),
+    Entry::of::<age::AgeReplacement, age::Terms<Row>>("age_replacement"),
+    Entry::of::<block::BlockReplacement, ()>("block_replacement"),
+    Entry::of::<minimal_repair::MinimalRepair, minimal_repair::MinimalRepair<Row>>("minimal_repair"),
+    Entry::of::<deferred::DeferredReplacement, deferred::DeferredReplacement<Row>>("deferred_replacement"),
+    Entry::of::<modified_block::ModifiedBlockReplacement, ()>("modified_block_replacement"),
+    Entry::of::<imperfect::ImperfectMaintenance, imperfect::PowerLaw<Row>>("imperfect_maintenance"),
+    Entry::of::<dependent_modes::DependentModes, ()>("dependent_modes"),
+    Entry::of::<chance::ChanceMaintenance, chance::ChanceMaintenance<Row>>("chance_maintenance"),
+    Entry::of::<geometric::GeometricProcess, ()>("geometric_process"),
+    Entry::of::<repair_or_replace::RepairOrReplace, ()>("repair_or_replace"),
+    Entry::of::<repair_cost_limit::RepairCostLimit, ()>("repair_cost_limit"),
+    Entry::of::<repair_time_limit::RepairTimeLimit, ()>("repair_time_limit"),
+    Entry::of::<opportunistic::OpportunisticReplacement, ()>("opportunistic_replacement"),
+    Entry::of::<finite_horizon::FiniteHorizonReplacement, ()>("finite_horizon_replacement"),
+    Entry::of::<inspection::Inspection, ()>("inspection"),
 ];
 
 pub fn named(name: &str) -> Result<&'static Entry> {
@@ -70,18 +73,31 @@ pub enum Status {
     Invalid = 4,
 }
 
+impl Status {
+    /// As it stands in a row.
+    const fn number(self) -> f64 {
+        self as u8 as f64
+    }
+}
+
 /// A saving below this counts as none.
-const LEAST_SAVING: f64 = 1e-10;
+pub const LEAST_SAVING: f64 = 1e-10;
 
 /// The cost and the length of a cycle: expected, or as one turned out.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Cycle {
-    pub cost: f64,
-    pub length: f64,
+pub struct Cycle<R = f64> {
+    pub cost: R,
+    pub length: R,
 }
 
-impl Cycle {
-    fn rate(self) -> f64 {
+impl<R: Real> Cycle<R> {
+    /// Stands for a cycle without end, which has this cost rate.
+    fn steady(rate: R) -> Self {
+        Self { cost: rate, length: R::of(1.0) }
+    }
+
+    #[inline(always)]
+    fn rate(self) -> R {
         self.cost / self.length
     }
 }
@@ -104,40 +120,49 @@ impl Mul<f64> for Cycle {
 
 /// The values of a policy's `DECISIONS`, and its list of `intervals` if it has one.
 #[derive(Clone, Debug, Default)]
-pub struct Decision {
-    pub values: [f64; 3],
-    pub intervals: Vec<f64>,
+pub struct Decision<R = f64> {
+    pub values: [R; 3],
+    /// In a row, NaN follows the last of each lane.
+    pub intervals: Vec<R>,
 }
 
-impl Decision {
-    fn of<const N: usize>(values: [f64; N]) -> Self {
-        Self { values: std::array::from_fn(|i| values.get(i).copied().unwrap_or(f64::NAN)), intervals: Vec::new() }
+impl<R: Real> Decision<R> {
+    #[inline(always)]
+    fn of<const N: usize>(given: [R; N]) -> Self {
+        let mut values = [R::of(f64::NAN); 3];
+        values[..N].copy_from_slice(&given);
+        Self { values, intervals: Vec::new() }
     }
 }
 
+/// Those of a policy's `DECISIONS` that a call gives.
+type Given<R = f64> = [Option<R>; 3];
+
 #[derive(Clone, Debug)]
-pub struct Optimum {
-    pub decision: Decision,
-    pub cost: f64,
-    pub saving: f64,
-    pub status: Status,
+pub struct Optimum<R = f64, S = Status> {
+    pub decision: Decision<R>,
+    pub cost: R,
+    pub saving: R,
+    pub status: S,
 }
 
 /// The share of the plain alternative's cost that is saved. NaN where there is no such alternative.
-fn saving(cost: f64, plain: f64) -> f64 {
-    if cost == plain { 0.0 } else { (plain - cost) / plain.abs() }
+#[inline(always)]
+fn saving<R: Real>(cost: R, baseline: R) -> R {
+    cost.equals(baseline).select(0.0, (baseline - cost) / baseline.abs())
 }
 
+/// A policy for one asset with any law.
 pub trait Policy: Sized {
+    type Arguments: Bind;
+    /// What `optimize` takes beside the decisions.
+    type Options: Bind;
     /// The names of the decisions that are one number.
     const DECISIONS: &'static [&'static str];
+    /// About how many assets `optimize` solves in 50 µs.
+    const GRAIN: usize = 1;
 
-    /// Whether an optimum has a list of `intervals` too.
-    fn is_scheduled(_fleet: &Broadcast) -> bool {
-        false
-    }
-
-    fn new(asset: &Asset) -> Outcome<Self>;
+    fn new(arguments: Self::Arguments) -> Outcome<Self>;
 
     /// The cost rate, or the total cost for a policy with an end.
     fn cost(&self, decision: &Decision) -> Outcome<f64>;
@@ -147,8 +172,8 @@ pub trait Policy: Sized {
         self.cost(decision).map(drop)
     }
 
-    /// The best decision within the asset's limits, with those that it gives held fixed.
-    fn optimize(&self, asset: &Asset) -> Outcome<Optimum>;
+    /// The best decision that the options allow, with those that are given held fixed.
+    fn optimize(&self, given: Given, options: &Self::Options) -> Outcome<Optimum>;
 
     /// Simulates the events of one cycle, without any formula of `cost`. A policy with an end gives the length 1.
     fn simulate(&self, decision: &Decision, random: &mut Random) -> Cycle;
@@ -157,12 +182,35 @@ pub trait Policy: Sized {
     fn events(&self, _decision: &Decision) -> f64 {
         1.0
     }
+}
 
-    /// How many assets `optimize` solves in about 50 µs.
-    fn grain(_fleet: &Broadcast) -> usize {
-        1
+/// The same policy for a row of assets with parametric laws. A cost of NaN leaves an asset to its [`Policy`].
+pub trait InLanes: Bind {
+    type Options: Bind;
+    /// What one row leaves for the next.
+    type Memory: Default;
+    /// Whether it has a `cost`.
+    const PRICES: bool = false;
+    /// How often `optimize` is asked, each time with the assets that are left.
+    const ATTEMPTS: usize = 1;
+
+    fn cost(&self, _given: &Given<Row>) -> Row {
+        Row::of(f64::NAN)
     }
 
-    /// A faster route for a whole block of assets. It sets the status of those that it solves.
-    fn optimize_together(_fleet: &Broadcast, _block: Range<usize>, _optima: &mut Optima) {}
+    fn optimize(
+        &self,
+        _given: &Given<Row>,
+        _options: &Self::Options,
+        _attempt: usize,
+        _memory: &mut Self::Memory,
+    ) -> Option<Optimum<Row, Row>> {
+        None
+    }
+}
+
+impl InLanes for () {
+    type Options = ();
+    type Memory = ();
+    const ATTEMPTS: usize = 0;
 }

@@ -3,19 +3,20 @@
 use rand::RngExt;
 use rand_distr::Exp1;
 
-use super::interval::IntervalPolicy;
+use super::interval::{IntervalPolicy, mortal};
 use super::sums::TAIL_CUTOFF;
 use super::{Cycle, Status};
-use crate::Outcome;
-use crate::broadcast::Asset;
 use crate::laws::{Law, Random, integrate_over};
 use crate::numerics::quadrature::integrate;
+use crate::{Outcome, arguments};
 
-pub struct OpportunisticReplacement {
-    life: Law,
-    preventive_cost: f64,
-    failure_cost: f64,
-    opportunity_rate: f64,
+arguments! {
+    pub struct OpportunisticReplacement {
+        life: Law,
+        preventive_cost: f64,
+        failure_cost: f64,
+        opportunity_rate: f64,
+    }
 }
 
 impl OpportunisticReplacement {
@@ -42,13 +43,10 @@ impl OpportunisticReplacement {
 impl IntervalPolicy for OpportunisticReplacement {
     const AT_ZERO: Option<Status> = Some(Status::Optimal);
 
-    fn new(asset: &Asset) -> Outcome<Self> {
-        Ok(Self {
-            life: asset.law("life"),
-            preventive_cost: asset.number("preventive_cost"),
-            failure_cost: asset.number("failure_cost"),
-            opportunity_rate: asset.number("opportunity_rate"),
-        })
+    type Arguments = Self;
+
+    fn new(arguments: Self) -> Outcome<Self> {
+        Ok(Self { life: mortal(arguments.life)?, ..arguments })
     }
 
     fn law(&self) -> &Law {

@@ -4,24 +4,26 @@ use super::interval::{IntervalPolicy, continuous};
 use super::simulation::{by, next_failure};
 use super::sums::{mean_uptime, priced};
 use super::{Cycle, Status};
-use crate::Outcome;
-use crate::broadcast::Asset;
 use crate::laws::{Law, Random, trusted_age};
 use crate::numerics::solve::crossing;
+use crate::{Outcome, arguments};
 
-pub struct RepairCostLimit {
-    life: Law,
-    repair_cost: Law,
-    replacement_cost: f64,
+arguments! {
+    pub struct RepairCostLimit {
+        life: Law,
+        repair_cost: Law,
+        replacement_cost: f64,
+    }
 }
 
 impl IntervalPolicy for RepairCostLimit {
     const DECISION: &'static [&'static str; 1] = &["limit"];
     const AT_ZERO: Option<Status> = Some(Status::RunToFailure);
 
-    fn new(asset: &Asset) -> Outcome<Self> {
-        let life = continuous(asset.law("life"))?;
-        Ok(Self { life, repair_cost: asset.law("repair_cost"), replacement_cost: asset.number("replacement_cost") })
+    type Arguments = Self;
+
+    fn new(arguments: Self) -> Outcome<Self> {
+        Ok(Self { life: continuous(arguments.life)?, ..arguments })
     }
 
     fn law(&self) -> &Law {

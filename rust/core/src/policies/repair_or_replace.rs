@@ -3,28 +3,30 @@
 
 use rand::RngExt;
 
+use super::constrain::Found;
 use super::interval::continuous;
-use super::limits::Limits;
-use super::search::{Found, Search};
+use super::limits::{Constraints, Limits};
+use super::search::Search;
 use super::simulation::next_failure;
 use super::sums::{TAIL_CUTOFF, integrate_between, mean_uptime, priced};
-use super::{Cycle, Decision, LEAST_SAVING, Optimum, Policy, Status, saving};
-use crate::Outcome;
-use crate::broadcast::Asset;
+use super::{Cycle, Decision, Given, LEAST_SAVING, Optimum, Policy, Status, saving};
 use crate::laws::{Law, Random, Trend, quantile_grid, trusted_age};
 use crate::numerics::quadrature::integrate;
 use crate::numerics::special::incomplete_gamma;
 use crate::work::interrupted;
+use crate::{Outcome, arguments};
 
 const NEVER: f64 = f64::INFINITY;
 const MOST_FAILURES: f64 = 1e6;
 
-pub struct RepairOrReplace {
-    life: Law,
-    preventive_cost: f64,
-    failure_cost: f64,
-    repair_cost: f64,
-    major_fraction: f64,
+arguments! {
+    pub struct RepairOrReplace {
+        life: Law,
+        preventive_cost: f64,
+        failure_cost: f64,
+        repair_cost: f64,
+        major_fraction: f64,
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -175,14 +177,11 @@ impl RepairOrReplace {
 impl Policy for RepairOrReplace {
     const DECISIONS: &'static [&'static str] = &["interval", "failures", "repair_until"];
 
-    fn new(asset: &Asset) -> Outcome<Self> {
-        Ok(Self {
-            life: continuous(asset.law("life"))?,
-            preventive_cost: asset.number("preventive_cost"),
-            failure_cost: asset.number("failure_cost"),
-            repair_cost: asset.number("repair_cost"),
-            major_fraction: asset.number("major_fraction"),
-        })
+    type Options = Constraints;
+    type Arguments = Self;
+
+    fn new(arguments: Self) -> Outcome<Self> {
+        Ok(Self { life: continuous(arguments.life)?, ..arguments })
     }
 
     fn cost(&self, decision: &Decision) -> Outcome<f64> {
@@ -190,13 +189,13 @@ impl Policy for RepairOrReplace {
         Ok(self.rate(interval, failures, repair_until))
     }
 
-    fn optimize(&self, asset: &Asset) -> Outcome<Optimum> {
-        let (limits, until) = (Limits::of(asset, "interval", &self.life)?, asset.optional("repair_until"));
+    fn optimize(&self, [interval, failures, until]: Given, constraints: &Constraints) -> Outcome<Optimum> {
+        let limits = Limits::of(constraints, interval, &self.life)?;
         let regular = self.life.trend() != Trend::Unknown;
         let marks = quantile_grid(&*self.life, 4.0 * TAIL_CUTOFF).into_iter().step_by(if regular { 3 } else { 1 });
         let ages: Vec<f64> = marks.collect();
         let solve = |failures: f64| self.best_ages(limits, failures, until, &ages);
-        let rule = match asset.optional("failures") {
+        let rule = match failures {
             Some(failures) => solve(failures),
             // Past failures say nothing of the future, so a count adds nothing to the best rule by age.
             None if until.is_none() && limits.are_none() && self.life.trend() == Trend::Rising => solve(NEVER),

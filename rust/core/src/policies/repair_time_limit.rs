@@ -1,37 +1,30 @@
 //! A repair renews the unit, but is abandoned after a limit for a new unit that takes time to come.
 
-use super::interval::IntervalPolicy;
+use super::interval::{IntervalPolicy, mortal};
 use super::simulation::by;
 use super::{Cycle, Status};
-use crate::Outcome;
-use crate::broadcast::Asset;
 use crate::laws::{Law, Random};
+use crate::{Outcome, arguments};
 
-pub struct RepairTimeLimit {
-    life: Law,
-    mean_life: f64,
-    repair_time: Law,
-    repair_cost_rate: f64,
-    downtime_cost_rate: f64,
-    replacement_cost: f64,
-    lead_time: f64,
+arguments! {
+    pub struct RepairTimeLimit {
+        life: Law,
+        repair_time: Law,
+        repair_cost_rate: f64,
+        downtime_cost_rate: f64,
+        replacement_cost: f64,
+        lead_time: f64,
+    }
 }
 
 impl IntervalPolicy for RepairTimeLimit {
     const DECISION: &'static [&'static str; 1] = &["limit"];
     const AT_ZERO: Option<Status> = Some(Status::Optimal);
 
-    fn new(asset: &Asset) -> Outcome<Self> {
-        let life = asset.law("life");
-        Ok(Self {
-            mean_life: life.mean(),
-            life,
-            repair_time: asset.law("repair_time"),
-            repair_cost_rate: asset.number("repair_cost_rate"),
-            downtime_cost_rate: asset.number("downtime_cost_rate"),
-            replacement_cost: asset.number("replacement_cost"),
-            lead_time: asset.number("lead_time"),
-        })
+    type Arguments = Self;
+
+    fn new(arguments: Self) -> Outcome<Self> {
+        Ok(Self { life: mortal(arguments.life)?, ..arguments })
     }
 
     fn law(&self) -> &Law {
@@ -46,7 +39,7 @@ impl IntervalPolicy for RepairTimeLimit {
         }
         let replacing =
             Cycle { cost: self.replacement_cost + self.downtime_cost_rate * self.lead_time, length: self.lead_time };
-        Ok(Cycle { cost: 0.0, length: self.mean_life } + while_repairing * repairing + replacing * abandoned)
+        Ok(Cycle { cost: 0.0, length: self.life.mean() } + while_repairing * repairing + replacing * abandoned)
     }
 
     fn baseline_rate(&self) -> f64 {

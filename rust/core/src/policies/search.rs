@@ -1,82 +1,57 @@
-//! The global minimum of a cost over one interval.
-//!
-//! Within limits and on a step, it lies at a limit or next to a local minimum. So a policy only has to propose its
-//! local minima, by a formula if it has one and by a scan if not.
+//! Finds the local minima of one asset's cost over one interval, by a scan where the policy has no formula for them.
 
+use super::Status;
+use super::constrain::{Cheapest, Found};
 use super::limits::Limits;
-use super::{LEAST_SAVING, Status};
 use crate::numerics::solve::{Point, minimum, root};
 use crate::work::interrupted;
 
 pub struct Search<'a> {
     pub limits: Limits,
     cost: &'a dyn Fn(f64) -> f64,
-    /// The cheapest finite interval so far.
-    best: Point,
-    /// The cost of an infinite interval, or ∞ if the limits rule it out.
-    never: f64,
-    /// Whether some cost could not be computed.
-    not_converged: bool,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Found {
-    pub interval: f64,
-    pub cost: f64,
-    pub status: Status,
+    cheapest: Cheapest<f64>,
+    /// Whether the limits and an infinite interval have been priced.
+    has_ends: bool,
 }
 
 impl<'a> Search<'a> {
-    /// `cost` takes 0 and ∞ too, and gives its limits there.
-    pub fn new(limits: Limits, cost: &'a dyn Fn(f64) -> f64) -> Self {
-        let never = if limits.high == f64::INFINITY { cost(f64::INFINITY) } else { f64::INFINITY };
-        let mut search = Self { limits, cost, best: (f64::NAN, f64::INFINITY), never, not_converged: never.is_nan() };
-        search.try_at(limits.high);
-        if !limits.fixed {
-            search.try_at(limits.low);
-        }
-        search
-    }
-
-    /// Finds the best interval, with `local_minima` to propose the local minima.
+    /// Finds the best interval, with `local_minima` to propose the candidates. `cost` takes 0 and ∞ too, and gives
+    /// its limits there.
     pub fn run(limits: Limits, cost: &'a dyn Fn(f64) -> f64, local_minima: impl FnOnce(&mut Self)) -> Found {
-        let mut search = Self::new(limits, cost);
+        let mut search = Self { limits, cost, cheapest: Cheapest::new(), has_ends: false };
         if limits.low < limits.high {
             local_minima(&mut search);
         }
-        search.finish()
+        search.least_cost();
+        let Found { interval, cost, status } = search.cheapest.finish(&limits, cost);
+        let statuses = [Status::Optimal, Status::RunToFailure, Status::AtLimit, Status::NotConverged];
+        Found { interval, cost, status: statuses[status as usize] }
     }
 
-    fn try_at(&mut self, interval: f64) {
-        if interval.is_finite() && (self.limits.low..=self.limits.high).contains(&interval) {
-            self.keep((interval, (self.cost)(interval)));
+    /// The least cost so far, those at the limits and of never intervening included.
+    pub fn least_cost(&mut self) -> f64 {
+        if !std::mem::replace(&mut self.has_ends, true) {
+            self.cheapest.try_never(&self.limits, || (self.cost)(f64::INFINITY));
+            let ends = [self.limits.low, self.limits.high].into_iter().skip(usize::from(self.limits.fixed));
+            ends.filter(|end| end.is_finite()).for_each(|end| self.cheapest.keep_limit(end, (self.cost)(end)));
         }
-    }
-
-    fn keep(&mut self, point: Point) {
-        self.not_converged |= point.1.is_nan() && point.0 > 0.0;
-        if point.1 < self.best.1 || (self.best.0.is_nan() && point.0 > 0.0) {
-            self.best = point;
-        }
-    }
-
-    /// The least cost so far, that of never intervening included.
-    pub fn to_beat(&self) -> f64 {
-        self.best.1.min(self.never)
+        self.cheapest.to_beat()
     }
 
     /// Says that part of the search could not be done.
     pub fn mark_not_converged(&mut self) {
-        self.not_converged = true;
+        self.cheapest.not_converged = true;
     }
 
     /// Tries a local minimum, or its two neighbours on the step.
     pub fn candidate(&mut self, interval: f64) {
-        let Some(step) = self.limits.step else { return self.try_at(interval) };
-        let nearest = (interval / step).round();
-        self.try_at(nearest * step);
-        if (nearest * step - interval).abs() > 1e-12 * interval {
-            self.try_at((nearest + (interval - nearest * step).signum()) * step);
+        self.priced_candidate((interval, f64::NAN));
+    }
+
+    /// The same for one whose cost is known.
+    pub fn priced_candidate(&mut self, (interval, cost): Point) {
+        if self.limits.low < interval && interval < self.limits.high {
+            self.cheapest.candidate(&self.limits, interval, cost, self.cost);
         }
     }
 
@@ -143,29 +118,8 @@ impl<'a> Search<'a> {
             // A local minimum cannot hide much more than it shows, which spares refining the rounding of a level tail.
             let promising = self.limits.step.is_some() || point.1 - 4.0 * depth <= lowest;
             if point.1 <= left.1.min(right.1) && depth > 1e-13 * point.1.abs() && promising {
-                let found = minimum(self.cost, left.0, point, right.0);
-                if self.limits.step.is_some() { self.candidate(found.0) } else { self.keep(found) }
+                self.priced_candidate(minimum(self.cost, left.0, point, right.0));
             }
         }
-    }
-
-    pub fn finish(self) -> Found {
-        let (interval, cost) = self.best;
-        let worth_it = cost < self.never - LEAST_SAVING * self.never.abs();
-        let (interval, cost, status) = match self.limits {
-            _ if interval.is_nan() || (self.never.is_finite() && !worth_it) => {
-                (f64::INFINITY, self.never, Status::RunToFailure)
-            }
-            Limits { fixed: false, .. } if self.is_held_back() => (interval, cost, Status::AtLimit),
-            _ => (interval, cost, Status::Optimal),
-        };
-        Found { interval, cost, status: if self.not_converged { Status::NotConverged } else { status } }
-    }
-
-    fn is_held_back(&self) -> bool {
-        let ((interval, cost), Limits { low, high, step, .. }) = (self.best, self.limits);
-        let Some(step) = step else { return interval == low || interval == high };
-        let no_worse = |beyond: f64| beyond > 0.5 * step && (self.cost)(beyond) <= cost + 1e-12 * cost.abs();
-        (interval == low && no_worse(low - step)) || (interval == high && no_worse(high + step))
     }
 }

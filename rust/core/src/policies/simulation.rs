@@ -3,12 +3,10 @@
 use rand::{RngExt, SeedableRng};
 use rand_distr::Exp1;
 
-use super::driver::given;
-use super::{Cycle, Policy};
+use super::{Cycle, Decision, Policy};
 use crate::Outcome;
-use crate::broadcast::{Asset, Broadcast, Refusals};
 use crate::laws::{Life, Random};
-use crate::work::{self, for_blocks, interrupted};
+use crate::work::{self, interrupted};
 
 /// The cycles are cut into at most this many batches, each with a random stream of its own. So the result
 /// depends on the seed alone, and not on which thread simulates which batch.
@@ -47,10 +45,16 @@ impl Moments {
     }
 }
 
-fn simulate_asset<P: Policy>(asset: &Asset, cycles: u64, seed: u64) -> Outcome<(f64, f64)> {
-    let (policy, decision) = (P::new(asset)?, given::<P>(asset));
-    policy.check(&decision)?;
-    let events = policy.events(&decision);
+/// The cost rate and its standard error. Each batch makes its own policy.
+pub fn estimate<P: Policy>(
+    new: impl Fn() -> Outcome<P> + Sync,
+    decision: &Decision,
+    cycles: u64,
+    seed: u64,
+) -> Outcome<(f64, f64)> {
+    let policy = new()?;
+    policy.check(decision)?;
+    let events = policy.events(decision);
     if events.is_nan() || events > MOST_EVENTS_IN_A_CYCLE || events * cycles as f64 > MOST_EVENTS {
         return Err("the simulation is too long. The limit is 1e6 events in a cycle and 1e11 in all. \
             Give a shorter, finite interval, or fewer cycles");
@@ -59,26 +63,15 @@ fn simulate_asset<P: Policy>(asset: &Asset, cycles: u64, seed: u64) -> Outcome<(
     let check_every = (1e4 / events.max(1.0)).max(1.0) as u64;
     let batches = work::map(cycles.div_ceil(size) as usize, |batch| {
         let stream = Random::seed_from_u64(seed).random::<u64>().wrapping_add(batch as u64);
-        let (policy, mut random) = (P::new(asset)?, Random::seed_from_u64(stream));
+        let (policy, mut random) = (new()?, Random::seed_from_u64(stream));
         let cycles = (0..size.min(cycles - batch as u64 * size)).take_while(|n| n % check_every != 0 || !interrupted());
-        let one = |_| Moments { count: 1.0, mean: policy.simulate(&decision, &mut random), products: [0.0; 3] };
+        let one = |_| Moments { count: 1.0, mean: policy.simulate(decision, &mut random), products: [0.0; 3] };
         Ok(cycles.map(one).fold(Moments::default(), Moments::merged))
     });
     Ok(batches
         .into_iter()
         .try_fold(Moments::default(), |all, batch: Outcome<Moments>| Outcome::Ok(all.merged(batch?)))?
         .estimate())
-}
-
-pub fn simulate<P: Policy>(fleet: &Broadcast, cycles: u64, seed: u64, results: (&mut [f64], &mut [f64])) -> Refusals {
-    let refusals = Refusals::default();
-    for_blocks(fleet.size, 1, results, |block, (means, errors)| {
-        for (row, asset) in fleet.assets(block).enumerate() {
-            let estimate = asset.and_then(|asset| refusals.accept(&asset, simulate_asset::<P>(&asset, cycles, seed)));
-            (means[row], errors[row]) = estimate.unwrap_or((f64::NAN, f64::NAN));
-        }
-    });
-    refusals
 }
 
 /// The age at the next failure of a unit that is alive at `age`, with its hazard multiplied by `factor`.

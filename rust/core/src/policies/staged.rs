@@ -5,14 +5,14 @@
 
 use std::ops::RangeInclusive;
 
-use super::limits::Limits;
-use super::search::{Found, Search};
-use super::{Decision, LEAST_SAVING, Optimum, Status, saving};
-use crate::Outcome;
-use crate::broadcast::Asset;
+use super::constrain::Found;
+use super::limits::{Constraints, Limits};
+use super::search::Search;
+use super::{Decision, Given, LEAST_SAVING, Optimum, Status, saving};
 use crate::laws::{Law, Trend, quantile_grid};
 use crate::numerics::solve::Point;
 use crate::work::interrupted;
+use crate::{Outcome, arguments};
 
 pub trait Staged {
     /// The law that sets the scale of the interval.
@@ -21,8 +21,8 @@ pub trait Staged {
     /// The cost rates of cycles of 1, 2, … stages. The interval may be 0 or ∞.
     fn rates(&self, interval: f64) -> impl Iterator<Item = f64>;
 
-    /// The longest interval that the model can be trusted with, for this many stages.
-    fn longest(&self, stages: usize) -> f64;
+    /// The longest intervals that the model can be trusted with, for 1, 2, … stages.
+    fn longest(&self) -> impl Iterator<Item = f64>;
 
     /// Whether each stage is known to be worse than the one before, so that a rate that has risen with N rises on.
     fn ever_worse(&self) -> bool {
@@ -39,11 +39,34 @@ pub trait Staged {
     }
 }
 
+arguments! {
+    pub struct StageOptions {
+        constraints: Constraints,
+        max_stages: Option<f64>,
+    }
+}
+
 /// The numbers of stages that an asset may choose from.
-pub fn allowed_stages(asset: &Asset) -> RangeInclusive<usize> {
-    asset
-        .optional("stages")
-        .map_or_else(|| 1..=asset.number("max_stages") as usize, |given| given as usize..=given as usize)
+#[derive(Clone, Copy)]
+pub struct Allowed {
+    pub given: Option<f64>,
+    pub most: Option<f64>,
+}
+
+impl Allowed {
+    pub fn range(self) -> RangeInclusive<usize> {
+        self.given.unwrap_or(1.0) as usize..=self.given.or(self.most).unwrap_or(1.0) as usize
+    }
+
+    /// A search is held back where it ends at the most stages that it may choose.
+    pub fn status(self, stages: usize, status: Status) -> Status {
+        let at_most = self.given.is_none() && Some(stages as f64) == self.most;
+        match status {
+            Status::Optimal if at_most => Status::AtLimit,
+            Status::RunToFailure if at_most && stages > 1 => Status::AtLimit,
+            other => other,
+        }
+    }
 }
 
 /// An interval, and the rates of the N up to some number. Later ones are no better.
@@ -64,7 +87,7 @@ fn row(policy: &impl Staged, interval: f64, stages: &RangeInclusive<usize>) -> R
 
 /// Rows from a typical interval outwards, until the cost has clearly risen or has levelled off.
 fn table(policy: &impl Staged, limits: Limits, stages: &RangeInclusive<usize>) -> Vec<Row> {
-    let (law, high) = (policy.law(), limits.capped(policy.longest(*stages.start())).high);
+    let (law, high) = (policy.law(), limits.high);
     let least = |row: &Row| row.1[stages.start() - 1..].iter().copied().fold(f64::INFINITY, f64::min);
     let mut rows = vec![row(policy, law.inverse_cumulative_hazard(0.2).clamp(limits.low, high), stages)];
     let mut best = least(&rows[0]);
@@ -116,9 +139,11 @@ fn optimistic(points: &[Point]) -> f64 {
 
 /// The best number of stages with its interval, and the least cost of a single stage.
 pub fn best_stages(policy: &impl Staged, limits: Limits, stages: RangeInclusive<usize>) -> (usize, Found, f64) {
-    let rows = table(policy, limits, &stages);
+    let limits: &[Limits] =
+        &policy.longest().take(*stages.end()).map(|longest| limits.capped(longest)).collect::<Vec<_>>();
+    let rows = table(policy, limits[stages.start() - 1], &stages);
     let points_of = |count: usize| -> Vec<Point> {
-        let high = limits.capped(policy.longest(count)).high;
+        let high = limits[count - 1].high;
         let inside = rows.iter().filter(|row| row.0 <= high);
         let mut points: Vec<Point> =
             inside.map(|(t, rates)| (*t, rates.get(count - 1).copied().unwrap_or(f64::INFINITY))).collect();
@@ -129,11 +154,11 @@ pub fn best_stages(policy: &impl Staged, limits: Limits, stages: RangeInclusive<
     };
     let solve = |count: usize, points: Vec<Point>| {
         let rate = |interval: f64| policy.rate(interval, count);
-        Search::run(limits.capped(policy.longest(count)), &rate, |search| search.scan_from(points))
+        Search::run(limits[count - 1], &rate, |search| search.scan_from(points))
     };
     let unplanned: Vec<f64> = policy.rates(f64::INFINITY).take(*stages.end()).collect();
     let hope = |count: usize| {
-        let may_wait = limits.capped(policy.longest(count)).high == f64::INFINITY;
+        let may_wait = limits[count - 1].high == f64::INFINITY;
         optimistic(&points_of(count)).min(if may_wait { unplanned[count - 1] } else { f64::INFINITY })
     };
     let mut candidates: Vec<(f64, usize)> = stages.clone().map(|count| (hope(count), count)).collect();
@@ -164,7 +189,7 @@ pub fn is_close(approximate: f64, exact: f64) -> bool {
 /// The optimum of the exact rate, from that of the approximate one.
 fn settled(
     policy: &impl Staged,
-    limits: Limits,
+    limits: &[Limits],
     stages: &RangeInclusive<usize>,
     (count, found): (usize, Found),
 ) -> (usize, Found) {
@@ -176,7 +201,7 @@ fn settled(
         let near = if near > 0.0 && near.is_finite() { near } else { policy.law().inverse_cumulative_hazard(1.0) };
         let rate = |interval: f64| policy.exact_rate(interval, count).unwrap_or(f64::NAN);
         let grid = [0.2, 0.4, 0.6, 0.8, 0.9, 1.0, 1.1, 1.25, 1.6, 2.5, 5.0].map(|factor| factor * near);
-        (count, Search::run(limits.capped(policy.longest(count)), &rate, |search| search.scan(grid)))
+        (count, Search::run(limits[count - 1], &rate, |search| search.scan(grid)))
     };
     let mut best = solve(count, found.interval);
     for direction in [-1, 1] {
@@ -200,20 +225,16 @@ pub fn is_better((stages, cost): (usize, f64), (best_stages, best_cost): (usize,
     if stages < best_stages { cost <= best_cost + margin } else { cost < best_cost - margin }
 }
 
-/// The status of a search over the stages, which is held back where it ends at the most that it may choose.
-pub fn status_with(asset: &Asset, stages: usize, status: Status) -> Status {
-    let at_most = !asset.fleet.has("stages") && stages as f64 == asset.number("max_stages");
-    match status {
-        Status::Optimal if at_most => Status::AtLimit,
-        Status::RunToFailure if at_most && stages > 1 => Status::AtLimit,
-        other => other,
+impl StageOptions {
+    /// The optimum of a policy whose decisions are `interval` and `stages`.
+    pub fn periodic(&self, policy: &impl Staged, given: Given) -> Outcome<Optimum> {
+        let limits = Limits::of(&self.constraints, given[0], policy.law())?;
+        Ok(periodic(policy, limits, Allowed { given: given[1], most: self.max_stages }))
     }
 }
 
-/// The optimum of a policy whose decisions are `interval` and `stages`.
-pub fn periodic(policy: &impl Staged, asset: &Asset) -> Outcome<Optimum> {
-    let (stages, found, single) =
-        best_stages(policy, Limits::of(asset, "interval", policy.law())?, allowed_stages(asset));
-    let (decision, status) = (Decision::of([found.interval, stages as f64]), status_with(asset, stages, found.status));
-    Ok(Optimum { decision, cost: found.cost, saving: saving(found.cost, single), status })
+pub fn periodic(policy: &impl Staged, limits: Limits, allowed: Allowed) -> Optimum {
+    let (stages, found, single) = best_stages(policy, limits, allowed.range());
+    let (decision, status) = (Decision::of([found.interval, stages as f64]), allowed.status(stages, found.status));
+    Optimum { decision, cost: found.cost, saving: saving(found.cost, single), status }
 }

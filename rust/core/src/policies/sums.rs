@@ -1,6 +1,7 @@
 //! Sums that several policies need of a law whose hazard is multiplied by a factor.
 
 use crate::laws::{Law, Life, Weibull};
+use crate::numerics::lanes::Real;
 use crate::numerics::quadrature::integrate;
 
 /// Beyond this cumulative hazard, too few units are left to matter.
@@ -8,7 +9,7 @@ pub const TAIL_CUTOFF: f64 = 40.0;
 
 /// A price times a number of events, where free events cost nothing however many there are.
 pub fn priced(price: f64, events: f64) -> f64 {
-    if price == 0.0 { 0.0 } else { price * events }
+    price.weighs(events)
 }
 
 /// Half the range of the middle two thirds of the lives: a standard deviation that a long tail does not inflate.

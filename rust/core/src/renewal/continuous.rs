@@ -11,8 +11,8 @@ use nalgebra::{SMatrix, SVector};
 use super::survival::{Survival, kink_sums};
 use crate::laws::Life;
 use crate::numerics::chebyshev::{ORDER, Panel, locate};
+use crate::numerics::coefficients::GAUSS_8_WEIGHTS;
 use crate::numerics::curve::{Curve, March, convolution, local_nodes};
-use crate::numerics::quadrature::GAUSS_WEIGHTS;
 use crate::work::interrupted;
 use crate::{Outcome, vectorised};
 
@@ -103,7 +103,7 @@ vectorised! {
         for piece in survival.iter().take_while(|piece| piece.low < reach) {
             let end = piece.high.min(reach);
             let (kernel, x) = (piece.at_local(local_nodes(piece, piece.low, end)), local_nodes(&backwards, piece.low, end));
-            let mut current: [f64; 8] = from_fn(|lane| 0.5 * (end - piece.low) * GAUSS_WEIGHTS[lane] * kernel[lane]);
+            let mut current: [f64; 8] = from_fn(|lane| 0.5 * (end - piece.low) * GAUSS_8_WEIGHTS[lane] * kernel[lane]);
             let mut previous: [f64; 8] = from_fn(|lane| current[lane] * x[lane]);
             for sum in &mut sums {
                 for lane in 0..8 {

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use super::Renewals;
 use super::continuous::Collocation;
 use super::first_cycle::FirstCycle;
-use crate::Outcome;
-use crate::laws::{Discrete, Law, Trend};
+use crate::laws::{Discrete, Law, Trend, typical_life};
 use crate::numerics::chebyshev::{Panel, locate};
 use crate::numerics::curve::convolution;
+use crate::{Outcome, reference};
 
 /// Failures in a socket whose first unit has this age. It computes only as far as it is asked.
 pub struct Process {
@@ -25,7 +25,7 @@ pub struct Process {
 
 /// Refuses a law whose failures are spread over more orders of magnitude than panels can cover.
 pub(super) fn check_resolvable(law: &Law) -> Outcome<()> {
-    let resolvable = law.cdf(1e-200 * law.inverse_cumulative_hazard(0.7)) < 1e-6;
+    let resolvable = law.cdf(1e-200 * typical_life(&**law, 0.0)) < 1e-6;
     resolvable
         .then_some(())
         .ok_or("the law's lives span over 200 orders of magnitude. The limit is a shape of about 0.03")
@@ -39,7 +39,7 @@ pub(super) fn check_alive(law: &Law, age: f64) -> Outcome<()> {
 impl Process {
     pub fn new(law: Law, age: f64) -> Outcome<Self> {
         check_alive(&law, age)?;
-        let first_cycle = if age == 0.0 { FirstCycle::new(&law) } else { None };
+        let first_cycle = if age == 0.0 && !reference::is_on() { FirstCycle::new(&law) } else { None };
         Ok(Self {
             law,
             age,

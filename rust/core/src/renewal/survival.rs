@@ -1,6 +1,6 @@
 //! Survival functions as curves, and that of a sum of lives.
 
-use crate::laws::Life;
+use crate::laws::{Life, typical_life};
 use crate::numerics::chebyshev::{ORDER, Panel, locate};
 use crate::numerics::curve::{Curve, March, convolution};
 
@@ -41,7 +41,7 @@ impl Survival {
         let mut curve = Curve::default();
         if end > 0.0 {
             let survival = |t: f64| (before - law.cumulative_hazard(age + t)).exp();
-            let median = law.inverse_cumulative_hazard(before + 0.7) - age;
+            let median = typical_life(law, age);
             let uptime = std::cell::Cell::new(0.0f64);
             let attempt = |_: &Curve, low: f64, high: f64| {
                 // Far in a long tail the survival is small, but its share of the mean is not.

@@ -75,13 +75,18 @@ pub fn for_each<T: Send>(items: impl ExactSizeIterator<Item = T> + Send, work: i
             work(item);
         }
     };
+    share(workers, &drain);
+}
+
+/// Runs `drain` on this many threads at once.
+fn share(workers: usize, drain: &(dyn Fn() + Sync)) {
     let shared = workers > 1 && rayon::current_thread_index().is_none() && !SHARING.get();
     let Some(pool) = shared.then(|| pool(threads() - 1)).flatten() else { return drain() };
 
     let (running, ended) = mpsc::channel::<()>();
     pool.in_place_scope(|scope| {
         for running in vec![running; workers - 1] {
-            let (stop, drain) = (current_flag(), &drain);
+            let stop = current_flag();
             scope.spawn(move |_| {
                 let _running = running;
                 obeying(stop, drain);

@@ -82,7 +82,7 @@ impl Likelihood {
             let ln_kernel = at_mean + shape * (u - excess);
             let (value, hazard) = if age < shape + 1.0 {
                 let kernel = ln_kernel.exp();
-                let failed = kernel / shape * lower_gamma_series(shape, age);
+                let failed = kernel / shape * (1.0 + lower_gamma_series(shape, age));
                 (-(-failed).ln_1p(), kernel / (1.0 - failed))
             } else {
                 let fraction = upper_gamma_fraction(shape, age);

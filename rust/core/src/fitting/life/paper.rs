@@ -3,32 +3,11 @@
 //! Five laws are one model, z = a·x − b, where z follows a standard law and x is the age or its logarithm. On the
 //! plain age, the model is truncated at 0, which turns the extreme-value law into the Gompertz.
 
-use crate::laws::{Gamma, Gompertz, Law, LogLogistic, Lognormal, Normal, Weibull};
+pub use crate::laws::Kind;
+use crate::laws::Law;
 use crate::numerics::special::{normal_cumulative_hazard, normal_hazard, normal_ln_pdf, normal_score, normal_sf};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Kind {
-    Weibull,
-    LogLogistic,
-    Lognormal,
-    Normal,
-    Gompertz,
-    Gamma,
-}
-
 impl Kind {
-    pub fn named(name: &str) -> Option<Self> {
-        Some(match name {
-            "weibull" => Self::Weibull,
-            "loglogistic" => Self::LogLogistic,
-            "lognormal" => Self::Lognormal,
-            "normal" => Self::Normal,
-            "gompertz" => Self::Gompertz,
-            "gamma" => Self::Gamma,
-            _ => return None,
-        })
-    }
-
     pub(super) fn standard(self) -> Option<Standard> {
         match self {
             Self::Weibull | Self::Gompertz => Some(Standard::Extreme),
@@ -49,14 +28,12 @@ impl Kind {
 
     pub(super) fn law(self, slope: f64, place: f64, location: f64) -> Law {
         let (first, second) = (slope.exp(), place.exp());
-        match self {
-            Self::Weibull => Law::Weibull(Weibull { shape: first, scale: second, location }),
-            Self::LogLogistic => Law::LogLogistic(LogLogistic { shape: first, scale: second }),
-            Self::Lognormal => Law::Lognormal(Lognormal { mu: place, sigma: first }),
-            Self::Normal => Law::Normal(Normal::new(place, first)),
-            Self::Gompertz => Law::Gompertz(Gompertz { shape: second, scale: first }),
-            Self::Gamma => Law::Gamma(Gamma::new(first, second)),
-        }
+        let parameters = match self {
+            Self::Weibull | Self::LogLogistic | Self::Gamma => [first, second, location],
+            Self::Lognormal | Self::Normal => [place, first, 0.0],
+            Self::Gompertz => [second, first, 0.0],
+        };
+        Law::new(self, parameters)
     }
 }
 

@@ -168,7 +168,7 @@ impl Exact for Standby {
         matches!(self.main.law, Law::Other(_)) || matches!(self.spare.law, Law::Other(_))
     }
 
-    fn typical_age(&self) -> f64 {
+    fn rough_age(&self, _: f64) -> f64 {
         self.typical_age
     }
 

@@ -1,8 +1,12 @@
 //! The exact law of a system whose state follows from the states of its parts.
 
+use std::sync::OnceLock;
+
 use super::weight::{Weight, Wide};
 use super::whole::Exact;
+use crate::in_lanes;
 use crate::laws::{Law, Random};
+use crate::numerics::lanes::{Mask, Real, Row};
 
 /// Below this, the terms of a probability may have underflowed.
 const SMALLEST: f64 = 1e-250;
@@ -22,6 +26,11 @@ pub trait Structure: Send + Sync {
     /// Without `DENSITY`, the densities may be ignored.
     fn odds<W: Weight, const DENSITY: bool>(&self, parts: &[Odds<W>]) -> Odds<W>;
 
+    /// The same at a row of ages, for a structure that can do that at once.
+    fn odds_along(&self, _parts: &[Odds<Row>]) -> Option<Odds<Row>> {
+        None
+    }
+
     /// The system's life, given those of its parts.
     fn life(&self, lives: Vec<f64>) -> f64;
 
@@ -40,11 +49,12 @@ pub trait Structure: Send + Sync {
 pub struct Assembly<S> {
     structure: S,
     parts: Vec<Law>,
+    in_lanes: OnceLock<Vec<Law<Row>>>,
 }
 
 impl<S: Structure> Assembly<S> {
     pub fn new(structure: S, parts: Vec<Law>) -> Self {
-        Self { structure, parts }
+        Self { structure, parts, in_lanes: OnceLock::new() }
     }
 
     fn each<T>(&self, value: impl FnMut(&Law) -> T) -> Vec<T> {
@@ -120,8 +130,45 @@ impl<S: Structure> Exact for Assembly<S> {
         self.parts.iter().flat_map(|part| part.kinks().into_iter().chain([part.start(), part.end()])).collect()
     }
 
-    fn typical_age(&self) -> f64 {
-        self.structure.life(self.each(|part| part.inverse_cumulative_hazard(0.7)))
+    fn rough_age(&self, level: f64) -> f64 {
+        self.structure.life(self.each(|part| part.rough_age(level)))
+    }
+
+    fn hazards_along(&self, ages: Row, with_hazard: bool) -> (Row, Row) {
+        let parts = self.in_lanes.get_or_init(|| self.parts.iter().map(Law::in_lanes).collect());
+        in_lanes!(Row, {
+            let (is_series, mut sums, mut each) =
+                (self.structure.is_series(), (Row::of(0.0), Row::of(0.0)), Vec::new());
+            for part in parts {
+                let both = with_hazard.then(|| part.hazards(ages));
+                let (cumulative, hazard) = both.map_or_else(
+                    || (part.cumulative_hazard(ages), Row::of(0.0)),
+                    |both| (both.cumulative, both.hazard),
+                );
+                sums = (sums.0 + cumulative, sums.1 + hazard);
+                if !is_series {
+                    let (working, failed) = cumulative.decay();
+                    each.push(Odds { failed, working, density: working.weighs(hazard) });
+                }
+            }
+            if is_series {
+                return sums;
+            }
+            let Some(Odds { failed, working, density }) = self.structure.odds_along(&each) else {
+                return (Row::of(f64::NAN), Row::of(f64::NAN));
+            };
+            let cumulative = failed.above(0.5).patch(-(-failed.min(0.5)).ln_1p(), || -working.ln());
+            let in_range = working.above(SMALLEST);
+            (in_range.select(cumulative, f64::NAN), in_range.select(density / working, f64::NAN))
+        })
+    }
+
+    fn breaks(&self, from: f64, to: f64) -> Vec<f64> {
+        let each = self.each(|part| part.breaks(from, to));
+        let last = |breaks: &Vec<f64>| if to.is_finite() { to } else { breaks.iter().copied().fold(from, f64::max) };
+        let (end, mut breaks) = (self.structure.life(each.iter().map(last).collect()), each.concat());
+        breaks.retain(|&age| age <= end);
+        breaks
     }
 
     fn sample(&self, random: &mut Random) -> Option<f64> {

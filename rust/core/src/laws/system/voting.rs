@@ -1,6 +1,10 @@
 //! At least k of n parts must work. Series and parallel are its two ends.
 
+use std::ops::{Add, Mul};
+
 use super::{Odds, Structure, Weight};
+use crate::in_lanes;
+use crate::numerics::lanes::Row;
 
 pub struct Voting {
     pub needed: usize,
@@ -12,24 +16,28 @@ impl Voting {
     fn fatal(&self) -> usize {
         self.parts - self.needed + 1
     }
-}
 
-impl Structure for Voting {
     /// Counts the failed parts or the working ones, whichever decides sooner. No term is negative.
-    fn odds<W: Weight, const DENSITY: bool>(&self, parts: &[Odds<W>]) -> Odds<W> {
+    #[inline(always)]
+    fn count<W: Copy + Add<Output = W> + Mul<Output = W>, const DENSITY: bool>(
+        &self,
+        parts: &[Odds<W>],
+        zero: W,
+        one: W,
+    ) -> Odds<W> {
         let (counts_failures, enough) = (self.fatal() <= self.needed, self.fatal().min(self.needed));
-        let mut reached = W::of(0.0);
+        let mut reached = zero;
         // For each count: its probability, and the sum over the parts of their density times that count in the others.
         let (mut few, mut many) = ([(reached, reached); 4], Vec::new());
         let counts = few.get_mut(..enough).unwrap_or_else(|| {
             many.resize(enough, (reached, reached));
             &mut many
         });
-        counts[0].0 = W::of(1.0);
+        counts[0].0 = one;
         for (seen, part) in parts.iter().enumerate() {
             let (hit, miss) = if counts_failures { (part.failed, part.working) } else { (part.working, part.failed) };
             reached = reached + counts[enough - 1].0 * hit;
-            let mut below = (W::of(0.0), W::of(0.0));
+            let mut below = (zero, zero);
             for count in counts.iter_mut().take(seen + 2) {
                 let before = *count;
                 count.0 = before.0 * miss + below.0 * hit;
@@ -39,9 +47,19 @@ impl Structure for Voting {
                 below = before;
             }
         }
-        let short = counts.iter().fold(W::of(0.0), |sum, count| sum + count.0);
+        let short = counts.iter().fold(zero, |sum, count| sum + count.0);
         let (failed, working) = if counts_failures { (reached, short) } else { (short, reached) };
         Odds { failed, working, density: counts[enough - 1].1 }
+    }
+}
+
+impl Structure for Voting {
+    fn odds<W: Weight, const DENSITY: bool>(&self, parts: &[Odds<W>]) -> Odds<W> {
+        self.count::<W, DENSITY>(parts, W::of(0.0), W::of(1.0))
+    }
+
+    fn odds_along(&self, parts: &[Odds<Row>]) -> Option<Odds<Row>> {
+        Some(in_lanes!(Row, self.count::<Row, true>(parts, 0.0.into(), 1.0.into())))
     }
 
     fn life(&self, mut lives: Vec<f64>) -> f64 {

@@ -5,9 +5,10 @@ use std::sync::OnceLock;
 use rand::RngExt;
 use rand_distr::Exp1;
 
-use crate::laws::{Life, Random, Tabulated, Trend, solve_age};
+use crate::laws::{Life, Random, Tabulated, Trend, generic, solve_age};
 use crate::numerics::chebyshev::{ORDER, Panel};
 use crate::numerics::curve::March;
+use crate::numerics::lanes::{Mask, Real, Row};
 use crate::work::interrupted;
 
 /// The cumulative hazards that a table spans, where it only assists the exact law and where it stands for it.
@@ -45,25 +46,55 @@ pub trait Exact: Send + Sync {
         false
     }
 
-    /// An age in the bulk of the law.
-    fn typical_age(&self) -> f64;
+    /// An age with about this cumulative hazard.
+    fn rough_age(&self, level: f64) -> f64;
+
+    /// The cumulative hazard and, if `with_hazard`, the hazard at a row of ages. NaN leaves a lane to the others.
+    fn hazards_along(&self, _ages: Row, _with_hazard: bool) -> (Row, Row) {
+        (Row::of(f64::NAN), Row::of(f64::NAN))
+    }
+
+    /// The breaks of a system that needs no table.
+    fn breaks(&self, _from: f64, _to: f64) -> Vec<f64> {
+        Vec::new()
+    }
 
     /// `None` leaves it to the table.
     fn sample(&self, random: &mut Random) -> Option<f64>;
 }
 
+/// What the table is for. That never changes, so no value depends on earlier calls.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Size {
+    /// For hardly anything: the law is asked so quickly that a table would not repay its making.
+    Small,
+    /// For quantiles and means.
+    Medium,
+    /// For the hazards too.
+    Large,
+}
+
 pub struct Whole<E> {
     exact: E,
-    /// Whether the table also gives the hazards. That never changes, so no value depends on earlier calls.
-    is_costly: bool,
+    size: Size,
     start: f64,
     end: f64,
     table: OnceLock<Box<Tabulated>>,
+    mean: OnceLock<f64>,
+    trend: OnceLock<Trend>,
 }
 
 impl<E: Exact> Whole<E> {
-    pub fn new(exact: E, is_costly: bool) -> Self {
-        Self { start: exact.start(), end: exact.end(), exact, is_costly, table: OnceLock::new() }
+    pub fn new(exact: E, size: Size) -> Self {
+        Self {
+            start: exact.start(),
+            end: exact.end(),
+            exact,
+            size,
+            table: OnceLock::new(),
+            mean: OnceLock::new(),
+            trend: OnceLock::new(),
+        }
     }
 
     fn tabled<T>(&self, read: impl FnOnce(&Tabulated) -> T) -> T {
@@ -85,8 +116,8 @@ impl<E: Exact> Whole<E> {
 
     /// The first and last positions of the table.
     fn span(&self) -> (f64, f64) {
-        let (least, most) = if self.is_costly { STANDING_IN } else { ASSISTING };
-        let typical = self.exact.typical_age();
+        let (least, most) = if self.size == Size::Large { STANDING_IN } else { ASSISTING };
+        let typical = self.exact.rough_age(0.7);
         let share = if self.exact.is_rough() { ROUGH.1 } else { 0.0 };
         let margin = |edge: f64| (CLOSEST * edge).max(share * (typical - edge).abs());
         let first = if self.start > 0.0 { self.start + margin(self.start) } else { 1e-250 * self.end.min(1.0) };
@@ -144,7 +175,7 @@ impl<E: Exact> Life for Whole<E> {
         match t {
             _ if t <= self.start => 0.0,
             _ if t >= self.end => f64::INFINITY,
-            _ if self.is_costly => self.tabled(|table| table.cumulative_hazard(t)),
+            _ if self.size == Size::Large => self.tabled(|table| table.cumulative_hazard(t)),
             _ => self.exact.cumulative_hazard(t),
         }
     }
@@ -153,20 +184,43 @@ impl<E: Exact> Life for Whole<E> {
         let exact = match t {
             _ if t < self.start => Some(0.0),
             _ if t >= self.end => Some(if self.end.is_finite() { f64::INFINITY } else { self.exact.last_hazard() }),
-            _ if self.is_costly => None,
+            _ if self.size == Size::Large => None,
             _ => self.exact.hazard(t),
         };
         exact.unwrap_or_else(|| self.tabled(|table| table.hazard(t)))
     }
 
+    fn cumulative_hazard_along(&self, ages: Row) -> Row {
+        let found = if self.size == Size::Small { self.exact.hazards_along(ages, false).0 } else { Row::of(f64::NAN) };
+        found.is_nan().patch_each(found, |lane| self.cumulative_hazard(ages.0[lane]))
+    }
+
+    fn hazards_along(&self, ages: Row) -> (Row, Row) {
+        let unknown = (Row::of(f64::NAN), Row::of(f64::NAN));
+        let (cumulative, hazard) =
+            if self.size == Size::Small { self.exact.hazards_along(ages, true) } else { unknown };
+        let cumulative = cumulative.is_nan().patch_each(cumulative, |lane| self.cumulative_hazard(ages.0[lane]));
+        (cumulative, hazard.is_nan().patch_each(hazard, |lane| self.hazard(ages.0[lane])))
+    }
+
+    fn breaks(&self, from: f64, to: f64) -> Vec<f64> {
+        if self.size == Size::Small { self.exact.breaks(from, to) } else { generic::breaks(self, from, to) }
+    }
+
     fn inverse_cumulative_hazard(&self, cumulative_hazard: f64) -> f64 {
+        if self.size == Size::Small {
+            return solve_age(self, cumulative_hazard, self.exact.rough_age(cumulative_hazard));
+        }
         let age = self.tabled(|table| table.inverse_cumulative_hazard(cumulative_hazard));
-        let is_covered = self.is_costly || (ASSISTING.0..=ASSISTING.1).contains(&cumulative_hazard);
+        let is_covered = self.size == Size::Large || (ASSISTING.0..=ASSISTING.1).contains(&cumulative_hazard);
         if is_covered { age } else { solve_age(self, cumulative_hazard, age) }
     }
 
     /// The table's, unless the hazard turns beyond the table.
     fn trend(&self) -> Trend {
+        if self.size == Size::Small {
+            return *self.trend.get_or_init(|| generic::observed_trend(self));
+        }
         let (late, last) = (self.hazard(self.inverse_cumulative_hazard(700.0)), self.hazard(f64::INFINITY));
         match self.tabled(Tabulated::trend) {
             Trend::Rising if last >= late * (1.0 - 1e-6) => Trend::Rising,
@@ -192,11 +246,19 @@ impl<E: Exact> Life for Whole<E> {
     }
 
     fn restricted_mean(&self, t: f64) -> f64 {
-        self.tabled(|table| table.restricted_mean(t))
+        if self.size == Size::Small {
+            generic::restricted_mean(self, t)
+        } else {
+            self.tabled(|table| table.restricted_mean(t))
+        }
     }
 
     fn mean(&self) -> f64 {
-        self.tabled(Tabulated::mean)
+        if let Some(&mean) = self.mean.get() {
+            return mean;
+        }
+        let mean = if self.size == Size::Small { self.mean_residual_life(0.0) } else { self.tabled(Tabulated::mean) };
+        if interrupted() { mean } else { *self.mean.get_or_init(|| mean) }
     }
 
     fn sample(&self, random: &mut Random) -> f64 {

@@ -1,123 +1,205 @@
-//! Replace at failure or at age T, with downtimes and discounting.
+//! Replace at failure or at age T, with downtimes, discounting, and failure modes that have their own costs.
 
-mod kernels;
-mod lanes;
-mod weibull;
+mod formulas;
 
-use std::ops::Range;
+use std::cell::OnceCell;
 
+pub use formulas::Terms;
+
+use super::Cycle;
 use super::interval::{IntervalPolicy, scan_life};
-use super::limits::Limits;
 use super::search::Search;
 use super::simulation::by;
-use super::{Cycle, Optima};
-use crate::Outcome;
-use crate::broadcast::{Asset, Broadcast};
-use crate::laws::{Law, Life, Random, Trend, integrate_over, quantile_grid};
-use crate::numerics::solve::crossing;
+use super::smooth::Smooth;
+use crate::laws::{Law, Random, breaks_between};
+use crate::numerics::lanes::{Real, Row};
+use crate::numerics::quadrature::{Piece, integrate_rows, pieces};
+use crate::numerics::solve::root;
+use crate::{Outcome, arguments, in_lanes, reference};
+use formulas::Ending;
 
-/// What a replacement takes.
-#[derive(Clone, Copy)]
-pub struct Work {
-    pub cost: f64,
-    pub time: f64,
+arguments! {
+    /// The parts of a series law, and the whole cost of a failure of each.
+    pub struct Modes {
+        modes: Option<Vec<Law>>,
+        mode_costs: Option<Vec<f64>>,
+    }
 }
+
+/// Discounted integrals over the age: of R, of F, and of what failures cost beyond `failure_cost`.
+type Integrals<R = f64> = [R; 3];
+
+/// What else is known at the ages of an integral: the discount factor, R, F, the hazard, and the rate of that surcharge.
+type Notes<R = Row> = [R; 5];
 
 pub struct AgeReplacement {
-    life: Law,
-    planned: Work,
-    failure: Work,
-    discount_rate: f64,
-}
-
-/// How a cycle ends, and its time in service, all discounted.
-struct Ending {
-    planned: f64,
-    failed: f64,
-    uptime: f64,
+    terms: Terms,
+    /// Each mode with what it costs beyond `failure_cost`.
+    modes: Vec<(Law, f64)>,
+    /// The integrals over the whole life.
+    whole: OnceCell<(f64, Integrals)>,
 }
 
 impl AgeReplacement {
     pub fn plain(life: Law, preventive_cost: f64, failure_cost: f64) -> Self {
-        let work = |cost| Work { cost, time: 0.0 };
-        Self { life, planned: work(preventive_cost), failure: work(failure_cost), discount_rate: 0.0 }
+        let terms =
+            Terms { life, preventive_cost, failure_cost, preventive_time: 0.0, failure_time: 0.0, discount_rate: 0.0 };
+        Self { terms, modes: Vec::new(), whole: OnceCell::new() }
     }
 
-    /// The present value of a stream of 1 over this time.
-    fn annuity(&self, time: f64) -> f64 {
-        if self.discount_rate == 0.0 { time } else { -(-self.discount_rate * time).exp_m1() / self.discount_rate }
+    /// The cost of one mode stands for `failure_cost`, so that its hazard is never integrated. One of early failures is
+    /// chosen, whose hazard is infinite at its start.
+    pub fn with_modes(mut self, Modes { modes, mode_costs }: Modes) -> Self {
+        let (Some(modes), Some(costs)) = (modes, mode_costs) else { return self };
+        let base = costs[modes.iter().position(|mode| mode.hazard(mode.start()) == f64::INFINITY).unwrap_or(0)];
+        self.terms.failure_cost = base;
+        Self { modes: modes.into_iter().zip(costs.iter().map(|cost| cost - base)).collect(), ..self }
     }
 
-    fn ending(&self, t: f64) -> Ending {
-        let (life, rate) = (&*self.life, self.discount_rate);
-        if rate == 0.0 {
-            return Ending { planned: life.sf(t), failed: life.cdf(t), uptime: life.restricted_mean(t) };
+    #[inline(always)]
+    fn notes<R: Real>(&self, life: &Law<R>, ages: R) -> Notes<R> {
+        let (at, rate, mut surcharge) = (life.hazards(ages), self.terms.discount_rate, R::of(0.0));
+        for (mode, cost) in self.modes.iter().filter(|(_, cost)| *cost != 0.0) {
+            surcharge = surcharge + mode.in_lanes().hazards(ages).hazard * *cost;
         }
-        let discount = |age: f64| (-rate * age).exp();
-        let (planned, reach) = (discount(t) * life.sf(t), t.min(745.0 / rate));
-        if let Law::Discrete(table) = &self.life {
-            let periods = table.pmf.iter().zip(table.survival()).zip(0..).take(table.periods(t) as usize);
-            let (failed, uptime) = periods.fold((0.0, 0.0), |(failed, uptime), ((failing, alive), period)| {
-                let start = discount(f64::from(period) * table.step);
-                (failed + start * failing, uptime + start * alive)
-            });
-            return Ending {
-                planned,
-                failed: failed * discount(table.step),
-                uptime: uptime * self.annuity(table.step),
-            };
-        }
-        let uptime = integrate_over(life, 0.0, reach, |age| (-rate * age - life.cumulative_hazard(age)).exp());
-        let failed = match 1.0 - planned - rate * uptime {
-            // A small difference has lost its digits.
-            ..0.01 => {
-                discount(t) * life.cdf(t) + rate * integrate_over(life, 0.0, reach, |age| discount(age) * life.cdf(age))
-            }
-            failed => failed,
-        };
-        Ending { planned, failed, uptime }
+        let (sf, cdf) = at.cumulative.decay();
+        [if rate > 0.0 { (ages * -rate).exp() } else { R::of(1.0) }, sf, cdf, at.hazard, surcharge]
+    }
+
+    fn integrands(&self, life: &Law<Row>, ages: Row) -> (Integrals<Row>, Notes) {
+        in_lanes!(Row, {
+            let notes @ [discount, sf, cdf, _, surcharge] = self.notes(life, ages);
+            let failed = if self.terms.discount_rate > 0.0 { discount * cdf } else { Row::of(0.0) };
+            ([discount * sf, failed, (discount * sf).weighs(surcharge)], notes)
+        })
+    }
+
+    /// The cycle at the age of the notes, given the integrals that far. The failures are found by parts.
+    #[inline(always)]
+    fn cycle_from<R: Real>(terms: &Terms<R>, [discount, sf, cdf, ..]: Notes<R>, integrals: Integrals<R>) -> Cycle<R> {
+        let failed = discount * cdf + terms.discount_rate * integrals[1];
+        let cycle = terms.cycle(Ending { planned: discount * sf, failed, uptime: integrals[0] });
+        Cycle { cost: cycle.cost + integrals[2], ..cycle }
+    }
+
+    /// Has the sign of the cost rate's slope, and is a share of the cycle's cost.
+    #[inline(always)]
+    fn slope<R: Real>(terms: &Terms<R>, notes @ [.., hazard, surcharge]: Notes<R>, integrals: Integrals<R>) -> R {
+        let (cycle, (failing, running)) = (Self::cycle_from(terms, notes, integrals), terms.margins());
+        let per_cost = cycle.length / cycle.cost;
+        (running.cost + surcharge) * per_cost - running.length
+            + (failing.cost * per_cost - failing.length).weighs(hazard)
+    }
+
+    /// Breaks up to the age t, or to where the units or their present value have run out. They count from the law's
+    /// start, where it is not smooth.
+    fn breaks(&self, t: f64) -> Vec<f64> {
+        let (rate, mut breaks) = (self.terms.discount_rate, breaks_between(&*self.terms.life, 0.0, t));
+        let end = breaks[breaks.len() - 1].min(745.0 / rate);
+        breaks.extend([3.0 / rate, 40.0 / rate]);
+        breaks.retain(|&age| age < end);
+        breaks.sort_unstable_by(f64::total_cmp);
+        breaks.push(end);
+        breaks.iter_mut().for_each(|age| *age -= self.terms.life.start());
+        breaks
+    }
+
+    fn integrals(&self, breaks: &[f64], before: Integrals) -> Integrals {
+        let (life, start) = (self.terms.life.in_lanes(), self.terms.life.start());
+        integrate_rows(|beyond| self.integrands(&life, beyond + start).0, breaks, before)
+    }
+
+    fn on_table(&self, table: &crate::laws::Discrete, t: f64) -> Ending {
+        let discount = |age: f64| (-self.terms.discount_rate * age).exp();
+        let periods = table.pmf.iter().zip(table.survival()).zip(0..).take(table.periods(t) as usize);
+        let (failed, uptime) = periods.fold((0.0, 0.0), |(failed, uptime), ((failing, alive), period)| {
+            let start = discount(f64::from(period) * table.step);
+            (failed + start * failing, uptime + start * alive)
+        });
+        let planned = discount(t) * self.terms.life.sf(t);
+        Ending { planned, failed: failed * discount(table.step), uptime: uptime * self.terms.annuity(table.step) }
     }
 
     fn expected(&self, t: f64) -> Cycle {
-        let Ending { planned, failed, uptime } = self.ending(t);
-        let down = planned * self.annuity(self.planned.time) + failed * self.annuity(self.failure.time);
-        Cycle { cost: planned * self.planned.cost + failed * self.failure.cost, length: uptime + down }
+        let (terms, life, is_discounted) = (&self.terms, &self.terms.life, self.terms.discount_rate > 0.0);
+        if let (Law::Discrete(table), true) = (life, is_discounted) {
+            return terms.cycle(self.on_table(table, t));
+        }
+        let has_formula = !is_discounted || (life.is_parametric() && !reference::is_on());
+        if self.modes.is_empty() && has_formula && (t.is_finite() || self.whole.get().is_none()) {
+            let plain = Ending { planned: life.sf(t), failed: life.cdf(t), uptime: life.restricted_mean(t) };
+            let ending = terms.discounted(t, plain);
+            if !ending.uptime.is_nan() {
+                return terms.cycle(ending);
+            }
+        }
+        let up_to = |breaks: Vec<f64>| (breaks[breaks.len() - 1] + life.start(), self.integrals(&breaks, [0.0; 3]));
+        let (end, mut integrals) =
+            if t.is_finite() { up_to(self.breaks(t)) } else { *self.whole.get_or_init(|| up_to(self.breaks(t))) };
+        let mut notes = self.notes(life, end);
+        if t == f64::INFINITY {
+            // Only the law knows whether a long tail has a mean.
+            if !is_discounted && notes[1] * end > 1e-15 * integrals[0] {
+                integrals[0] = life.mean();
+            }
+            notes[1] = 0.0;
+        }
+        Self::cycle_from(terms, notes, integrals)
     }
 
-    /// What a failure adds to a cycle, and what running on adds without one, per unit of time.
-    fn margins(&self) -> (Cycle, Cycle) {
-        let (planned_time, rate) = (self.annuity(self.planned.time), self.discount_rate);
-        (
-            Cycle {
-                cost: self.failure.cost - self.planned.cost,
-                length: self.annuity(self.failure.time) - planned_time,
-            },
-            Cycle { cost: -rate * self.planned.cost, length: 1.0 - rate * planned_time },
-        )
-    }
-
-    /// Has the sign of the cost rate's slope.
-    fn slope(&self, t: f64) -> f64 {
-        let (cycle, (failing, running)) = (self.expected(t), self.margins());
-        let weigh = |margin: Cycle| margin.cost * cycle.length - margin.length * cycle.cost;
-        let at_stake = weigh(failing);
-        weigh(running) + if at_stake == 0.0 { 0.0 } else { self.life.hazard(t) * at_stake }
+    /// Looks for the slope's turns at all nodes of one quadrature over the whole life.
+    fn scan(&self, search: &mut Search) {
+        let (own, start, breaks) = (&self.terms, self.terms.life.start(), self.breaks(f64::INFINITY));
+        let [preventive_cost, failure_cost, preventive_time, failure_time, discount_rate] =
+            [own.preventive_cost, own.failure_cost, own.preventive_time, own.failure_time, own.discount_rate]
+                .map(Row::of);
+        let terms = Terms {
+            life: own.life.in_lanes(),
+            preventive_cost,
+            failure_cost,
+            preventive_time,
+            failure_time,
+            discount_rate,
+        };
+        let pieces = pieces(|beyond| self.integrands(&terms.life, beyond + start), &breaks, [0.0; 3]);
+        let (mut before, mut last, mut earlier) = ([0.0; 3], (0.0, -1.0), (-start, [0.0; 3]));
+        for piece @ Piece { low, nodes, notes, values, .. } in &pieces {
+            let slopes = in_lanes!(Row, {
+                let running =
+                    [piece.running(0) + before[0], piece.running(1) + before[1], piece.running(2) + before[2]];
+                Self::slope(&terms, *notes, running)
+            });
+            for next in (*nodes + start).0.into_iter().zip(slopes.0).filter(|next| !next.1.is_nan()) {
+                if last.1 < 0.0 && next.1 >= 0.0 {
+                    let slope = |t: f64| {
+                        let (from, known) = if t - start < *low { earlier } else { (*low, before) };
+                        let slope =
+                            Self::slope(own, self.notes(&own.life, t), self.integrals(&[from, t - start], known));
+                        if slope.abs() < 1e-10 { 0.0 } else { slope }
+                    };
+                    search.candidate(root(slope, last, next));
+                }
+                last = next;
+            }
+            (earlier, before) = ((*low, before), std::array::from_fn(|k| before[k] + values[k]));
+        }
+        // Lives that floats cannot tell apart leave no nodes between them.
+        if let Some(sudden) = breaks.windows(3).find(|three| three[2] - three[0] < 1e-12 * three[2]) {
+            search.candidate((sudden[0] + start) * (1.0 - 1e-12));
+        }
+        _ = self.whole.set((breaks[breaks.len() - 1] + start, before));
     }
 }
 
 impl IntervalPolicy for AgeReplacement {
-    fn new(asset: &Asset) -> Outcome<Self> {
-        let work = |cost, time| Work { cost: asset.number(cost), time: asset.number(time) };
-        Ok(Self {
-            life: asset.law("life"),
-            planned: work("preventive_cost", "preventive_time"),
-            failure: work("failure_cost", "failure_time"),
-            discount_rate: asset.number("discount_rate"),
-        })
+    type Arguments = (Terms, Modes);
+
+    fn new((terms, modes): Self::Arguments) -> Outcome<Self> {
+        Ok(Self { terms, modes: Vec::new(), whole: OnceCell::new() }.with_modes(modes))
     }
 
     fn law(&self) -> &Law {
-        &self.life
+        &self.terms.life
     }
 
     fn cycle(&self, interval: f64) -> Outcome<Cycle> {
@@ -129,55 +211,32 @@ impl IntervalPolicy for AgeReplacement {
     }
 
     fn local_minima(&self, search: &mut Search) {
-        let life: &dyn Life = &*self.life;
-        if self.life.step().is_some() {
-            return scan_life(&self.life, search);
+        let life = self.law();
+        if life.step().is_some() {
+            return scan_life(life, search);
         }
         search.candidate(life.start());
-        let instant = self.planned.time == 0.0 && self.failure.time == 0.0;
-        let extra = self.failure.cost - self.planned.cost;
-        // The slope then moves with the hazard, so it turns positive at most once, while the hazard rises.
-        let rising_until = match life.trend() {
-            _ if instant && extra <= 0.0 => return,
-            Trend::Falling if instant => return,
-            Trend::Peak(age) if instant => age,
-            Trend::Rising
-                if instant || (extra > 0.0 && self.discount_rate == 0.0 && self.slope(life.start()) < 0.0) =>
-            {
-                life.inverse_cumulative_hazard(40.0)
-            }
-            _ => {
-                life.kinks().into_iter().for_each(|kink| search.candidate(kink));
-                return search.scan_slope(quantile_grid(life, 40.0), |t| self.slope(t));
-            }
-        };
-        let guess = life.inverse_cumulative_hazard((0.5 * self.planned.cost / extra).min(1.0));
-        if let Some(age) = crossing(|t| self.slope(t), life.start(), guess, rising_until) {
-            search.candidate(age);
+        match if life.is_parametric() && self.modes.is_empty() { self.terms.minimum() } else { f64::NAN } {
+            minimum if minimum.is_nan() => self.scan(search),
+            minimum => search.candidate(minimum),
         }
     }
 
     fn simulate(&self, interval: f64, random: &mut Random) -> Cycle {
-        let life = self.life.sample(random);
-        let (age, work) = if by(life, interval) { (life, self.failure) } else { (interval, self.planned) };
-        Cycle { cost: work.cost * (-self.discount_rate * age).exp(), length: self.annuity(age + work.time) }
+        let terms = &self.terms;
+        let first_mode =
+            self.modes.iter().map(|(mode, cost)| (mode.sample(random), *cost)).min_by(|a, b| a.0.total_cmp(&b.0));
+        let (life, surcharge) = first_mode.unwrap_or_else(|| (terms.life.sample(random), 0.0));
+        let (age, cost, time) = match by(life, interval) {
+            true => (life, terms.failure_cost + surcharge, terms.failure_time),
+            false => (interval, terms.preventive_cost, terms.preventive_time),
+        };
+        Cycle { cost: cost * (-terms.discount_rate.weighs(age)).exp(), length: terms.annuity(age + time) }
     }
 
-    fn grain(fleet: &Broadcast) -> usize {
-        let families = fleet.law_columns("life")[0].families();
-        let in_lanes = families.iter().all(|family| kernels::KERNELS.iter().any(|kernel| kernel.family == *family));
-        if in_lanes && Limits::absent(fleet) && fleet.size > 8192 { 1024 } else { 32 }
-    }
-
-    fn optimize_together(fleet: &Broadcast, block: Range<usize>, optima: &mut Optima) {
-        let families = if Limits::absent(fleet) { fleet.law_columns("life")[0].families() } else { Vec::new() };
-        if families.contains(&"weibull") {
-            weibull::optimize(fleet, block.clone(), optima);
-        }
-        for kernel in
-            kernels::KERNELS.iter().filter(|kernel| families.contains(&kernel.family) && (kernel.applies)(fleet))
-        {
-            lanes::optimize(kernel, fleet, block.clone(), optima);
-        }
+    /// A unit that never fails has no cycle to simulate.
+    fn events(&self, interval: f64) -> f64 {
+        let is_endless = interval == f64::INFINITY && self.terms.discount_rate == 0.0 && self.law().sf(interval) > 0.0;
+        if is_endless { f64::INFINITY } else { 1.0 }
     }
 }

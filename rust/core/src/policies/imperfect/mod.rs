@@ -1,33 +1,47 @@
 //! Imperfect maintenance: a cycle of stages, each of which leaves the unit somewhat worse than new.
 
 mod model;
+mod power_law;
 mod rules;
 mod sequential;
 mod stage;
 mod stepped;
 mod survey;
 mod unmaintainable;
-mod weibull;
-
-use std::ops::Range;
 
 use rand::RngExt;
 use rand_distr::Exp1;
 
-use super::limits::Limits;
-use super::search::Found;
+use super::constrain::Found;
+use super::limits::{Constraints, Limits};
 use super::simulation::{next_failure, repairs_between};
-use super::staged::{allowed_stages, best_stages, is_better, periodic, status_with};
+use super::staged::{Allowed, best_stages, is_better, periodic};
 use super::sums::priced;
-use super::{Cycle, Decision, LEAST_SAVING, Optima, Optimum, Policy, Status, saving};
-use crate::Outcome;
-use crate::broadcast::{Asset, Broadcast};
+use super::{Cycle, Decision, Given, LEAST_SAVING, Optimum, Policy, Status, saving};
 use crate::laws::Random;
+use crate::{Outcome, arguments, choices};
 use model::Model;
+pub use power_law::PowerLaw;
 use rules::{ByLevel, Gauge, Periodic};
 use sequential::{Schedule, Solver};
 
 pub struct ImperfectMaintenance(Model);
+
+choices! {
+    pub enum Rule {
+        Periodic = "periodic",
+        Sequential = "sequential",
+        HazardLimit = "hazard_limit",
+        ReliabilityLimit = "reliability_limit",
+    }
+}
+
+arguments! {
+    pub struct Options<R> {
+        constraints: Constraints<R>,
+        schedule: Rule,
+    }
+}
 
 fn lengths(decision: &Decision) -> Vec<f64> {
     let [interval, stages, _] = decision.values;
@@ -35,37 +49,38 @@ fn lengths(decision: &Decision) -> Vec<f64> {
 }
 
 impl ImperfectMaintenance {
-    /// The limits on each length. Unlike an interval, a length may be 0.
-    fn limits(&self, asset: &Asset) -> Outcome<Limits> {
-        Limits::from_zero(asset, "interval", &self.0.stages[0].law)
-    }
-
-    fn optimum(&self, asset: &Asset, lengths: Vec<f64>, level: f64, single: f64) -> Outcome<Optimum> {
-        let (limits, cost) = (self.limits(asset)?, self.0.rate(&lengths));
+    fn optimum(
+        &self,
+        limits: Limits,
+        allowed: Allowed,
+        lengths: Vec<f64>,
+        level: f64,
+        single: f64,
+    ) -> Outcome<Optimum> {
+        let cost = self.0.rate(&lengths);
         let status = if self.0.reaches_a_cap(&lengths) { Status::AtLimit } else { limits.status_of(&lengths) };
         let stages = lengths.len();
         let decision = Decision { values: [f64::NAN, stages as f64, level], intervals: lengths };
         let saving = if stages == 1 { 0.0 } else { saving(cost, single) };
-        Ok(Optimum { decision, cost, saving, status: status_with(asset, stages, status) })
+        Ok(Optimum { decision, cost, saving, status: allowed.status(stages, status) })
     }
 
     fn single_stage(&self, limits: Limits) -> f64 {
         best_stages(&Periodic(&self.0), limits, 1..=1).1.cost
     }
 
-    fn by_level(&self, asset: &Asset, gauge: Gauge) -> Outcome<Optimum> {
-        let limits = self.limits(asset)?;
-        let given = asset.optional("level").map(|level| if gauge == Gauge::Hazard { level } else { level.ln().abs() });
+    fn by_level(&self, limits: Limits, allowed: Allowed, gauge: Gauge, level: Option<f64>) -> Outcome<Optimum> {
+        let given = level.map(|level| if gauge == Gauge::Hazard { level } else { level.ln().abs() });
         let rule = ByLevel { model: &self.0, gauge, limits, given };
         let typical = self.0.stages[0].inverse_cumulative_hazard(0.5);
         let first_lengths = if given.is_some() { Limits::at(typical) } else { Limits::NONE };
-        let (stages, Found { interval: first, .. }, _) = best_stages(&rule, first_lengths, allowed_stages(asset));
+        let (stages, Found { interval: first, .. }, _) = best_stages(&rule, first_lengths, allowed.range());
         let lengths: Vec<f64> = rule.stages(first).take(stages).map(|(length, _)| length).collect();
         if self.0.rate(&lengths) == f64::INFINITY && given.is_some() {
             return Err("no stage can run under this level, or none ever reaches it. Give another, or leave it out");
         }
         let found = if gauge == Gauge::Hazard { rule.level(first) } else { (-rule.level(first)).exp() };
-        self.optimum(asset, lengths, asset.optional("level").unwrap_or(found), self.single_stage(limits))
+        self.optimum(limits, allowed, lengths, level.unwrap_or(found), self.single_stage(limits))
     }
 
     /// Lets each stage run on without a plan where a plan saves nothing.
@@ -81,9 +96,8 @@ impl ImperfectMaintenance {
         best
     }
 
-    fn sequential(&self, asset: &Asset) -> Outcome<Optimum> {
-        let (model, limits, stages) = (&self.0, self.limits(asset)?, allowed_stages(asset));
-        let even_limits = Limits::of(asset, "interval", &model.stages[0].law)?;
+    fn sequential(&self, limits: Limits, even_limits: Limits, allowed: Allowed) -> Outcome<Optimum> {
+        let (model, stages) = (&self.0, allowed.range());
         let (count, even, _) = best_stages(&Periodic(model), even_limits, stages.clone());
         let mut best = Schedule { lengths: vec![even.interval; count], rate: even.cost };
         let mut keep = |mut other: Schedule| {
@@ -138,31 +152,34 @@ impl ImperfectMaintenance {
         } else {
             best
         };
-        self.optimum(asset, best.lengths, f64::NAN, self.single_stage(even_limits))
+        self.optimum(limits, allowed, best.lengths, f64::NAN, self.single_stage(even_limits))
     }
 }
 
 impl Policy for ImperfectMaintenance {
     const DECISIONS: &'static [&'static str] = &["interval", "stages", "level"];
 
-    fn is_scheduled(fleet: &Broadcast) -> bool {
-        fleet.choice("schedule") != Some("periodic")
-    }
+    type Arguments = model::Arguments;
+    type Options = Options;
 
-    fn new(asset: &Asset) -> Outcome<Self> {
-        Model::new(asset).map(Self)
+    fn new(arguments: Self::Arguments) -> Outcome<Self> {
+        Model::new(arguments).map(Self)
     }
 
     fn cost(&self, decision: &Decision) -> Outcome<f64> {
         Ok(self.0.rate(&lengths(decision)))
     }
 
-    fn optimize(&self, asset: &Asset) -> Outcome<Optimum> {
-        match asset.fleet.choice("schedule") {
-            Some("sequential") => self.sequential(asset),
-            Some("hazard_limit") => self.by_level(asset, Gauge::Hazard),
-            Some("reliability_limit") => self.by_level(asset, Gauge::CumulativeHazard),
-            _ => periodic(&Periodic(&self.0), asset),
+    fn optimize(&self, [interval, stages, level]: Given, options: &Options) -> Outcome<Optimum> {
+        let (law, allowed) = (&self.0.stages[0].law, Allowed { given: stages, most: Some(self.0.stages.len() as f64) });
+        // Unlike an interval, a length may be 0.
+        let (even, each) =
+            (Limits::of(&options.constraints, interval, law), Limits::from_zero(&options.constraints, None, law));
+        match options.schedule {
+            Rule::Periodic => Ok(periodic(&Periodic(&self.0), even?, allowed)),
+            Rule::Sequential => self.sequential(each?, even?, allowed),
+            Rule::HazardLimit => self.by_level(each?, allowed, Gauge::Hazard, level),
+            Rule::ReliabilityLimit => self.by_level(each?, allowed, Gauge::CumulativeHazard, level),
         }
     }
 
@@ -210,15 +227,5 @@ impl Policy for ImperfectMaintenance {
             .as_ref()
             .map_or(0.0, |mode| mode.law.cumulative_hazard(model.walk(&lengths).elapsed.mean));
         others + model.stages.iter().zip(model.spans(&lengths)).map(failures).sum::<f64>()
-    }
-
-    fn grain(fleet: &Broadcast) -> usize {
-        if weibull::applies(fleet) && fleet.size > 4096 { 256 } else { 1 }
-    }
-
-    fn optimize_together(fleet: &Broadcast, block: Range<usize>, optima: &mut Optima) {
-        if weibull::applies(fleet) {
-            weibull::optimize(fleet, block, optima);
-        }
     }
 }

@@ -4,11 +4,30 @@ use std::rc::Rc;
 
 use super::stage::{Profile, Stage};
 use super::unmaintainable::{Elapsed, Unmaintainable};
-use crate::Outcome;
-use crate::broadcast::Asset;
-use crate::laws::{Trend, trusted_age};
+use crate::laws::{Law, Trend, trusted_age};
 use crate::policies::interval::continuous;
 use crate::policies::sums::priced;
+use crate::{Outcome, arguments};
+
+arguments! {
+    pub struct Arguments {
+        life: Vec<Law>,
+        maintenance_cost: Vec<f64>,
+        replacement_cost: f64,
+        repair_cost: Vec<f64>,
+        repair_cost_ages: Option<Vec<f64>>,
+        hazard_factor: Vec<f64>,
+        time_factor: Vec<f64>,
+        age_factor: Vec<f64>,
+        major_fraction: Vec<f64>,
+        major_fraction_ages: Option<Vec<f64>>,
+        major_cost: Vec<f64>,
+        final_major_cost: Option<f64>,
+        unmaintainable: Option<Law>,
+        unmaintainable_repair_cost: Option<f64>,
+        max_stages: f64,
+    }
+}
 
 pub struct Model {
     pub stages: Vec<Stage>,
@@ -25,12 +44,8 @@ pub fn at_stage<T>(values: &[T], stage: usize) -> &T {
 }
 
 /// An argument that may vary with age has all the values of one stage in a row, one for each of its `ages`.
-fn profiles(asset: &Asset, name: &str, ages: &str) -> Vec<Profile> {
-    let values = asset.numbers(name);
-    if !asset.fleet.has(ages) {
-        return values.into_iter().map(Profile::Constant).collect();
-    }
-    let ages: Rc<[f64]> = asset.numbers(ages).into();
+fn profiles(values: Vec<f64>, ages: Option<Vec<f64>>) -> Vec<Profile> {
+    let Some(ages) = ages.map(Rc::<[f64]>::from) else { return values.into_iter().map(Profile::Constant).collect() };
     values.chunks(ages.len()).map(|row| Profile::Table(ages.clone(), row.into())).collect()
 }
 
@@ -50,15 +65,22 @@ pub struct Progress {
 }
 
 impl Model {
-    pub fn new(asset: &Asset) -> Outcome<Self> {
-        let laws = asset.laws("life").into_iter().map(continuous).collect::<Outcome<Vec<_>>>()?;
-        let names = ["hazard_factor", "time_factor", "age_factor", "major_cost", "maintenance_cost"];
-        let [hazard, time, age, major_cost, maintenance_cost] = names.map(|name| asset.numbers(name));
-        let fractions = profiles(asset, "major_fraction", "major_fraction_ages");
+    pub fn new(given: Arguments) -> Outcome<Self> {
+        let Arguments {
+            hazard_factor: hazard,
+            time_factor: time,
+            age_factor: age,
+            major_cost,
+            maintenance_cost,
+            final_major_cost,
+            ..
+        } = given;
+        let laws = given.life.into_iter().map(continuous).collect::<Outcome<Vec<_>>>()?;
+        let fractions = profiles(given.major_fraction, given.major_fraction_ages);
         // Where every failure ends its stage and no age is carried over, no unit grows old on repairs.
         let renewed = matches!(fractions[..], [Profile::Constant(1.0)]) && age.iter().all(|&factor| factor == 0.0);
         let caps: Vec<f64> = laws.iter().map(|law| if renewed { f64::INFINITY } else { trusted_age(&**law) }).collect();
-        let repairs = profiles(asset, "repair_cost", "repair_cost_ages");
+        let repairs = profiles(given.repair_cost, given.repair_cost_ages);
         let (mut hazard_scale, mut time_scale) = (1.0, 1.0);
         let stage = |index: usize| {
             let stage = Stage {
@@ -77,10 +99,11 @@ impl Model {
             time_scale = (time_scale * at_stage(&time, index)).clamp(1e-100, 1e100);
             stage
         };
-        let stages: Vec<Stage> = (0..asset.number("max_stages") as usize).map(stage).collect();
-        let unmaintainable =
-            asset.fleet.has("unmaintainable").then(|| Unmaintainable::new(asset, &laws)).transpose()?;
-        let final_major_cost = asset.optional("final_major_cost");
+        let stages: Vec<Stage> = (0..given.max_stages as usize).map(stage).collect();
+        let unmaintainable = given
+            .unmaintainable
+            .map(|law| Unmaintainable::new(law, given.unmaintainable_repair_cost.unwrap_or(0.0), &laws))
+            .transpose()?;
         let steady = |profiles: &[Profile]| matches!(profiles, [Profile::Constant(_)]);
         let ever_worse = matches!(&laws[..], [law] if law.trend() == Trend::Rising)
             && hazard.iter().chain(&time).all(|&factor| factor >= 1.0)
@@ -88,13 +111,7 @@ impl Model {
             && (steady(&fractions) && steady(&repairs) && major_cost.len() == 1 && maintenance_cost.len() == 1)
             && final_major_cost.is_none()
             && unmaintainable.as_ref().is_none_or(|mode| mode.law.trend() == Trend::Rising);
-        Ok(Self {
-            stages,
-            replacement_cost: asset.number("replacement_cost"),
-            final_major_cost,
-            unmaintainable,
-            ever_worse,
-        })
+        Ok(Self { stages, replacement_cost: given.replacement_cost, final_major_cost, unmaintainable, ever_worse })
     }
 
     pub fn major_cost(&self, stage: usize, is_last: bool) -> f64 {

@@ -20,13 +20,11 @@ impl Staged for Periodic<'_> {
         })
     }
 
-    fn longest(&self, stages: usize) -> f64 {
-        let (mut longest, mut carried) = (self.0.calendar_cap() / stages as f64, 0.0);
-        for stage in &self.0.stages[..stages] {
-            longest = longest.min(stage.cap / (carried + 1.0));
-            carried = stage.age_factor * (carried + 1.0);
-        }
-        longest
+    fn longest(&self) -> impl Iterator<Item = f64> {
+        self.0.stages.iter().zip(1..).scan((f64::INFINITY, 0.0), |(longest, carried), (stage, count)| {
+            (*longest, *carried) = (longest.min(stage.cap / (*carried + 1.0)), stage.age_factor * (*carried + 1.0));
+            Some(longest.min(self.0.calendar_cap() / f64::from(count)))
+        })
     }
 
     fn ever_worse(&self) -> bool {
@@ -124,8 +122,8 @@ impl Staged for ByLevel<'_> {
         self.stages(first_length).map(|(_, cycle)| self.model.closing_rate(&cycle))
     }
 
-    fn longest(&self, _: usize) -> f64 {
-        self.model.stages[0].cap.min(self.model.calendar_cap())
+    fn longest(&self) -> impl Iterator<Item = f64> {
+        std::iter::repeat(self.model.stages[0].cap.min(self.model.calendar_cap()))
     }
 
     fn exact_rate(&self, first: f64, stages: usize) -> Option<f64> {

@@ -2,7 +2,6 @@
 
 use super::stage::Stage;
 use crate::Outcome;
-use crate::broadcast::Asset;
 use crate::laws::{Law, trusted_age_beside};
 use crate::numerics::lattice::Lattice;
 use crate::numerics::quadrature::{gauss, integrate};
@@ -60,13 +59,9 @@ pub struct Unmaintainable {
 }
 
 impl Unmaintainable {
-    pub fn new(asset: &Asset, maintainable: &[Law]) -> Outcome<Self> {
-        let law = continuous(asset.law("unmaintainable"))?;
-        Ok(Self {
-            cap: trusted_age_beside(&law, maintainable),
-            law,
-            repair_cost: asset.number("unmaintainable_repair_cost"),
-        })
+    pub fn new(law: Law, repair_cost: f64, maintainable: &[Law]) -> Outcome<Self> {
+        let cap = trusted_age_beside(&*law, maintainable.iter().map(|law| &**law));
+        Ok(Self { law: continuous(law)?, repair_cost, cap })
     }
 
     pub fn cost(&self, elapsed: Elapsed) -> f64 {

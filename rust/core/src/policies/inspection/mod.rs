@@ -2,15 +2,34 @@
 
 mod sequential;
 
-use super::limits::{Limits, check_on_table};
-use super::search::{Found, Search};
+use super::constrain::Found;
+use super::limits::{Constraints, Limits, check_on_table};
+use super::search::Search;
 use super::simulation::by;
 use super::sums::{priced, spread};
-use super::{Cycle, Decision, Optimum, Policy};
-use crate::Outcome;
-use crate::broadcast::{Asset, Broadcast};
+use super::{Cycle, Decision, Given, Optimum, Policy};
 use crate::laws::{Law, Random, Trend};
 use crate::work::interrupted;
+use crate::{Outcome, arguments, choices};
+
+arguments! {
+    pub struct Arguments {
+        life: Law,
+        inspection_cost: f64,
+        downtime_cost_rate: f64,
+    }
+}
+
+choices! {
+    pub enum Schedule { Periodic = "periodic", Sequential = "sequential" }
+}
+
+arguments! {
+    pub struct Options {
+        constraints: Constraints,
+        schedule: Schedule,
+    }
+}
 
 pub struct Inspection {
     life: Law,
@@ -73,8 +92,8 @@ impl Inspection {
                 .into_iter()
                 .for_each(|interval| search.candidate(interval));
             // There are at least μ/T checks, and the downtime is at least T − μ.
-            let shortest = self.inspection_cost * self.mean / search.to_beat();
-            let longest = self.mean + search.to_beat() / self.downtime_cost_rate;
+            let shortest = self.inspection_cost * self.mean / search.least_cost();
+            let longest = self.mean + search.least_cost() / self.downtime_cost_rate;
             if let Some(step) = self.life.step() {
                 let periods = (shortest / step) as usize..=(longest.min(self.life.end()) / step).ceil() as usize;
                 return periods.for_each(|periods| search.candidate(periods as f64 * step));
@@ -100,12 +119,10 @@ impl Inspection {
 impl Policy for Inspection {
     const DECISIONS: &'static [&'static str] = &["interval"];
 
-    fn is_scheduled(fleet: &Broadcast) -> bool {
-        fleet.choice("schedule") != Some("periodic")
-    }
+    type Arguments = Arguments;
+    type Options = Options;
 
-    fn new(asset: &Asset) -> Outcome<Self> {
-        let life = asset.law("life");
+    fn new(Arguments { life, inspection_cost, downtime_cost_rate }: Arguments) -> Outcome<Self> {
         if life.mean() == f64::INFINITY {
             return Err(
                 "the law has no finite mean, so the checks would cost without end. Give a law with a lighter tail",
@@ -113,8 +130,6 @@ impl Policy for Inspection {
         }
         let last_kink =
             life.kinks().into_iter().chain(life.end().is_finite().then(|| life.end())).fold(life.start(), f64::max);
-        let (inspection_cost, downtime_cost_rate) =
-            (asset.number("inspection_cost"), asset.number("downtime_cost_rate"));
         // The cost is a small difference of two sums over all the checks.
         if downtime_cost_rate * life.mean() > 1e14 * inspection_cost {
             return Err(
@@ -129,11 +144,11 @@ impl Policy for Inspection {
         Ok(self.total(gaps(decision)))
     }
 
-    fn optimize(&self, asset: &Asset) -> Outcome<Optimum> {
-        let limits = Limits::of(asset, "interval", &self.life)?;
+    fn optimize(&self, given: Given, options: &Options) -> Outcome<Optimum> {
+        let limits = Limits::of(&options.constraints, given[0], &self.life)?;
         let Found { interval, cost, status } = self.best_interval(limits);
         let periodic = Optimum { decision: Decision::of([interval]), cost, saving: f64::NAN, status };
-        if !Self::is_scheduled(asset.fleet) {
+        if options.schedule == Schedule::Periodic {
             return Ok(periodic);
         }
         let intervals = sequential::best_gaps(self, limits)?;

@@ -4,9 +4,10 @@ use super::{ModifiedBlockReplacement, fresh_values};
 use crate::Outcome;
 use crate::markov::VisitedTable;
 use crate::policies::age::AgeReplacement;
+use crate::policies::constrain::Found;
 use crate::policies::interval::IntervalPolicy;
 use crate::policies::limits::Limits;
-use crate::policies::search::{Found, Search};
+use crate::policies::search::Search;
 use crate::policies::sums::spread;
 use crate::policies::{Cycle, LEAST_SAVING};
 use crate::work::interrupted;
@@ -116,14 +117,14 @@ pub fn search(policy: &ModifiedBlockReplacement, limits: Limits, fixed: Option<f
         let by_block = policy.block.best(limits).interval;
         [age, by_block].into_iter().for_each(|interval| search.candidate(interval));
         // No calendar beats age replacement, so the visits alone rule out the shorter intervals.
-        let room = search.to_beat() - watched.cost;
+        let room = search.least_cost() - watched.cost;
         if room > LEAST_SAVING * watched.cost {
             let shortest = (policy.visit_cost / room).max(age.max(watched.interval) / 200.0);
             let longest = limits.low
                 + 2.0 * age.max(if by_block.is_finite() { by_block } else { life.inverse_cumulative_hazard(2.0) });
             let rung = |t: &f64| Some(t + (0.12 * t).min(spread(life)).max(0.02 * t));
             let rungs = std::iter::successors(Some(shortest), rung).take_while(|&t| t < longest);
-            let to_beat = search.to_beat();
+            let to_beat = search.least_cost();
             let promising: Vec<f64> = rungs
                 .filter(|&t| !interrupted() && could_beat(policy, t, 1.5 * watched.interval, 1.02 * to_beat))
                 .collect();

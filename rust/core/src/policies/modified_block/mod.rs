@@ -4,14 +4,22 @@ mod continuous;
 mod table;
 
 use super::block::BlockReplacement;
-use super::interval::IntervalPolicy;
-use super::limits::{Limits, check_on_table};
+use super::interval::{IntervalPolicy, mortal};
+use super::limits::{Constraints, Limits, check_on_table};
 use super::simulation::by;
-use super::{Cycle, Decision, Optimum, Policy, Status, saving};
-use crate::Outcome;
-use crate::broadcast::Asset;
+use super::{Cycle, Decision, Given, Optimum, Policy, Status, saving};
 use crate::laws::{Law, Random};
 use crate::markov::Costs;
+use crate::{Outcome, arguments};
+
+arguments! {
+    pub struct Arguments {
+        life: Law,
+        preventive_cost: f64,
+        failure_cost: f64,
+        visit_cost: f64,
+    }
+}
 
 pub struct ModifiedBlockReplacement {
     life: Law,
@@ -54,9 +62,11 @@ impl ModifiedBlockReplacement {
 impl Policy for ModifiedBlockReplacement {
     const DECISIONS: &'static [&'static str] = &["interval", "min_age"];
 
-    fn new(asset: &Asset) -> Outcome<Self> {
-        let (life, visit_cost) = (asset.law("life"), asset.number("visit_cost"));
-        let costs = Costs { preventive: asset.number("preventive_cost"), failure: asset.number("failure_cost") };
+    type Arguments = Arguments;
+    type Options = Constraints;
+
+    fn new(Arguments { life, preventive_cost, failure_cost, visit_cost }: Arguments) -> Outcome<Self> {
+        let (life, costs) = (mortal(life)?, Costs { preventive: preventive_cost, failure: failure_cost });
         let block = BlockReplacement::with(life.clone(), costs.preventive + visit_cost, costs.failure)?;
         Ok(Self { life, costs, visit_cost, block })
     }
@@ -67,8 +77,8 @@ impl Policy for ModifiedBlockReplacement {
         self.rate(interval, min_age)
     }
 
-    fn optimize(&self, asset: &Asset) -> Outcome<Optimum> {
-        let (limits, fixed) = (Limits::of(asset, "interval", &self.life)?, asset.optional("min_age"));
+    fn optimize(&self, [interval, fixed, _]: Given, constraints: &Constraints) -> Outcome<Optimum> {
+        let limits = Limits::of(constraints, interval, &self.life)?;
         fixed.map_or(Ok(()), |age| check_on_table(&self.life, age))?;
         let (found, min_age) = match &self.life {
             _ if fixed == Some(0.0) => (self.block.best(limits), 0.0),

@@ -6,9 +6,10 @@ use super::{ModifiedBlockReplacement, fresh_values};
 use crate::Outcome;
 use crate::laws::{Discrete, Life};
 use crate::markov::VisitedTable;
+use crate::policies::constrain::Found;
 use crate::policies::interval::IntervalPolicy;
 use crate::policies::limits::Limits;
-use crate::policies::search::{Found, Search};
+use crate::policies::search::Search;
 use crate::work::interrupted;
 
 const MOST_SEARCHED_PERIODS: usize = 20_000;
@@ -69,19 +70,19 @@ pub fn search(
         best.get().0
     };
 
-    let mut search = Search::new(limits, &cost);
     let (stride, last, gain) =
         (limits.step.unwrap_or(step), limits.high.min(limits.low + life.end()), most_gained(policy, life));
     // A quick ladder finds a good rule early, whose cost then cuts short the search at every other interval.
     let ladder = std::iter::successors(Some(limits.low), |interval| Some((interval * 1.3 / stride).ceil() * stride));
     let every = (0..).map(|count| limits.low + f64::from(count) * stride);
-    let wanted = |interval: &f64| *interval <= last && limits.low < limits.high && !interrupted();
-    for interval in ladder.take_while(wanted).chain(every.take_while(wanted)) {
-        if plain - gain / interval < search.to_beat() {
-            search.candidate(interval);
+    let wanted = |interval: &f64| *interval <= last && !interrupted();
+    let found = Search::run(limits, &cost, |search| {
+        for interval in ladder.take_while(wanted).chain(every.take_while(wanted)) {
+            if plain - gain / interval < search.least_cost() {
+                search.candidate(interval);
+            }
         }
-    }
+    });
     let min_age = if best.get().1 < periods { best.get().1 as f64 * step } else { f64::INFINITY };
-    let found = search.finish();
     refusal.get().map_or(Ok((found, min_age)), Err)
 }

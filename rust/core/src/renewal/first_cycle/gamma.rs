@@ -14,7 +14,7 @@ pub fn at(law: &Gamma, t: f64) -> Option<(f64, f64)> {
         if kernel <= 1e-13 * turnover || kernel == 0.0 {
             break;
         }
-        (expected, turnover) = (expected + kernel / shape * lower_gamma_series(shape, x), turnover + kernel);
+        (expected, turnover) = (expected + kernel / shape * (1.0 + lower_gamma_series(shape, x)), turnover + kernel);
     }
     Some((expected, turnover))
 }

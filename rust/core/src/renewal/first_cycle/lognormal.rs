@@ -4,8 +4,14 @@
 use std::cell::RefCell;
 
 use crate::laws::{Life, Lognormal};
-use crate::numerics::simd::{dot, ln, mills_ratio, normal_pdf};
+use crate::numerics::simd::{dot, exp, ln};
+use crate::numerics::special::{mills_ratio, normal_ln_pdf};
 use crate::vectorised;
+
+#[inline(always)]
+fn normal_pdf(z: f64) -> f64 {
+    exp(normal_ln_pdf(z))
+}
 
 const MOST_POINTS: f64 = 900.0;
 

@@ -4,7 +4,9 @@ use std::array::from_fn;
 use std::cell::RefCell;
 
 use crate::laws::{Life, Weibull};
-use crate::numerics::simd::{exp, ln_gamma};
+use crate::numerics::lanes::Row;
+use crate::numerics::simd::exp;
+use crate::numerics::special::ln_gamma;
 use crate::vectorised;
 
 const TERMS: usize = 32;
@@ -123,8 +125,8 @@ vectorised! {
     fn transform(shape: f64) -> (Terms, Terms) {
         // From shape 30 on, a second failure within reach is below rounding, and the terms no longer change.
         let mut moments = [0.0; TERMS];
-        for (k, moment) in moments.iter_mut().enumerate() {
-            *moment = ln_gamma(f64::from(k as i32 + 1) * shape.min(30.0) + 1.0);
+        for (moments, first) in moments.as_chunks_mut().0.iter_mut().zip([1.0, 17.0]) {
+            *moments = ln_gamma(Row::counting_from(first) * shape.min(30.0) + 1.0).0;
         }
         // A factor cᵏ cancels in the end, and keeps the moments within the range of floats.
         let growth = moments[TERMS - 1] / TERMS as f64;

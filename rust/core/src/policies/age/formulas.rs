@@ -1,0 +1,195 @@
+//! The cost of age replacement and its slope, for any number of lanes.
+
+use crate::arguments;
+use crate::laws::{Law, Point, Weibull};
+use crate::numerics::lanes::{Mask, Real};
+use crate::numerics::newton::Residual;
+use crate::policies::Cycle;
+use crate::policies::smooth::Smooth;
+
+arguments! {
+    pub struct Terms<R> {
+        pub life: Law<R>,
+        pub preventive_cost: R,
+        pub failure_cost: R,
+        pub preventive_time: R,
+        pub failure_time: R,
+        pub discount_rate: R,
+    }
+}
+
+/// How a cycle ends, and its time in service, all discounted.
+#[derive(Clone, Copy)]
+pub struct Ending<R = f64> {
+    pub planned: R,
+    pub failed: R,
+    pub uptime: R,
+}
+
+impl<R: Real> Terms<R> {
+    /// The present value of a stream of 1 over this time.
+    #[inline(always)]
+    pub fn annuity(&self, time: R) -> R {
+        (self.discount_rate * time)
+            .above(0.0)
+            .patch(time, || (self.discount_rate * time).decay().1 / self.discount_rate)
+    }
+
+    #[inline(always)]
+    pub fn cycle(&self, Ending { planned, failed, uptime }: Ending<R>) -> Cycle<R> {
+        let down = planned * self.annuity(self.preventive_time) + failed * self.annuity(self.failure_time);
+        Cycle { cost: planned * self.preventive_cost + failed * self.failure_cost, length: uptime + down }
+    }
+
+    /// What a failure adds to a cycle, and what running on adds without one, per unit of time.
+    #[inline(always)]
+    pub fn margins(&self) -> (Cycle<R>, Cycle<R>) {
+        let (planned_time, rate) = (self.annuity(self.preventive_time), self.discount_rate);
+        let length = self.annuity(self.failure_time) - planned_time;
+        let running = Cycle { cost: -rate * self.preventive_cost, length: (rate * planned_time).complement() };
+        (Cycle { cost: self.failure_cost - self.preventive_cost, length }, running)
+    }
+
+    /// The optimum solves h·(E·L + B) − E·F = c_p, with L the uptime and F the failures. These are E and B.
+    #[inline(always)]
+    fn stakes(&self) -> (R, R) {
+        let (failing, running) = self.margins();
+        let offset = failing.cost * self.annuity(self.preventive_time) - failing.length * self.preventive_cost;
+        (failing.cost * running.length - failing.length * running.cost, offset)
+    }
+
+    /// From the ending without discounting. It is NaN where the law has no quick formula for that.
+    #[inline(always)]
+    pub fn discounted(&self, t: R, plain: Ending<R>) -> Ending<R> {
+        let applies = self.discount_rate.above(0.0);
+        if !applies.any() {
+            return plain;
+        }
+        let (lost, (kept, gone)) =
+            (self.life.discount_on_failures(t, self.discount_rate), (self.discount_rate * t).decay());
+        // The failures that are left are a difference.
+        let lost = lost.at_most(plain.failed * 0.8).select(lost, f64::NAN);
+        Ending {
+            planned: applies.select(plain.planned * kept, plain.planned),
+            failed: applies.select(plain.failed - lost, plain.failed),
+            uptime: applies.select((plain.planned * gone + lost) / self.discount_rate, plain.uptime),
+        }
+    }
+
+    #[inline(always)]
+    fn ending(&self, t: R, at: &Point<R>) -> Ending<R> {
+        self.discounted(t, Ending { planned: at.sf, failed: at.cdf, uptime: at.restricted_mean })
+    }
+}
+
+impl<R: Real> Smooth<R> for Terms<R> {
+    const HAS_BASELINE: bool = true;
+
+    fn life(&self) -> &Law<R> {
+        &self.life
+    }
+
+    #[inline(always)]
+    fn expected(&self, interval: R) -> Cycle<R> {
+        self.cycle(self.ending(interval, &self.life.point(interval)))
+    }
+
+    #[inline(always)]
+    fn endless_rate(&self) -> R {
+        let plain = Ending { planned: R::of(0.0), failed: R::of(1.0), uptime: self.life.mean() };
+        self.cycle(self.discounted(R::of(f64::INFINITY), plain)).rate()
+    }
+
+    #[inline(always)]
+    fn residual(&self, t: R) -> Residual<R> {
+        let (at, (extra, offset), scale) = (self.life.point(t), self.stakes(), self.preventive_cost.recip());
+        let Ending { planned, failed, uptime } = self.ending(t, &at);
+        let at_stake = at.hazard * (extra * uptime + offset);
+        let (ratio, slope) = ((at_stake - extra * failed) * scale, at_stake * at.growth * scale);
+        Residual { ratio, slope, past_peak: at.growth.below(0.0), exhausted: planned.below(1e-16) }
+    }
+
+    /// Where a failure is the cheaper but the slower, or the reverse, a falling hazard may have a minimum too.
+    #[inline(always)]
+    fn guess(&self) -> R {
+        let ((extra, offset), (rises, falls)) = (self.stakes(), self.life.rises_and_falls());
+        let age = self.life.rough_age((self.preventive_cost / extra * 0.5).abs().min(1.0));
+        extra
+            .above(0.0)
+            .select(rises.select(age, 0.0), (offset.above(0.0) | (falls & offset.below(0.0))).select(f64::NAN, 0.0))
+    }
+
+    #[inline(always)]
+    fn may_fall_again(&self) -> R::Mask {
+        self.life.rises_and_falls().1 | self.stakes().0.at_most(0.0)
+    }
+
+    #[inline(always)]
+    fn closed_form(&self) -> Option<(R, R)> {
+        let Law::Weibull(life) = &self.life else { return None };
+        let extra = self.failure_cost - self.preventive_cost;
+        let target = self.preventive_cost / (extra * (life.shape - 1.0));
+        let is_plain = (life.location + self.preventive_time + self.failure_time + self.discount_rate).equals(0.0);
+        let applies = is_plain & life.shape.above(1.0) & target.above(1e-300) & target.at_most(SERIES_REACH);
+        if !applies.any() {
+            return None;
+        }
+        let (a, target) = (life.shape.recip(), applies.select(target, 0.1));
+        let level = weibull_optimum(a, target);
+        let interval = applies.select(reduced_age(life, a, level), f64::NAN);
+        Some((interval, extra * life.shape * level / interval))
+    }
+}
+
+#[inline(always)]
+fn reduced_age<R: Real>(life: &Weibull<R>, a: R, level: R) -> R {
+    life.scale * (level.ln() * a).exp()
+}
+
+/// Up to this right side, the root below is good to 1e-11, as a test shows.
+const SERIES_REACH: f64 = 0.45;
+
+/// The cumulative hazard u at the optimum of a plain Weibull law, with no power or exponential. With a = 1/shape,
+///
+/// ```text
+/// a·Σₙ (−1)ⁿ uⁿ⁺¹ / [(n + 1)!·(a + n)] = c_p / [(c_f − c_p)(shape − 1)]
+/// ```
+///
+/// Reverting the series gives the root to third order, and one step of Halley's method the rest.
+#[inline(always)]
+fn weibull_optimum<R: Real>(a: R, target: R) -> R {
+    let first_two = ((a + 1.0) * (a + 2.0)).recip();
+    let (second, third) = (a * first_two * (a + 2.0) * 0.5, a * first_two * (a + 1.0) * (1.0 / 6.0));
+    let u = target * target.times_plus(target.times_plus(second * second * 2.0 - third, second), 1.0);
+    // The sums for n ≥ 1 of the left side over a·u, of its slope over a, and of u times its curvature over a.
+    let (mut value, mut slope, mut curvature, mut power) = (R::of(0.0), R::of(0.0), R::of(0.0), R::of(1.0));
+    for pair in 0..5 {
+        let n = f64::from(2 * pair + 1);
+        let both = if pair == 0 { first_two } else { ((a + n) * (a + (n + 1.0))).recip() };
+        for (n, inverse) in [(n, both * (a + (n + 1.0))), (n + 1.0, both * (a + n))] {
+            power = power * (u * (-1.0 / n));
+            let term = power * inverse;
+            (value, slope) = (term.times_plus(R::of(1.0 / (n + 1.0)), value), slope + term);
+            curvature = term.times_plus(R::of(n), curvature);
+        }
+    }
+    let (gap, slope) = (u * a.times_plus(value, 1.0) - target, a.times_plus(slope, 1.0));
+    u - u * gap * slope / (u * slope * slope - gap * a * curvature * 0.5)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_series_meets_the_condition_for_an_optimum_up_to_its_reach() {
+        for (shape, target) in
+            [1.001, 1.2, 2.0, 3.0, 7.0, 200.0].into_iter().flat_map(|shape| [(shape, 1e-3), (shape, SERIES_REACH)])
+        {
+            let life = Law::Weibull(Weibull { shape, scale: 1.0, location: 0.0 });
+            let at = life.point(life.inverse_cumulative_hazard(weibull_optimum(1.0 / shape, target)));
+            let error = (at.hazard * at.restricted_mean - at.cdf) / (target * (shape - 1.0)) - 1.0;
+            assert!(error.abs() < 1e-11, "{shape} {target}: {error}");
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! Interval policies whose cost and slope are formulas in the law's functions. Written once for any number of lanes,
+//! such a policy solves a row of assets at a time.
+
+use super::constrain::{Cheapest, Found};
+use super::interval::scan_life;
+use super::limits::{Constraints, Limits};
+use super::search::Search;
+use super::{Cycle, Decision, Given, InLanes, Optimum, Status, saving};
+use crate::broadcast::Bind;
+use crate::in_lanes;
+use crate::laws::{Law, Trend, quantile_grid};
+use crate::numerics::lanes::{Mask, Real, Row};
+use crate::numerics::newton::{FOR_A_MINIMUM, Residual, newton};
+
+/// With a parametric law, the cost rate has one local minimum at most. A NaN leaves an asset to the scan.
+pub trait Smooth<R: Real> {
+    /// Whether the saving is measured against an infinite interval. Otherwise there is none.
+    const HAS_BASELINE: bool = false;
+
+    fn life(&self) -> &Law<R>;
+
+    /// The expected cycle, for a finite interval.
+    fn expected(&self, interval: R) -> Cycle<R>;
+
+    /// The cost rate of an infinite interval.
+    fn endless_rate(&self) -> R;
+
+    /// The condition for a minimum, as a ratio that is above 1 where the cost rate rises. Its slope is
+    /// by the interval itself.
+    fn residual(&self, interval: R) -> Residual<R>;
+
+    /// About where the minimum is. It is ∞ if the cost rate only falls from the law's start on, and 0 if it never
+    /// turns upwards after that.
+    fn guess(&self) -> R;
+
+    /// Whether the cost rate may fall again beyond its minimum.
+    #[inline(always)]
+    fn may_fall_again(&self) -> R::Mask {
+        self.life().rises_and_falls().1
+    }
+
+    /// The interval below which the cost rate only falls.
+    #[inline(always)]
+    fn origin(&self) -> R {
+        self.life().start()
+    }
+
+    /// The minimum and its cost rate, where there is a formula for them. It may be NaN in some lanes.
+    #[inline(always)]
+    fn closed_form(&self) -> Option<(R, R)> {
+        None
+    }
+
+    /// The longest interval that the model can be trusted with.
+    #[inline(always)]
+    fn trusted(&self) -> R {
+        R::of(f64::INFINITY)
+    }
+
+    #[inline(never)]
+    fn rate(&self, interval: R) -> R {
+        in_lanes!(R, self.expected(interval).rate())
+    }
+
+    #[inline(never)]
+    fn minimum(&self) -> R {
+        in_lanes!(R, {
+            let (origin, guess) = (self.origin(), self.guess());
+            let wanted = guess.above(0.0) & guess.is_finite();
+            if !wanted.any() {
+                return origin + guess;
+            }
+            let root = newton(
+                #[inline(always)]
+                |distance| {
+                    let residual = self.residual(origin + distance);
+                    Residual { slope: residual.slope * distance, ..residual }
+                },
+                wanted.select(guess - origin, f64::NAN),
+                (origin * 1e-16).max(1e-300),
+                wanted,
+                FOR_A_MINIMUM,
+            );
+            origin + wanted.select(root, guess)
+        })
+    }
+}
+
+/// The local minima of one asset, for any law. A hazard of unknown form is scanned up to the cumulative hazard `last`.
+pub fn smooth_minima(policy: &impl Smooth<f64>, last: f64, search: &mut Search) {
+    let life = policy.life();
+    if life.step().is_some() {
+        return scan_life(life, search);
+    }
+    search.candidate(life.start());
+    let has_one = life.is_parametric() || (life.end() == f64::INFINITY && life.trend() == Trend::Rising);
+    match if has_one { policy.minimum() } else { f64::NAN } {
+        minimum if minimum.is_nan() => {
+            search.scan_slope(quantile_grid(&**life, last), |t| policy.residual(t).ratio - 1.0)
+        }
+        minimum => search.candidate(minimum),
+    }
+}
+
+impl<P: Smooth<Row> + Bind> InLanes for P {
+    type Options = Constraints<Row>;
+    type Memory = ();
+    const PRICES: bool = true;
+    /// The few assets that a closed form leaves are gathered, so that they do not hold up their rows.
+    const ATTEMPTS: usize = 2;
+
+    #[inline(always)]
+    fn cost(&self, given: &Given<Row>) -> Row {
+        let interval = given[0].unwrap_or(Row::of(f64::INFINITY));
+        let endless = interval.equals(f64::INFINITY);
+        endless.patch((!endless).patch(0.0, || self.rate(endless.select(f64::NAN, interval))), || self.endless_rate())
+    }
+
+    #[inline(always)]
+    fn optimize(
+        &self,
+        given: &Given<Row>,
+        constraints: &Self::Options,
+        attempt: usize,
+        (): &mut (),
+    ) -> Option<Optimum<Row, Row>> {
+        let (limits, feasible) = Limits::in_lanes(constraints, given[0], self.life());
+        let (limits, unknown, rate) =
+            (limits.capped(self.trusted()), Row::of(f64::NAN), |interval| self.rate(interval));
+        let (minimum, known) = match if attempt == 0 && !limits.fixed { self.closed_form() } else { None } {
+            Some(found) => found,
+            None => (if limits.fixed { limits.low } else { self.minimum() }, unknown),
+        };
+        let endless = self.endless_rate();
+        let mut cheapest = Cheapest::new();
+        cheapest.try_never(&limits, || endless);
+        cheapest.candidate(&limits, minimum, known, &rate);
+        cheapest.try_at(self.may_fall_again(), limits.high, &rate);
+        let Found { interval, cost, status } = cheapest.finish(&limits, &rate);
+        let solved = feasible & !minimum.is_nan() & !endless.is_nan() & status.below(Status::NotConverged.number());
+        let saving = if P::HAS_BASELINE { saving(cost, endless) } else { unknown };
+        Some(Optimum { decision: Decision::of([interval]), cost: solved.select(cost, unknown), saving, status })
+    }
+}
