@@ -8,7 +8,6 @@ import pytest
 import wearout as wo
 from wearout.planning.bootstrap import bootstrap
 from wearout.planning.model import PlanOptions
-from wearout.planning.plan import make_plan
 
 COSTS = {"preventive_cost": 1.0, "failure_cost": 4.0}
 # The shape, the number of units, and the ages at which units are last seen, as a range of uniform draws.
@@ -35,7 +34,7 @@ def simulated(shape, units, seen, samples=1):
 def test_time(source, race, sized):
     liners = Path(__file__).parent.parent / "examples" / "cylinder_liners.csv"
     records = wo.read_records(liners) if source == "the liners" else simulated(2.5, sized(10**6), (0, 1.2))
-    (plan,) = make_plan(records, COSTS, PlanOptions(resamples=0)).groups
+    (plan,) = wo.plan(records, **COSTS, resamples=0)._groups
     race(f"2,000 resamples of {source}, fitted and optimised", "wearout", lambda: bootstrap(plan, PlanOptions()))
 
 
@@ -43,7 +42,7 @@ def test_time(source, race, sized):
 def test_coverage(design, note, sized):
     shape, units, seen = DESIGNS[design]
     truth = wo.AgeReplacement(wo.Weibull(shape, 1), **COSTS).optimize()
-    plans = make_plan(simulated(shape, units, seen, sized(1000)), COSTS, PlanOptions(resamples=500)).groups
+    plans = wo.plan(simulated(shape, units, seen, sized(1000)), **COSTS, law="weibull", resamples=500)._groups
     ranges = [plan.uncertainty for plan in plans if plan.uncertainty]
     shares = {}
     for name in ("interval", "saving"):

@@ -65,13 +65,16 @@ _LAYERS = {
     "fleet.budget": ["Allocation", "allocate"],
     "fleet.forecasting": ["Forecast", "forecast"],
     "fleet.sweeping": ["Sweep", "sweep"],
-    "criticality": ["criticality"],
+    "criticality": ["CriticalityRanking", "criticality", "criticality_ranking"],
+    "planning": ["Plan", "RecordsFit", "fit_records", "plan"],
+    "repairable.planner": ["RepairablePlan", "plan_repairable"],
     "records": ["Records", "read_records"],
 }
 _HOMES = {name: layer for layer, names in _LAYERS.items() for name in names}
 
 if TYPE_CHECKING:
     from .condition import *
+    from .criticality import *
     from .criticality import criticality as criticality
     from .fitting import *
     from .fleet.budget import Allocation as Allocation
@@ -81,10 +84,13 @@ if TYPE_CHECKING:
     from .fleet.sweeping import Sweep as Sweep
     from .fleet.sweeping import sweep as sweep
     from .laws import *
+    from .planning import *
     from .policies import *
     from .records import *
     from .renewal import *
     from .repairable import *
+    from .repairable.planner import RepairablePlan as RepairablePlan
+    from .repairable.planner import plan_repairable as plan_repairable
     from .systems import *
 else:
     __all__ = [

@@ -13,6 +13,15 @@ class WearoutError(Exception):
     (True, True)
     """
 
+    argument: str | None = None
+    """The name of the argument at fault, if the fault lies in one."""
+    row: int | None = None
+    """The first row at fault: an index in an array, or a row of a file as a spreadsheet numbers it."""
+
+    def __init__(self, *message: object, argument: str | None = None, row: int | None = None) -> None:
+        super().__init__(*message)
+        self.argument, self.row = argument, row
+
 
 class InputError(WearoutError, ValueError):
     """An argument, a record or a file is not valid. The message names it, and the remedy.

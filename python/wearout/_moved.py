@@ -8,6 +8,7 @@ from types import ModuleType
 
 # Old "module.Name": new "module.Name", both below `wearout`.
 MOVED = {
+    "fitting.problem.Problem": "fitting.problem.FitProblem",
     "fleet.outlook.Forecast": "fleet.forecasting.Forecast",
     "fleet.outlook.Settings": "fleet.forecasting.ForecastOptions",
     "fleet.signatures.Columns": "records.fleets.Columns",
@@ -20,7 +21,7 @@ MOVED = {
     "io.ledger.Omission": "tables.ledger.Omission",
     "io.reading.read_records": "records.reading.read_records",
     "io.table.Format": "tables.table.Format",
-    "planning.ranking.criticality": "criticality.ranking.criticality",
+    "planning.ranking.criticality": "criticality.result.criticality",
     "policies.calendar.DeferredReplacement": "policies.deferred.DeferredReplacement",
     "policies.calendar.ModifiedBlockReplacement": "policies.modified_block.ModifiedBlockReplacement",
     "policies.finite.FiniteHorizonReplacement": "policies.finite_horizon.FiniteHorizonReplacement",

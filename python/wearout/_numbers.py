@@ -1,6 +1,7 @@
 """Turns what users pass into floats or arrays of floats, and checks their range."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from contextvars import ContextVar
 from math import inf
 from typing import Any, NamedTuple, TypeAlias
@@ -19,6 +20,17 @@ Faults: TypeAlias = list[tuple[str, NDArray[np.bool_]]]
 
 FAULTS: ContextVar[Faults | None] = ContextVar("the faults of assets", default=None)
 """While this holds a list, each reason for invalid assets goes there with their mask, in place of a warning."""
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Within this block, assets and groups without a result are expected, and raise no warning in this thread."""
+    token = FAULTS.set([])
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    finally:
+        FAULTS.reset(token)
 
 
 class Range(NamedTuple):
@@ -66,7 +78,7 @@ def floats(name: str, value: Any, *, copy: bool = False) -> Array:
         return np.array(array, dtype=np.float64, order="C", copy=copy or None)
     except (TypeError, ValueError, OverflowError):
         shown = text if len(text := repr(value)) <= 60 else f"{text[:57]}..."
-        raise InputError(f"{name} is {shown}. Give a number, or a list or array of numbers.") from None
+        raise InputError(f"{name} is {shown}. Give a number, or a list or array of numbers.", argument=name) from None
 
 
 def _screened(name: str, value: Any, allowed: Range) -> tuple[Numbers, str]:
@@ -74,7 +86,7 @@ def _screened(name: str, value: Any, allowed: Range) -> tuple[Numbers, str]:
     values, fault = floats(name, value), ""
     if values.ndim == 0:
         if not allowed.holds(values):
-            raise InputError(f"{name} is {values:g}. It must be {allowed.description}.")
+            raise InputError(f"{name} is {values:g}. It must be {allowed.description}.", argument=name)
         return float(values), ""
     values, in_range = copy_within(values if values.flags.aligned else values.copy(), allowed.low, allowed.high)
     if (allowed.whole or not in_range) and (bad := np.flatnonzero(~allowed.holds(values))).size:
@@ -106,7 +118,7 @@ def per_asset(**arguments: tuple[Any, Range]) -> dict[str, Numbers]:
             if fault and (collected := FAULTS.get()) is not None:
                 collected.append((f"{name} must be {allowed.description}", np.asarray(np.isnan(numbers[name]))))
             else:
-                faults += fault and f"{fault} "
+                faults += f"{fault} " if fault else ""
     if faults:
         warn(f"{faults}Each asset with a bad value is INVALID, and its results are NaN.")
     return numbers
@@ -116,14 +128,14 @@ def checked(name: str, value: Any, allowed: Range) -> Numbers:
     """Checks an argument that is one thing, such as a table, so that any bad element raises."""
     values, fault = _screened(name, value, allowed)
     if fault:
-        raise InputError(fault)
+        raise InputError(fault, argument=name, row=int(np.isnan(values).argmax()))
     return values
 
 
 def scalar(name: str, value: Any, allowed: Range) -> float:
     number = checked(name, value, allowed)
     if not isinstance(number, float):
-        raise InputError(f"{name} is an array of shape {number.shape}. Give one number.")
+        raise InputError(f"{name} is an array of shape {number.shape}. Give one number.", argument=name)
     return number
 
 
@@ -133,7 +145,7 @@ def whole_number(name: str, value: Any, low: int, high: int) -> int:
 
 def choice(name: str, value: Any, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{name} is {value!r}. Choose one of {', '.join(map(repr, choices))}.")
+        raise InputError(f"{name} is {value!r}. Choose one of {', '.join(map(repr, choices))}.", argument=name)
     return value
 
 

@@ -23,14 +23,20 @@ def options_as_flags() -> Iterator[None]:
         _AS_FLAGS.reset(token)
 
 
-def option(name: str, value: str | bool | None = None) -> str:
+def is_command() -> bool:
+    return _AS_FLAGS.get()
+
+
+def option(name: str, value: str | float | bool | None = None) -> str:
     """An option as its user types it: `--date-order dmy` to the command, `date_order="dmy"` in Python."""
     if not _AS_FLAGS.get():
         return f'{name}="{value}"' if isinstance(value, str) else f"{name}={'' if value is None else value}"
     flag = name.replace("_", "-")
     if isinstance(value, str):
         return f'--{flag} "{value}"' if " " in value else f"--{flag} {value}"
-    return f"--no-{flag}" if value is False else f"--{flag}"
+    if value is None or value is True:
+        return f"--{flag}"
+    return f"--no-{flag}" if value is False else f"--{flag} {value:g}"
 
 
 @contextmanager
@@ -85,13 +91,6 @@ def _for_shell(word: str) -> str:
     return shlex.quote(word) if set(word) & set('"$`!\\') else f'"{word}"'
 
 
-def respelled(message: str) -> str:
-    """A message of `fit` with its remedies, such as law="auto", spelled as `option` would."""
-    if not _AS_FLAGS.get():
-        return message
-    return re.sub(r"""\b(law|method|shape|confidence)=["']?(\w+(?:\.\d+)?)["']?""", r"--\1 \2", message)
-
-
 def printable(text: str) -> str:
     """The text with its control characters written out as escapes."""
     return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
@@ -133,3 +132,7 @@ def measure(value: float, unit: str | None, digits: int = 4) -> str:
 def percent(share: float) -> str:
     """A share in whole percent, with a decimal only where it is small."""
     return f"{share:.1%}" if 0.0005 <= abs(share) < 0.0995 else f"{round(share * 100):d}%"
+
+
+def p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"

@@ -5,8 +5,7 @@ import itertools
 import numpy as np
 import pytest
 import wearout as wo
-from scipy import optimize, stats
-from wearout.fitting.checks import immune_gain, laplace_trend, misfit
+from wearout.fitting.checks import laplace_trend, misfit
 from wearout.fitting.group import FitOptions
 from wearout.fitting.groups import fit_groups
 from wearout.fitting.samples import Sample
@@ -58,28 +57,6 @@ def test_the_trend_statistic_is_laplaces_over_the_coefficient_of_variation():
     found = laplace_trend(Sample(gaps, np.ones(n, bool), socket=np.zeros(n, int)))
     assert found == pytest.approx(laplace / (gaps.std(ddof=1) / gaps.mean()), rel=1 / n)
     assert found > 2.6
-
-
-def test_the_gain_from_immune_parts_is_that_of_a_direct_fit_with_scipy():
-    random = np.random.default_rng(2)
-    sample = Sample(np.r_[random.weibull(0.6, 25), 60], np.arange(26) < 25, np.r_[np.ones(25), 900])
-
-    def loss(shape, scale, share):
-        law = stats.weibull_min(shape, scale=scale)
-        return -np.sum(np.log(share) + law.logpdf(sample.time[:25])) - 900 * np.log1p(-share * law.cdf(60))
-
-    best = optimize.minimize(lambda logs: loss(*np.exp(logs)), np.log([0.6, 1, 0.03]), method="Nelder-Mead")
-    plain = wo.fit(**sample.arguments())
-    assert immune_gain(sample, plain.law) == pytest.approx(-best.fun - plain.log_likelihood, abs=1e-3)
-
-
-@pytest.mark.parametrize("observe", [censored, late_entry, inspected])
-def test_a_true_law_seldom_seems_to_have_immune_parts(observe):
-    random = np.random.default_rng(3)
-    samples = [observe(random, random.weibull(2.5, 80)) for _ in range(15)]
-    gains = [immune_gain(sample, wo.fit(**sample.arguments()).law) for sample in samples]
-    assert np.isfinite(gains).all()
-    assert max(gains) < 4
 
 
 def test_meekers_integrated_circuits_get_a_warning():

@@ -8,7 +8,6 @@ from wearout.fitting.groups import fit_groups
 from wearout.fitting.samples import Sample, condensed
 from wearout.planning.bootstrap import plausible_laws
 from wearout.planning.model import PlanOptions
-from wearout.planning.plan import make_plan
 
 COSTS = {"preventive_cost": 1.0, "failure_cost": 4.0}
 
@@ -21,10 +20,10 @@ def observed(random, life, longest=1.2):
 def test_ninety_percent_ranges_cover_the_truth():
     random, samples, size = np.random.default_rng(1), 300, 80
     table = observed(random, random.weibull(2.5, samples * size)) | {"sample": np.repeat(np.arange(samples), size)}
-    plan = make_plan(wo.read_records(table, by="sample"), COSTS, PlanOptions(resamples=400))
+    plan = wo.plan(table, by="sample", **COSTS, resamples=400)
     truth = wo.AgeReplacement(wo.Weibull(2.5, 1), **COSTS).optimize()
     for name in ("interval", "saving"):
-        low, high = np.transpose([getattr(group.uncertainty, name) for group in plan.groups])
+        low, high = np.transpose([getattr(group.uncertainty, name) for group in plan._groups])
         # Three standard errors of a share of 0.9 in 300 samples.
         assert np.mean((low <= getattr(truth, name)) & (getattr(truth, name) <= high)) == pytest.approx(0.9, abs=0.052)
 
@@ -32,9 +31,9 @@ def test_ninety_percent_ranges_cover_the_truth():
 def test_random_failures_are_seldom_taken_for_wear():
     random, samples, size = np.random.default_rng(2), 200, 40
     table = observed(random, random.exponential(1, samples * size), 2) | {"sample": np.repeat(np.arange(samples), size)}
-    plan = make_plan(wo.read_records(table, by="sample"), COSTS, PlanOptions(resamples=400))
-    assert np.mean([group.uncertainty.probability_pays > 0.9 for group in plan.groups]) <= 0.1
-    assert np.mean([group.recommended is group.leading and group.evidence == "good" for group in plan.groups]) <= 0.05
+    plan = wo.plan(table, by="sample", **COSTS, resamples=400)
+    assert np.mean([group.uncertainty.probability_pays > 0.9 for group in plan._groups]) <= 0.1
+    assert np.mean([group.recommended is group.leading and group.evidence == "good" for group in plan._groups]) <= 0.05
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 import wearout as wo
-from wearout.planning import page
-from wearout.planning.model import PlanOptions
-from wearout.planning.plan import make_plan
+from wearout.report import page
 
 from tests.support import LINERS
 
@@ -31,7 +29,7 @@ class Page(HTMLParser):
 
 
 def written(records, path, costs=COSTS, **settings):
-    page.write_page(make_plan(records, costs, PlanOptions(resamples=100, **settings)), path / "plan.html")
+    wo.plan(records, **costs, resamples=100, **settings).report(path / "plan.html")
     return Page(path / "plan.html")
 
 

@@ -7,6 +7,7 @@ import inspect
 import io
 import os
 import pkgutil
+import re
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -17,7 +18,7 @@ import typer
 
 from .._core import __version__
 from .._errors import WearoutError, WearoutWarning
-from .._text import command_line, options_as_flags, respelled
+from .._text import command_line, options_as_flags
 from . import commands
 from .options import PLAIN_NUMBER
 from .printing import complain
@@ -43,8 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         context = getattr(error, "ctx", None)
         complain(f"Error: {_usage_fault(error)}\nSee `{context.command_path if context else 'wearout'} --help`.")
     except WearoutError as error:
-        with options_as_flags():
-            complain(f"Error: {_with_flag(respelled(str(error)), arguments)}")
+        complain(f"Error: {_with_flag(error, arguments)}")
     except MemoryError:
         complain("Error: There is not enough memory. Split the input, or keep fewer columns.")
     except (BrokenPipeError, SystemExit):
@@ -78,20 +78,22 @@ def _usage_fault(error: typer.TyperException) -> str:
     message, parameter = error.format_message(), getattr(error, "param", None)
     if parameter is None:
         return message
-    if message.startswith("Missing"):
+    if type(error).__name__ == "MissingParameter":
         return f"{message} {parameter.help or ''}".rstrip()
-    if "valid number" in message:
+    kinds = {fault["type"] for fault in getattr(error.__cause__, "errors", list)()}
+    if "float_parsing" in kinds:
         return f"{parameter.opts[0]} is not a number. {PLAIN_NUMBER}"
-    if "valid integer" in message:
+    if "int_parsing" in kinds:
         return f"{parameter.opts[0]} is not a whole number. Give digits only, such as 1000."
     return message
 
 
-def _with_flag(message: str, arguments: Sequence[str]) -> str:
+def _with_flag(error: WearoutError, arguments: Sequence[str]) -> str:
     """A message about an argument, which names it by its flag if it was typed as one."""
-    name, verb, rest = message.partition(" is ")
-    flag = "--" + name.replace("_", "-")
-    return flag + verb + rest if verb and flag in {argument.partition("=")[0] for argument in arguments} else message
+    flag = "--" + (error.argument or "").replace("_", "-")
+    if error.argument and flag in {argument.partition("=")[0] for argument in arguments}:
+        return re.sub(rf"^{re.escape(error.argument)}\b", flag, str(error))
+    return str(error)
 
 
 def _application() -> typer.Typer:

@@ -29,14 +29,14 @@ FleetFile = Annotated[
 ]
 
 
-def assignments(flag_name: str, texts: list[str] | None, example: str) -> dict[str, str]:
-    """The values of a repeatable NAME=VALUE option."""
+def assignments(flag_name: str, texts: list[str] | None, example: str, *, as_names: bool = True) -> dict[str, str]:
+    """The values of a repeatable NAME=VALUE option. `as_names` spells the keys as arguments."""
     found: dict[str, str] = {}
     for text in texts or []:
         name, _, value = (part.strip() for part in text.partition("="))
         if not name or not value:
             raise InputError(f"{quoted(text)} is not NAME=VALUE. Write it as in {option(flag_name, example)}.")
-        if (name := name.replace("-", "_")) in found:
+        if (name := name.replace("-", "_") if as_names else name) in found:
             raise InputError(f"{option(flag_name)} has {name} twice. Give it once.")
         found[name] = value
     return found

@@ -1,12 +1,13 @@
 """Options that several commands share. A command takes a whole group by a parameter of that dataclass."""
 
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .._numbers import POSITIVE, Range, scalar
+from .._numbers import Range, scalar
 from .._text import option
 
 if TYPE_CHECKING:
@@ -132,13 +133,23 @@ class LawOptions:
         flag(
             _LAW,
             "NAME",
-            "weibull, weibull3, exponential, gamma, lognormal, normal, loglogistic, gompertz, or auto to choose.",
+            "weibull, weibull3, exponential, gamma, lognormal, normal, loglogistic, gompertz, weibull_mixture, "
+            "limited_weibull, or auto to choose. Unless it is given, a plan leaves a Weibull that the records reject.",
         ),
     ] = "weibull"
     method: Annotated[str, flag(_LAW, "NAME", "mle (likelihood), or rry or rrx (rank regression).")] = "mle"
     shape: Annotated[float | None, flag(_LAW, "NUMBER", "Take the shape as known.")] = None
+    shape_range: Annotated[
+        tuple[float, float] | None, flag(_LAW, "LOW HIGH", "The shapes that you are 90% sure of.")
+    ] = None
+    pool: Annotated[bool, flag(_LAW, None, "The groups are like parts, and share one shape.", "--pool")] = False
+    rounded: Annotated[str, flag(_LAW, "WAY", "How ages were rounded: up, nearest, down, no, or auto to notice.")] = (
+        "auto"
+    )
     confidence: Annotated[float, flag(_LAW, "LEVEL", "The level of every range.")] = 0.9
 
-    def __post_init__(self) -> None:
-        check_ranges(POSITIVE, shape=self.shape)
-        check_ranges(Range(0.5, 0.999, "from 0.5 to 0.999, such as 0.9"), confidence=self.confidence)
+
+def typed(context: typer.Context, names: Iterable[str]) -> list[str]:
+    """Those of these options that the user gave, even with their default values."""
+    sources = {name: context.get_parameter_source(name) for name in names}
+    return [name for name, source in sources.items() if source and source.name != "DEFAULT"]

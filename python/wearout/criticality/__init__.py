@@ -1,5 +1,5 @@
 """Which failure modes to work on first, from a log of work or an FMECA sheet."""
 
-from .ranking import criticality
+from .result import CriticalityRanking, criticality, criticality_ranking
 
-__all__ = ["criticality"]
+__all__ = ["CriticalityRanking", "criticality", "criticality_ranking"]

@@ -1,17 +1,18 @@
 """The criticality table in words, and as a Pareto chart."""
 
-import warnings
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import polars as pl
 
-from .._text import counted, figure, percent, printable
+from .._text import counted, figure, percent
 from .ranking import VITAL_SHARE
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from ..report.figures import Picture
 
-_MOST_BARS, _MOST_ROWS, _LONGEST_LABEL = 15, 200, 38
+_MOST_BARS, _MOST_ROWS = 15, 200
 _HEADERS = {
     "frequency": "Frequency",
     "failure_cost": "Cost of one",
@@ -89,34 +90,39 @@ def section(ranking: pl.DataFrame) -> dict[str, Any]:
 
 
 def _pareto(ranking: pl.DataFrame) -> "Picture":
-    import matplotlib.style
+    from ..report.figures import Picture, as_source, new_axes, styled
+
+    caption = "Each bar is a mode's share, coloured by the kind of policy that suits it. The line adds them up, "
+    caption += f"against a dotted mark at {VITAL_SHARE:.0%}."
+    with styled():
+        ax = new_axes(9, max(0.27 * min(ranking.height, _MOST_BARS + 1) + 0.8, 2))
+        return Picture("Pareto chart", caption, as_source(draw_pareto(ax, ranking)), wide=True)
+
+
+def draw_pareto(ax: "Axes", ranking: pl.DataFrame) -> "Axes":
     from matplotlib.patches import Patch
     from matplotlib.ticker import PercentFormatter
 
-    from ..report.figures import STYLE, Picture, as_source, new_axes
+    from ..report.figures import GREY, label
 
+    ranking = ranking.drop_nulls("criticality")
     shown = ranking if ranking.height <= _MOST_BARS + 1 else ranking.head(_MOST_BARS)
-    labels = [
-        printable(mode if len(mode) <= _LONGEST_LABEL else f"{mode[: _LONGEST_LABEL - 1]}…") for mode in shown["mode"]
-    ]
-    shares, running = shown["share"].to_list(), shown["cumulative_share"].to_list()
+    labels, shares, running = (
+        [*map(label, shown["mode"])],
+        shown["share"].to_list(),
+        shown["cumulative_share"].to_list(),
+    )
     colours = [_SUGGESTIONS[key].colour if key else "#dde2e7" for key in shown["suggestion"]]
     if others := ranking.height - shown.height:
         labels, colours = [*labels, f"{others:,} others"], [*colours, "#dde2e7"]
         shares, running = [*shares, 1 - running[-1]], [*running, 1.0]
-    # Text stays text, so that the browser's fonts draw names in any script.
-    with matplotlib.style.context(["default", STYLE, {"svg.fonttype": "none", "text.parse_math": False}]):
-        ax, places = new_axes(9, max(0.27 * len(labels) + 0.8, 2)), range(len(labels))
-        ax.barh(places, shares, height=0.7, color=colours)
-        (line,) = ax.plot(running, places, "o-", color="#1c2630", markersize=3.5, linewidth=1, label="Running total")
-        ax.axvline(VITAL_SHARE, color="#56626e", linestyle=":", linewidth=1)
-        ax.set_yticks(places, labels)
-        ax.set(xlim=(0, 1.02), ylim=(len(labels) - 0.4, -0.6), xlabel=f"Share of the total {_measure(ranking)}")
-        ax.xaxis.set_major_formatter(PercentFormatter(1))
-        keys = [Patch(color=one.colour, label=one.name) for one in _SUGGESTIONS.values() if one.colour in colours]
-        ax.legend(handles=[*keys, line], loc="center left", bbox_to_anchor=(1, 0.5))
-        caption = "Each bar is a mode's share, coloured by the kind of policy that suits it. The line adds them up, "
-        caption += f"against a dotted mark at {VITAL_SHARE:.0%}."
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing from")
-            return Picture("Pareto chart", caption, as_source(ax), wide=True)
+    places = range(len(labels))
+    ax.barh(places, shares, height=0.7, color=colours)
+    (line,) = ax.plot(running, places, "o-", color="#1c2630", markersize=3.5, linewidth=1, label="Running total")
+    ax.axvline(VITAL_SHARE, color=GREY, linestyle=":", linewidth=1)
+    ax.set_yticks(places, labels)
+    ax.set(xlim=(0, 1.02), ylim=(len(labels) - 0.4, -0.6), xlabel=f"Share of the total {_measure(ranking)}")
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    keys = [Patch(color=one.colour, label=one.name) for one in _SUGGESTIONS.values() if one.colour in colours]
+    ax.legend(handles=[*keys, line], loc="center left", bbox_to_anchor=(1, 0.5))
+    return ax

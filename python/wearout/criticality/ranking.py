@@ -8,72 +8,15 @@ import polars as pl
 from .._errors import InputError, NoEstimateError, warn
 from .._numbers import NOT_NEGATIVE, scalar
 from .._text import listed, option, quoted
+from ..fitting.cautions import wears_out
 from ..fitting.group import FitOptions, GroupFit
-from ..fitting.groups import fit_groups
-from ..fitting.samples import split
-from ..records import Records, read_records
-from ..records.opening import open_table
-from ..tables.table import Format
+from ..fitting.groups import fit_groups, split_by_mode
+from ..records import Records, account
 from ..tables.vocabulary import key_of
-from .sheet import is_fmeca, read_fmeca
 
 VITAL_SHARE = 0.8
 """The modes that reach this share of the total, from the top, are never left to fail."""
 _SEVERE, _EASY_TO_DETECT = 7, 3
-
-
-def criticality(
-    source: object,
-    *,
-    failure_cost: float | Mapping[str, float] | None = None,
-    warning_signal: str | Iterable[str] = (),
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    skip_bad_rows: bool = False,
-) -> pl.DataFrame:
-    """Rank failure modes by frequency × cost, or by severity × occurrence × detection, and suggest a kind of policy.
-
-    Args:
-        source: An FMECA sheet or a log of work, as a file or a frame, or the `Records` of a log. In a log, each
-            group is a mode.
-        failure_cost: For a log, the cost of a failure, or that of each mode by name. By default, the log's mean.
-        warning_signal: The modes that show before they come.
-        sheet, encoding, decimal, skip_bad_rows: As in `read_records`.
-
-    >>> import wearout as wo
-    >>> modes = {
-    ...     "failure mode": ["lamp out", "seal leak"],
-    ...     "frequency": [1, 3],
-    ...     "cost": [20, 900],
-    ...     "wear-out": ["no", "yes"],
-    ... }
-    >>> wo.criticality(modes).select("mode", "criticality", "suggestion").rows()
-    [('seal leak', 2700.0, 'cyclic'), ('lamp out', 20.0, 'run_to_failure')]
-    """
-    if not isinstance(source, Records):
-        table = open_table(source, Format(sheet, encoding, decimal))
-        if is_fmeca(table):
-            if failure_cost is not None:
-                raise unused_with_sheet(table.name, "failure_cost")
-            modes = read_fmeca(table, skip_bad_rows)
-            # A frame has no place for an account of the reading.
-            if remarks := [*table.ledger.account(), *table.notes]:
-                warn(" ".join(remarks))
-            return rank(modes, warning_signal)
-        source = read_records(table, skip_bad_rows=skip_bad_rows)
-        if skip_bad_rows and (remarks := table.ledger.account()):
-            warn(" ".join(remarks))
-    if isinstance(failure_cost, Mapping):
-        names = _matched(failure_cost, source._groups["group"].drop_nulls(), "failure_cost")
-        return rank_records(
-            source, None, {names[name]: cost for name, cost in failure_cost.items()}, warning_signal, FitOptions()
-        )
-    return rank_records(source, failure_cost, {}, warning_signal, FitOptions())
-
-
-def unused_with_sheet(name: str, argument: str) -> InputError:
-    return InputError(f"{name} is an FMECA sheet, which is ranked by its own columns. Leave out {option(argument)}.")
 
 
 def rank_records(
@@ -81,21 +24,26 @@ def rank_records(
     common: float | None,
     own: Mapping[str, float],
     warning_signal: str | Iterable[str],
-    settings: FitOptions,
+    options: FitOptions,
 ) -> pl.DataFrame:
     """A mode's cost is its `own`, or else the `common` one, or else the mean in the records."""
-    if not records._by:
+    if not account.grouping_columns(records):
         raise InputError(
-            f"{records._name} has no components or failure modes to rank. Read it with {option('by')} for their column."
+            f"{account.source_name(records)} has no components or failure modes to rank. "
+            f"Read it with {option('by')} for their column."
         )
-    costs = {} if records._costs is None else dict(records._costs.select("group", "failure_cost").iter_rows())
+    costs = (
+        {}
+        if (means := account.mean_costs(records)) is None
+        else dict(means.select("group", "failure_cost").iter_rows())
+    )
     if common is not None:
-        costs = dict.fromkeys(records._groups["group"], scalar("failure_cost", common, NOT_NEGATIVE))
+        costs = dict.fromkeys(account.group_names(records), scalar("failure_cost", common, NOT_NEGATIVE))
     costs |= {name: scalar(f"failure_cost[{name!r}]", cost, NOT_NEGATIVE) for name, cost in own.items()}
     try:
-        fits = fit_groups(records, settings)
+        fits = fit_groups(records, options, modes_as_groups=True)
     except NoEstimateError:
-        fits = [GroupFit(group, sample) for group, sample in split(records)[1].items()]
+        fits = [GroupFit(group, sample) for group, sample in split_by_mode(records).items()]
     ranked = rank_groups(records, fits, costs, warning_signal)
     if len(unknown := ranked.filter(pl.col("criticality").is_null())["mode"]):
         fault = f"The cost of a failure is not known for {listed(map(quoted, unknown))}"
@@ -112,10 +60,10 @@ def rank_groups(
     warning_signal: str | Iterable[str],
 ) -> pl.DataFrame:
     """The table for the groups of some records, whose frequency is their number of failures."""
-    ageless = Counter([] if records._ageless is None else records._ageless)
+    ageless = Counter([] if (groups := account.ageless_failures(records)) is None else groups)
     rows = [
-        (fit.group, fit.sample.failures + ageless[fit.group], costs.get(fit.group), _wears_out(fit), None)
-        for fit in fits
+        (fit.part, fit.sample.failures + ageless[fit.part], costs.get(fit.part), wears_out(fit), None)
+        for fit in {fit.part: fit for fit in fits}.values()
     ]
     schema = pl.Schema(
         {
@@ -129,31 +77,22 @@ def rank_groups(
     return rank(pl.DataFrame(rows, schema, orient="row"), warning_signal)
 
 
-def _wears_out(fit: GroupFit) -> bool | None:
-    """Whether the records show it: by the whole range of the shape, or else by a hazard that doubles."""
-    if fit.law is None:
-        return None
-    if fit.law.name in ("weibull", "gamma"):
-        return bool(fit.ranges.get("shape", [fit.law.parameters["shape"]])[0] > 1)
-    return bool(fit.law.hazard(fit.law.median()) > 2 * fit.law.hazard(fit.law.ppf(0.05)))
-
-
-def _matched(names: Iterable[str], modes: Iterable[str], argument: str) -> dict[str, str]:
+def matched(names: Iterable[str], modes: Iterable[str], argument: str) -> dict[str, str]:
     """The mode that each name means, whatever its case and punctuation."""
     modes = list(modes)
     known = {key_of(mode): mode for mode in modes}
-    matched = {name: name if name in modes else known.get(key_of(str(name))) for name in names}
-    for name, mode in matched.items():
+    found = {name: name if name in modes else known.get(key_of(str(name))) for name in names}
+    for name, mode in found.items():
         if mode is None:
             raise InputError(
                 f"{quoted(name)} in {option(argument)} is not one of the modes: {listed(map(quoted, modes))}."
             )
-    return {name: str(mode) for name, mode in matched.items()}
+    return {name: str(mode) for name, mode in found.items()}
 
 
 def rank(modes: pl.DataFrame, warning_signal: str | Iterable[str]) -> pl.DataFrame:
     """Adds `criticality`, `share`, `cumulative_share` and `suggestion`, and puts the most critical first."""
-    named = _matched(
+    named = matched(
         [warning_signal] if isinstance(warning_signal, str) else warning_signal, modes["mode"], "warning_signal"
     )
     value, warns = pl.col("criticality"), pl.col("warning_signal")

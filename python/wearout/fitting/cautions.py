@@ -1,67 +1,70 @@
 """The warnings about a fitted law, in plain words, and when each is due."""
 
 import math
+from collections.abc import Iterable
 
-from .._cautions import Caution
-from .._text import counted, figure, measure, option
-from .checks import immune_gain, laplace_trend, misfit
+from .._evidence import Caution
+from .._text import counted, figure, is_command, measure, option, p_value
+from .checks import laplace_trend, misfit
 from .group import FitOptions, GroupFit
-from .samples import condensed
+from .models import MODELS
+from .rivals import clearly_better, successors
 
 FEW_FAILURES = 10
+_FEW_WITH_A_SHAPE = 5
+"""The failures then only have to show the scale."""
 _SIGNIFICANT = 0.01
 _TREND_LIMIT = 2.576  # The two-sided normal quantile at that level.
 # With thousands of failures every law is "significantly" wrong, so a misfit must also be large enough to matter.
 _MISPLACED_LIMIT = 0.05
-_CLEAR_GAIN, _GAIN_A_FAILURE = 4.0, 0.02
-# The failures that a law must expect after the last one, for the slow search for immune parts to be worth making.
-_LONG_QUIET = 3.0
+_FROM_TOO_FEW = ("few_failures", "shape_unclear", "may_not_pay", "interval_unsure", "unstable_fit")
 # The laws that have no wear-out at a shape of 1 or less.
-_SHAPE_ONE_IS_RANDOM = ("weibull", "gamma", "loglogistic")
+_SHAPE_ONE_IS_RANDOM = ("weibull", "weibull3", "gamma", "loglogistic")
 
 
-def about_fit(fit: GroupFit, settings: FitOptions, unit: str | None) -> list[Caution]:
+def about_fit(fit: GroupFit, options: FitOptions, unit: str | None, groups: int) -> list[Caution]:
     """What stands against a fitted law."""
     assert fit.law is not None
-    cautions, failures = [], fit.sample.failures
-    if not failures:
+    cautions, failures = [], fit.counts[0]
+    if not fit.sample.failures:
         message = (
-            f"There is no failure, so the law is only a lower bound on the life, at {100 * settings.confidence:g}% "
+            f"There is no failure, so the law is only a lower bound on the life, at {100 * options.confidence:g}% "
             "confidence (Weibayes). The parts may last far longer."
         )
         return [Caution("no_failures", message)]
-    if failures < FEW_FAILURES:
-        remedy = f" If the shape is known from like parts, give it with {option('shape')}." * ("shape" in fit.ranges)
-        message = f"The law rests on only {counted(failures, 'failure')}, and one more could change it much.{remedy}"
+    if failures < (_FEW_WITH_A_SHAPE if options.has_shape or fit.level else FEW_FAILURES):
+        rests = "The law rests on only" if failures == fit.sample.failures else "This level has only"
+        message = f"{rests} {counted(failures, 'failure')}, and one more could change it much."
         cautions.append(Caution("few_failures", message))
+    if fit.pooling_p_value < _SIGNIFICANT:
+        message = (
+            f"The {groups:,} groups disagree about the shape (likelihood ratio, {p_value(fit.pooling_p_value)}), so "
+            f"one shape does not suit them all. Leave out {option('pool', True)}, or pool only like parts."
+        )
+        cautions.append(Caution("shapes_differ", message))
 
     low, high = fit.ranges.get("shape", (math.nan, math.nan))
-    if fit.law.name in _SHAPE_ONE_IS_RANDOM and low <= 1 < high:
+    if fit.law_name in _SHAPE_ONE_IS_RANDOM and low <= 1 < high:
         message = (
             f"The shape is not clearly above 1 ({figure(low, 3)} to {figure(high, 3)}), so the records do not show "
             "whether the part wears out. If it does not, replacing it early only wastes parts."
         )
         cautions.append(Caution("shape_unclear", message))
 
-    off = misfit(fit.sample, fit.law)
+    off, better = misfit(fit.sample, fit.law), clearly_better(fit)
+    tried = next((f"Try {option('law', rival.name)}" for rival in successors(fit) if not options.has_shape), "")
     if off and off.p_value < _SIGNIFICANT and off.misplaced > _MISPLACED_LIMIT:
-        remedy = f"Try {option('law', 'auto')}, or separate" if settings.law != "auto" else "Separate"
+        remedy = f"{tried}, or separate" if tried else "Separate"
         message = (
             f"The law fits poorly: it expects {figure(off.expected, 2)} failures at ages {figure(off.ages[0], 3)} to "
-            f"{measure(off.ages[1], unit, 3)}, and there were {off.observed:,.0f}. {remedy} unlike parts or failure "
-            f"modes with {option('by')}."
+            f"{measure(off.ages[1], unit, 3)}, and there were {off.observed:,.0f}. {remedy} unlike parts with "
+            f"{option('by')}, or name the failure modes with {option('mode')}."
         )
         cautions.append(Caution("poor_fit", message))
-    elif fit.rival and fit.rival[1] > max(_CLEAR_GAIN, _GAIN_A_FAILURE * failures):
+    elif better:
         message = (
-            f"The law fits poorly beside the {fit.rival[0]} law, whose log-likelihood is higher by "
-            f"{fit.rival[1]:,.1f}. Try {option('law', 'auto')}."
-        )
-        cautions.append(Caution("poor_fit", message))
-    elif off and not off.observed and off.expected > _LONG_QUIET and _has_immune_parts(fit):
-        message = (
-            f"The law fits poorly: failures stop at an age of {measure(off.ages[0], unit, 3)}, as if only some of the "
-            f"parts had a defect. Separate unlike parts or failure modes with {option('by')}."
+            f"The law fits poorly beside the {MODELS[better[0].name].title} law, whose log-likelihood is higher by "
+            f"{better[0].gain:,.1f}.{f' {tried}.' if tried else ''}"
         )
         cautions.append(Caution("poor_fit", message))
 
@@ -76,6 +79,26 @@ def about_fit(fit: GroupFit, settings: FitOptions, unit: str | None) -> list[Cau
     return cautions
 
 
-def _has_immune_parts(fit: GroupFit) -> bool:
-    assert fit.law is not None
-    return immune_gain(condensed(fit.sample), fit.law) > max(_CLEAR_GAIN, _GAIN_A_FAILURE * fit.sample.failures)
+def wears_out(fit: GroupFit) -> bool | None:
+    """Whether the records show it: by the whole range of the shape, or else by a hazard that doubles."""
+    if fit.law is None:
+        return None
+    if fit.law_name in ("weibull", "weibull3", "gamma"):
+        return bool(fit.ranges.get("shape", [fit.parameters["shape"]])[0] > 1)
+    young, old = fit.law.ppf(0.05), fit.law.median()
+    return bool(math.isfinite(old) and fit.law.hazard(old) > 2 * fit.law.hazard(young))
+
+
+def remedies(warnings: Iterable[Caution], options: FitOptions, groups: int) -> dict[str, str]:
+    """The options that would help with these warnings, each with a sentence."""
+    if options.shape is not None or options.law not in (None, "weibull", "gamma", "loglogistic"):
+        return {}
+    if not any(warning.code in _FROM_TOO_FEW for warning in warnings):
+        return {}
+    helps = {}
+    if groups > 1 and not options.pool:
+        helps["pool"] = f"If the groups are like parts, {option('pool', True)} lets them share one shape."
+    if options.shape_range is None:
+        example = f"{option('shape_range')} 2 4" if is_command() else f"{option('shape_range')}(2, 4)"
+        helps["shape_range"] = f"If you know roughly how such parts wear, give the range of the shape, as in {example}."
+    return helps

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._numbers import Array
-from ..laws import Law
+from ..laws import Gamma, Law
 from .samples import Sample
 
 _MOST_BANDS = 8
@@ -31,8 +31,6 @@ def misfit(sample: Sample, law: Law) -> Misfit | None:
     A band expects as many failures as the hazard that the units gathered in it (Akritas; Hjort). With k bands and a
     fitted scale, k − 1 degrees of freedom are on the safe side, and more so with failures between inspections.
     """
-    from scipy.special import chdtrc, xlogy
-
     if sample.failures < 2:
         return None
     last_failure = float(sample.time[sample.failed].max())
@@ -60,8 +58,8 @@ def misfit(sample: Sample, law: Law) -> Misfit | None:
     tests = [Misfit(math.exp(-quiet), quiet / sample.failures, (last_failure, sample.oldest), 0.0, quiet)]
     if len(edges) >= 2:
         seen, due = np.diff(np.delete(observed, -2)), np.maximum(np.diff(np.delete(expected, -2)), 1e-300)
-        deviance = 2 * (xlogy(seen, seen / due) - seen + due)
-        p_value = float(chdtrc(len(edges), max(deviance.sum(), 0)))
+        deviance = 2 * (seen * np.log(np.maximum(seen, 1e-300) / due) - seen + due)
+        p_value = float(Gamma(len(edges) / 2, 2).sf(max(deviance.sum(), 0)))
         worst, bounds = int(np.argmax(deviance)), [0.0, *edges.tolist(), sample.oldest]
         misplaced = float(np.abs(seen - due).sum() / (2 * seen.sum()))
         tests.append(Misfit(p_value, misplaced, (bounds[worst], bounds[worst + 1]), seen[worst], due[worst]))
@@ -81,36 +79,6 @@ def _band_edges(sample: Sample) -> Array:
     return np.asarray((ages[cuts] + ages[cuts + 1]) / 2)
 
 
-def immune_gain(sample: Sample, law: Law) -> float:
-    """How much the log-likelihood rises if only some of the parts can fail at all (Meeker's limited population).
-
-    Both models are Weibull laws in the fitted cumulative hazard, so that the gain is due to the immune share alone.
-    """
-    from scipy.optimize import minimize
-
-    def log_hazard(ages: Array | None) -> Array:
-        known = np.zeros(len(sample.time)) if ages is None else np.nan_to_num(ages)
-        reached: Array = np.maximum(law.cumulative_hazard(known), 1e-300)
-        return np.log(reached / float(law.cumulative_hazard(sample.oldest)))
-
-    until, since, last_ok = map(log_hazard, (sample.time, sample.entry, sample.last_ok))
-    spans = np.zeros(len(until), bool) if sample.last_ok is None else sample.failed & (sample.last_ok < sample.time)
-
-    def loss(parameters: Array) -> float:
-        log_scale, log_power, log_odds = (*parameters, math.inf)[:3]
-        share, power = 1 / (1 + np.exp(-log_odds)), np.exp(log_power)
-        now, start, before = (share * -np.expm1(-np.exp(power * at + log_scale)) for at in (until, since, last_ok))
-        exponent = power * until + log_scale
-        density = np.log(share * power) + exponent - np.exp(exponent)
-        terms = np.where(spans, np.log(now - before), np.where(sample.failed, density, np.log1p(-now)))
-        return float(np.nan_to_num(-sample.weights @ (terms - np.log1p(-start)), nan=math.inf))
-
-    with np.errstate(all="ignore"):
-        plain = minimize(loss, [math.log(law.cumulative_hazard(sample.oldest)), 0.0], method="Nelder-Mead")
-        odds = (sample.failures + 1) / (sample.suspensions + 1)
-        return float(plain.fun - minimize(loss, [1, 0.5, math.log(odds)], method="Nelder-Mead").fun)
-
-
 def laplace_trend(sample: Sample) -> float | None:
     """Laplace's statistic for a log: standard normal under renewal, and above 0 where failures come ever sooner.
 
@@ -120,7 +88,9 @@ def laplace_trend(sample: Sample) -> float | None:
     if sample.socket is None:
         return None
     gaps = sample.time[sample.failed]
-    _, first, socket, sizes = np.unique(sample.socket[sample.failed], True, True, True)
+    _, first, socket, sizes = np.unique(
+        sample.socket[sample.failed], return_index=True, return_inverse=True, return_counts=True
+    )
     order = np.arange(len(gaps)) - first[socket]
     centred = gaps - (np.bincount(socket, gaps) / sizes)[socket]
     variance = float(np.bincount(socket, centred**2) @ (sizes * (sizes + 1.0) / 12))

@@ -86,7 +86,7 @@ def labels_of(name: str, value: Any) -> NDArray[Any]:
     return labels
 
 
-def _is_missing(label: Any) -> bool:
+def is_missing(label: Any) -> bool:
     return label is None or type(label).__name__ == "NAType" or bool(label != label)
 
 
@@ -100,7 +100,7 @@ def _codes(name: str, labels: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.in
         return None if (labels != labels).any() else np.unique(labels, return_inverse=True)
     listed = labels.tolist()
     try:
-        if any(map(_is_missing, seen := set(listed))):
+        if any(map(is_missing, seen := set(listed))):
             return None
         distinct = sorted(seen, key=lambda label: (isinstance(label, str), label))
     except TypeError:
@@ -124,7 +124,7 @@ def grouping(name: str, labels: NDArray[Any]) -> Grouping:
     """Keeps the order of the rows within each group."""
     starts = _run_starts(labels)
     if (coded := _codes(name, labels if starts is None else labels[starts])) is None:
-        row = next(row for row, label in enumerate(labels) if _is_missing(label))
+        row = next(row for row, label in enumerate(labels) if is_missing(label))
         raise InputError(f"{name}[{row}] is missing. Give each record a label, or leave that record out.")
     distinct, codes = coded
     lengths = None if starts is None else np.diff(starts, append=len(labels))

@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError
 from .._numbers import NOT_NEGATIVE, Array, Shape, floats, place
+from ..laws import Law
 from .columns import Flags, flags, grouping, labels_of, numbers, same_length
 
-_COLUMNS = ("time", "failed", "count", "entry", "last_ok")
+COLUMNS = ("time", "failed", "count", "entry", "last_ok")
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,17 @@ class Lives:
     def name(self, index: int) -> str:
         return f"row {place(index, self.shape)}" if self.labels is None else f"group {self.labels.item(index)!r}"
 
+    def log_likelihood(self, law: Law) -> float:
+        """That of one sample under any law, or under one for each record."""
+        entry = np.zeros(len(self.time)) if self.entry is None else self.entry
+        worked = self.time if self.last_ok is None else np.where(self.failed, self.last_ok, np.nan)
+        worked = np.maximum(np.where(np.isnan(worked), self.time, worked), entry)
+        before, until = np.asarray(law.cumulative_hazard(worked)), np.asarray(law.cumulative_hazard(self.time))
+        with np.errstate(all="ignore"):
+            failing = np.log(np.where(worked < self.time, -np.expm1(before - until), law.hazard(self.time)))
+            terms = np.where(self.failed, failing, 0) - before + law.cumulative_hazard(entry)
+        return float(self.weights @ np.where(self.weights > 0, terms, 0))
+
     def group(self, index: int) -> "Lives":
         start, end = (
             (index * self.width, (index + 1) * self.width) if self.offsets is None else self.offsets[index:][:2]
@@ -48,7 +60,7 @@ class Lives:
         def cut(column: Any) -> Any:
             return column if column is None or len(column) == self.width else column[start:end]
 
-        return Lives(**{name: cut(getattr(self, name)) for name in _COLUMNS}, width=int(end - start))
+        return Lives(**{name: cut(getattr(self, name)) for name in COLUMNS}, width=int(end - start))
 
 
 def _shape(columns: dict[str, NDArray[Any]]) -> Shape:
@@ -67,7 +79,7 @@ def _refuse(bad: Flags, columns: dict[str, NDArray[Any]], names: tuple[str, ...]
     if bad.any():
         where = place(first := int(bad.argmax()), bad.shape)
         values = (f"{name}{where} is {np.broadcast_to(columns[name], bad.shape).flat[first]:g}" for name in names)
-        raise InputError(f"{' and '.join(values)}. {remedy}")
+        raise InputError(f"{' and '.join(values)}. {remedy}", argument=names[0], row=first)
 
 
 def _check_ages(columns: dict[str, NDArray[Any]]) -> None:
@@ -107,7 +119,7 @@ def lives(
     if "last_ok" in columns and not (columns["failed"] & (columns["last_ok"] < columns["time"])).any():
         del columns["last_ok"]
 
-    flat: dict[str, Any] = dict.fromkeys(_COLUMNS)
+    flat: dict[str, Any] = dict.fromkeys(COLUMNS)
     for name, column in columns.items():
         whole = column if column.size == width else np.broadcast_to(column, shape if column.ndim else width)
         flat[name] = np.ascontiguousarray(whole).reshape(-1)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._errors import InputError, NoEstimateError, warn
 from .._numbers import OPEN_PROBABILITY, POSITIVE, Array, Numbers, floats, scalar, unwrapped
+from .._plotting import axes
 from ..laws import Discrete
 from ..laws.base import MOST_PERIODS
 from .lives import Lives, lives
@@ -46,9 +47,18 @@ class KaplanMeier(Tabular):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The steps of the survival, with their bounds."""
-        from .plots import survival_plot
-
-        return survival_plot(self, ax)
+        ax, ages = axes(ax), np.r_[0, self.time, self._oldest]
+        survival, lower, upper = (
+            np.r_[1, values, np.r_[1, values][-1]] for values in (self.survival, self.lower, self.upper)
+        )
+        (line,) = ax.step(ages, survival, where="post", label="Kaplan–Meier")
+        label = f"{100 * self.confidence:g}% bounds"
+        ax.fill_between(ages, lower, upper, step="post", color=line.get_color(), alpha=0.18, linewidth=0, label=label)
+        ax.set(xlabel="Age", ylabel="Share still working", xlim=(0, None), ylim=(0, 1.02))
+        ax.yaxis.set_major_formatter(lambda share, _: f"{share:.0%}")
+        ax.grid(alpha=0.3)
+        ax.legend(loc="lower left")
+        return ax
 
 
 @dataclass(frozen=True, repr=False, eq=False)

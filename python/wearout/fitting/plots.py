@@ -1,7 +1,8 @@
-"""The probability plot of a fit, and the steps of a Kaplan–Meier estimate."""
+"""The probability plot of a fit."""
 
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,18 +11,20 @@ from matplotlib.ticker import (
     FuncFormatter,
     MaxNLocator,
     NullLocator,
-    PercentFormatter,
 )
 
 from .._errors import NoEstimateError
 from .._numbers import Array
 from .._plotting import axes
+from .._text import printable
+from .bounds import cdf_bounds
+from .covariates import Regression
+from .lives import Lives
+from .modes import Modes
 from .paper import score, share
 from .points import points
-
-if TYPE_CHECKING:
-    from .nonparametric import KaplanMeier
-    from .result import Fit
+from .problem import Estimates, FitProblem
+from .reasons import Lack
 
 _MOST_POINTS = 2000
 _AXIS_CHARACTERS = 42
@@ -66,15 +69,25 @@ def _age_ticks(low: float, high: float) -> list[float]:
     return sorted(ticks)
 
 
-def probability_plot(fit: "Fit", ax: Axes | None, confidence: float) -> Axes:
-    problem, law = fit._problem, fit.law
+def _shown_lives(problem: FitProblem, found: Estimates) -> Lives:
+    """With covariates, the lives rescaled to the plotted law."""
+    if isinstance(problem, Modes):
+        # The mode with the most failures stands for all.
+        part, own = max(problem.parts.values(), key=lambda part: part[1].failures[0])
+        return replace(_shown_lives(part, own), failed=problem.lives.failed)
+    return problem.standardised(found.working[0]) if isinstance(problem, Regression) else problem.lives
+
+
+def probability_plot(problem: FitProblem, found: Estimates, ax: Axes | None, confidence: float) -> Axes:
+    law, lives = problem.model.build(found.working[0], problem.shapes), _shown_lives(problem, found)
+    is_bound = found.lacks[0] == Lack.BOUND
     paper, location = problem.model.paper, getattr(law, "location", 0.0)
-    ages, shares = points(problem.lives, law, problem.plotting_position)
+    ages, shares = points(lives, law, problem.plotting_position)
     if len(ages) > _MOST_POINTS:
         heights = _height(paper, shares)
         kept = np.unique(np.searchsorted(heights, np.linspace(heights[0], heights[-1], _MOST_POINTS)))
         ages, shares = ages[kept], shares[kept]
-    oldest = problem.lives.time[problem.lives.weights > 0].max() - location
+    oldest = lives.time[lives.weights > 0].max() - location
     youngest = ages[0] - location if len(ages) else oldest / 10
     if logarithmic := law.name not in ("normal", "gompertz"):
         margin = (oldest / youngest) ** 0.08 if oldest > youngest else 2
@@ -83,19 +96,23 @@ def probability_plot(fit: "Fit", ax: Axes | None, confidence: float) -> Axes:
         margin = 0.08 * ((oldest - youngest) or oldest)
         grid = np.linspace(max(youngest - margin, youngest / 2), oldest + margin, 200)
 
-    curve, band = law.cdf(grid + location), None
+    curve, band = np.asarray(law.cdf(grid + location)), None
     # After rank regression the likelihood may have no maximum, and then there are no bounds to draw.
     with suppress(NoEstimateError):
-        lower, upper = fit.cdf_bounds(grid + location, confidence)
+        lower, upper = cdf_bounds(problem, found, grid + location, confidence)
         # The share failed never falls, though the delta method's bounds may, near a location.
         band = np.maximum.accumulate(lower), np.minimum.accumulate(np.flip(upper))[::-1]
     ax, title = axes(ax), problem.model.title
-    label = f"{title[0].upper()}{title[1:]} {'bound' if fit.reason else 'fit'}"
+    label = f"{title[0].upper()}{title[1:]} {'bound' if is_bound else 'fit'}"
     (line,) = ax.plot(grid, curve, label=label)
-    if band is not None and not fit.reason:
+    if band is not None and not is_bound:
         ax.fill_between(
             grid, *band, color=line.get_color(), alpha=0.18, linewidth=0, label=f"{100 * confidence:g}% bounds"
         )
+    for mode, (part, own) in problem.parts.items() if isinstance(problem, Modes) else ():
+        # A label is the user's text: never a formula, nor hidden by a leading underscore.
+        label = " " + printable(str(mode)).replace("$", r"\$")
+        ax.plot(grid, part.model.build(own.working[0]).cdf(grid + location), "--", linewidth=1, label=label)
     if len(ages):
         ax.plot(ages - location, shares, "o", color="0.15", markersize=3.5, label="Failures")
     if logarithmic:
@@ -111,19 +128,4 @@ def probability_plot(fit: "Fit", ax: Axes | None, confidence: float) -> Axes:
     ax.set(xlabel=f"Age beyond the location, {location:,.6g}" if location else "Age", ylabel="Share failed")
     ax.grid(alpha=0.3)
     ax.legend(loc="upper left")
-    return ax
-
-
-def survival_plot(estimate: "KaplanMeier", ax: Axes | None) -> Axes:
-    ax, ages = axes(ax), np.r_[0, estimate.time, estimate._oldest]
-    survival, lower, upper = (
-        np.r_[1, values, np.r_[1, values][-1]] for values in (estimate.survival, estimate.lower, estimate.upper)
-    )
-    (line,) = ax.step(ages, survival, where="post", label="Kaplan–Meier")
-    label = f"{100 * estimate.confidence:g}% bounds"
-    ax.fill_between(ages, lower, upper, step="post", color=line.get_color(), alpha=0.18, linewidth=0, label=label)
-    ax.set(xlabel="Age", ylabel="Share still working", xlim=(0, None), ylim=(0, 1.02))
-    ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.grid(alpha=0.3)
-    ax.legend(loc="lower left")
     return ax

@@ -21,7 +21,7 @@ def _turnbull(records: Lives, last_ok: Array) -> tuple[Array, Array]:
     cells = np.r_[np.unique(np.r_[records.time, entry[entry > entry.min()]]), np.inf]
     spans = np.searchsorted(cells, [entry, np.maximum(low, entry), high], side="right")
     spans, index = np.unique(spans[:, records.weights > 0], axis=1, return_inverse=True)
-    (seen, first, end), weights = spans, np.bincount(index, records.weights[records.weights > 0])
+    (seen, first, end), weights = spans, np.bincount(index.ravel(), records.weights[records.weights > 0])
     size = len(cells) + 1
     mass = np.full(len(cells), 1 / len(cells))
     for _ in range(min(_MOST_ROUNDS, 20 + 10**8 // (10 * len(weights)))):

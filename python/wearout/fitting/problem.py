@@ -1,14 +1,17 @@
 """One law to be fitted to some records: the calls into the Rust core."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._core import fitting as core
+from .._errors import InputError
 from .._numbers import Array
+from .._text import option
 from .lives import Lives
 from .models import MODELS, PLACE, SLOPE, Model
 from .reasons import Lack
@@ -19,7 +22,7 @@ def normal_score(confidence: float) -> float:
     return -NormalDist().inv_cdf((1 - confidence) / 2)
 
 
-def aicc(log_likelihood: Array, parameters: int, size: Array) -> Array:
+def aicc(log_likelihood: Array, parameters: float, size: Array) -> Array:
     """Akaike's criterion for small samples. It is infinite without two more records than parameters."""
     with np.errstate(divide="ignore"):
         correction = 2 * parameters * (parameters + 1) / np.maximum(size - parameters - 1, 0)
@@ -35,17 +38,22 @@ class Estimates(NamedTuple):
     log_likelihood: Array
     lacks: NDArray[np.uint8]
 
+    def group(self, index: int) -> "Estimates":
+        return Estimates._make(column[index : index + 1] for column in self)
 
-class Uncertainty(NamedTuple):
+
+class Approximation(NamedTuple):
+    """The normal approximation to the likelihood of each group, and the bounds by its ratio if they were asked for."""
+
     centre: Array
     covariance: Array
-    bounds: Array
+    bounds: Array | None
     """Low and high on the second axis."""
     lacks: NDArray[np.uint8]
 
 
 @dataclass(frozen=True)
-class Problem:
+class FitProblem:
     lives: Lives
     name: str
     method: str
@@ -64,7 +72,7 @@ class Problem:
     def has_weibayes(self) -> bool:
         return self.name == "exponential" or (self.name == "weibull" and self.shapes is not None)
 
-    def group(self, index: int) -> "Problem":
+    def group(self, index: int) -> "FitProblem":
         shapes = None if self.shapes is None else self.shapes[index : index + 1]
         return replace(self, lives=self.lives.group(index), shapes=shapes)
 
@@ -76,9 +84,17 @@ class Problem:
     def aicc(self, found: Estimates) -> Array:
         return aicc(found.log_likelihood, len(self.free), found.failures + found.suspensions)
 
-    def uncertainty(self, score: float | None = None) -> Uncertainty:
+    def uncertainty(self, score: float | None = None) -> Approximation:
         rows, lacks = core.uncertainty(self.lives, self.model.for_core(self.shapes, self.lives.size), score)
-        return Uncertainty(rows[:, :3], rows[:, 3:12].reshape(-1, 3, 3), rows[:, 12:].reshape(-1, 3, 2).mT, lacks)
+        return Approximation(rows[:, :3], rows[:, 3:12].reshape(-1, 3, 3), rows[:, 12:].reshape(-1, 3, 2).mT, lacks)
+
+    def at(self, values: Mapping[str, Any]) -> "FitProblem":
+        """The same problem, whose law is that at these covariates."""
+        raise InputError(f"This fit has no covariates, so it has one law for all. Fit with {option('covariates')}.")
+
+    def support(self, point: Array) -> float:
+        """What the estimate maximises, at one working point of a single group."""
+        return self.lives.log_likelihood(self.model.build(point))
 
     def weibayes(self, confidence: float) -> Array:
         """For each group, the law under which no failure at all has the chance 1 − confidence."""

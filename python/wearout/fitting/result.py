@@ -1,27 +1,35 @@
 """What a fit of a life law gives."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar, cast, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import _html
 from .._errors import InputError, NoEstimateError
-from .._numbers import OPEN_PROBABILITY, Array, Numbers, choice, scalar, shown, unwrapped
+from .._numbers import OPEN_PROBABILITY, Array, Numbers, checked, choice, scalar, shown, unwrapped
 from .._status import Status
-from .bounds import cdf_bounds, parameter_bounds
+from ..laws import Law
+from .bounds import cdf_bounds, parameter_bounds, quantile_bounds
+from .covariates import Regression
 from .models import METHODS
-from .problem import Estimates, Problem
-from .reasons import Lack, reason
+from .modes import Modes
+from .problem import Estimates, FitProblem
+from .reasons import HAS_LAW, Lack, reason
+from .shared_shape import SharedShape
 
 if TYPE_CHECKING:
     import polars
     from matplotlib.axes import Axes
 
+AnyLaw = TypeVar("AnyLaw", bound=Law, covariant=True)
+IntervalMethod = Literal["fisher", "likelihood_ratio"]
 _STATUSES = np.full(len(Lack), Status.INVALID, np.int8)
 _STATUSES[[Lack.NONE, Lack.BOUND, Lack.NOT_CONVERGED]] = Status.OPTIMAL, Status.AT_LIMIT, Status.NOT_CONVERGED
+_STATUSES[Lack.SHAPE_AT_LIMIT] = Status.AT_LIMIT
 
 
-class Fit:
+class Fit(Generic[AnyLaw]):
     """The result of `fit`. For groups, the law has array parameters and each number is an array.
 
     >>> import wearout as wo
@@ -32,8 +40,8 @@ class Fit:
     (1.066..., 7.939...)
     """
 
-    law: Any
-    """The fitted law, with NaN parameters for a group that has no estimate."""
+    law: AnyLaw
+    """The fitted law, with NaN parameters for a group that has no estimate. With covariates, that at their means."""
     method: str
     groups: NDArray[Any] | None
     """The labels of `by` in ascending order, which is that of the results."""
@@ -45,19 +53,51 @@ class Fit:
     ranking: dict[str, float] | None
     """Under `law="auto"`, the AICc of each law from best to worst, with NaN for one that has no estimate."""
 
-    def __init__(self, problem: Problem, found: Estimates, ranking: dict[str, float] | None = None) -> None:
+    def __init__(self, problem: FitProblem, found: Estimates, ranking: dict[str, float] | None = None) -> None:
         self._problem, self._found, self._name = problem, found, problem.name
-        self.law = problem.model.build(found.working.reshape(*problem.lives.shape, 3), problem.shapes)
+        self.law = self._law_of(problem)
         self.method, self.groups, self.ranking = problem.method, problem.lives.labels, ranking
         self.failures, self.suspensions = self._shaped(found.failures), self._shaped(found.suspensions)
         self.log_likelihood, self.aicc = self._shaped(found.log_likelihood), self._shaped(problem.aicc(found))
+
+    def _law_of(self, problem: FitProblem) -> AnyLaw:
+        return cast(AnyLaw, problem.model.build(self._found.working.reshape(*problem.lives.shape, -1), problem.shapes))
+
+    @property
+    def _parameters(self) -> dict[str, Array]:
+        """Each parameter of the model, for each group."""
+        values = self._problem.model.natural(self._found.working)
+        return values | ({"shape": np.ravel(self.law.parameters["shape"])} if "shape" in values else {})
+
+    @property
+    def modes(self) -> dict[Any, "Fit[Any]"]:
+        """The fit of each failure mode on all the records. It is empty without `mode`."""
+        parts = self._problem.parts if isinstance(self._problem, Modes) else {}
+        return {mode: Fit(*part) for mode, part in parts.items()}
+
+    @property
+    def coefficients(self) -> dict[str, float]:
+        """What one unit of each covariate adds to ln scale. A level is `"site=B"`, and counts from the first level."""
+        terms = self._problem.design.terms if isinstance(self._problem, Regression) else []
+        return {term: float(self._parameters[term][0]) for term in terms}
+
+    @property
+    def pooling_p_value(self) -> float:
+        """Under `pool`, the p-value of the likelihood-ratio test that the groups have one shape. Otherwise NaN."""
+        problem = self._problem
+        return problem.agreement if isinstance(problem, SharedShape) and problem.pool is not None else np.nan
+
+    def law_at(self, /, **covariates: ArrayLike) -> AnyLaw:
+        """The law at these values of all the covariates. Arrays give a fleet."""
+        return self._law_of(self._problem.at(covariates))
 
     def _shaped(self, values: Array) -> Numbers:
         return unwrapped(values.reshape(self._problem.lives.shape).copy())
 
     @property
     def status(self) -> Status | NDArray[np.int8]:
-        """`OPTIMAL`, `AT_LIMIT` for a Weibayes bound, and `INVALID` or `NOT_CONVERGED` for a group without a law."""
+        """`OPTIMAL`, `AT_LIMIT` for a Weibayes bound or a mixture's bounded shape,
+        and `INVALID` or `NOT_CONVERGED` for a group without a law."""
         statuses = _STATUSES[self._found.lacks].reshape(self._problem.lives.shape)
         return statuses if statuses.ndim else Status(int(statuses))
 
@@ -67,7 +107,7 @@ class Fit:
         texts = np.array([reason(lack, self._name, self.method) for lack in Lack], dtype=object)[self._found.lacks]
         return texts.reshape(self._problem.lives.shape) if self._problem.lives.shape else str(texts[0])
 
-    def group(self, label: Any) -> "Fit":
+    def group(self, label: Any) -> "Fit[AnyLaw]":
         """The fit of one group: by its label, or by its index if the records came in rows."""
         lives = self._problem.lives
         if not lives.shape:
@@ -80,20 +120,20 @@ class Fit:
         except (IndexError, TypeError, ValueError):
             known = f"rows have the shape {lives.shape}" if self.groups is None else f"groups are {shown(self.groups)}"
             raise InputError(f"There is no group {label!r}. The {known}.") from None
-        if (lack := self._found.lacks[index]) not in (Lack.NONE, Lack.BOUND):
+        if (lack := self._found.lacks[index]) not in HAS_LAW:
             raise NoEstimateError(reason(lack, self._name, self.method))
-        return Fit(self._problem.group(index), Estimates._make(column[index : index + 1] for column in self._found))
+        return Fit(self._problem.group(index), self._found.group(index))
 
     def confidence_interval(
-        self, confidence: float = 0.95, *, method: str = "fisher"
+        self, confidence: float = 0.95, *, method: IntervalMethod = "fisher"
     ) -> dict[str, tuple[Numbers, Numbers]]:
-        """The two-sided interval of each fitted parameter.
+        """The two-sided interval of each fitted parameter and coefficient.
 
         `method` is "fisher", or "likelihood_ratio", which is slower and more accurate with few failures. Both come
         from the likelihood, also after rank regression. A Weibayes fit gets the one-sided bound.
         """
         confidence = scalar("confidence", confidence, OPEN_PROBABILITY)
-        by_ratio = choice("method", method, ("fisher", "likelihood_ratio")) != "fisher"
+        by_ratio = choice("method", method, get_args(IntervalMethod)) != "fisher"
         bounds = parameter_bounds(self._problem, self._found, confidence, by_ratio)
         return {name: (self._shaped(low), self._shaped(high)) for name, (low, high) in bounds.items()}
 
@@ -102,25 +142,47 @@ class Fit:
         low, high = cdf_bounds(self._problem, self._found, t, scalar("confidence", confidence, OPEN_PROBABILITY))
         return unwrapped(low), unwrapped(high)
 
+    def quantile_bounds(
+        self, share: ArrayLike, confidence: float = 0.95, *, method: IntervalMethod = "fisher", **covariates: ArrayLike
+    ) -> tuple[Numbers, Numbers]:
+        """The two-sided interval of the age by which this share fails: 0.1 for the B10 life.
+
+        `method` is as in `confidence_interval`. With covariates, give each one's value, or get those at their means.
+        """
+        problem = self._problem.at(covariates) if covariates else self._problem
+        by_ratio = choice("method", method, get_args(IntervalMethod)) != "fisher"
+        shares, confidence = (
+            checked("share", share, OPEN_PROBABILITY),
+            scalar("confidence", confidence, OPEN_PROBABILITY),
+        )
+        low, high = quantile_bounds(problem, self._found, shares, confidence, by_ratio)
+        return unwrapped(low), unwrapped(high)
+
     def plot(self, ax: "Axes | None" = None, *, confidence: float = 0.95) -> "Axes":
-        """The probability plot: the failures, the fitted law and its bounds, on that law's paper."""
+        """The probability plot: the failures, the fitted law and its bounds, on that law's paper.
+
+        With covariates, each age is rescaled to their means. Failure modes get a line each.
+        """
         from .plots import probability_plot
 
         if self._problem.lives.shape:
             raise InputError("This fit has groups. Plot one of them, as in fit.group(label).plot().")
-        return probability_plot(self, ax, confidence)
+        return probability_plot(self._problem, self._found, ax, confidence)
 
     def to_frame(self) -> "polars.DataFrame":
         """A Polars frame with one row for each group."""
         import polars
 
         size = self._problem.lives.size
-        numbers = {name: getattr(self.law, name) for name in self._problem.model.columns}
+        numbers: dict[str, Any] = self._parameters
         numbers |= {name: getattr(self, name) for name in ("failures", "suspensions", "log_likelihood", "aicc")}
         columns: dict[str, Any] = {} if self.groups is None else {"group": self.groups.tolist()}
         columns |= {"law": [self.law.name] * size, **{name: np.ravel(value) for name, value in numbers.items()}}
         columns["status"] = np.array([status.name.lower() for status in Status])[np.ravel(self.status)]
         return polars.DataFrame({**columns, "reason": np.ravel(self.reason).tolist()}, strict=False)
+
+    def _repr_html_(self) -> str:
+        return _html.frame(self.to_frame().drop("reason"), f"Fitted by {METHODS[self.method]}")
 
     def __repr__(self) -> str:
         lives, found = self._problem.lives, self._found
@@ -133,4 +195,6 @@ class Fit:
             lines[1] = f"  {self.reason}"
         else:
             lines.append(f"  log-likelihood {self.log_likelihood:.2f}, AICc {self.aicc:.2f}")
+        lines += [f"  {term}: {value:+.4g} on ln scale" for term, value in self.coefficients.items()]
+        lines += [f"  {mode}: {own.law!r}" for mode, own in self.modes.items()]
         return "\n".join(lines)

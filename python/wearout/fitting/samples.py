@@ -1,5 +1,6 @@
 """The records of each group, as arrays."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,8 +8,12 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from .._core import fitting as core
 from .._numbers import Array
-from ..records import Records
+from ..records import Records, account
+from ..records.records import GROUP_SEPARATOR
+from .lives import COLUMNS, Lives
+from .modes import ended_by_others
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,9 @@ class Sample:
     entry: Array | None = None
     last_ok: Array | None = None
     socket: NDArray[np.integer[Any]] | None = None
+    mode: NDArray[Any] | None = None
+    row: NDArray[np.intp] | None = None
+    """Each life's place in the records, by which its covariates are found."""
 
     @property
     def weights(self) -> Array:
@@ -40,25 +48,60 @@ class Sample:
 
     def arguments(self) -> dict[str, Any]:
         """The keyword arguments that give these lives to `fit`."""
-        return {name: values for name, values in vars(self).items() if values is not None and name != "socket"}
+        return {name: values for name in COLUMNS if (values := getattr(self, name)) is not None}
+
+    def lives(self) -> Lives:
+        return Lives(self.time, self.failed, self.count, self.entry, self.last_ok, len(self.time))
+
+    def of_mode(self, own: NDArray[np.bool_]) -> "Sample":
+        """With the other failures as suspensions."""
+        return replace(self, time=ended_by_others(self.time, self.failed & ~own, self.last_ok, self.entry), failed=own)
 
     def take(self, index: slice | NDArray[Any]) -> "Sample":
         return Sample(**{name: values[index] for name, values in vars(self).items() if values is not None})
 
 
-def split(records: Records) -> tuple[Sample, dict[str | None, Sample]]:
-    """All the lives in order of group, and each group's part of them."""
-    lives, groups = records._lives, records._groups["group"]
-    sizes = np.array([lives.height])
-    if records._by:
-        code = lives["group"].cast(pl.Enum(groups)).to_physical()
-        lives = lives.drop("group").with_columns(code=code).sort("code", maintain_order=True)
-        sizes = np.bincount(code.to_numpy(), minlength=len(groups))
-    whole = Sample(**{name: lives[name].to_numpy() for name in Sample.__annotations__ if name in lives.columns})
-    ends = np.cumsum(sizes)
-    return whole, {
-        group: whole.take(slice(end - size, end)) for group, size, end in zip(groups, sizes, ends, strict=True)
+def joined(samples: Sequence[Sample]) -> dict[str, Any]:
+    """The keyword arguments that give these samples to `fit` as groups, in their order."""
+    arguments = {"by": np.repeat(np.arange(len(samples)), [len(sample.time) for sample in samples])}
+    for name, usual in {"time": 0, "failed": 0, "count": 1.0, "entry": 0.0, "last_ok": np.nan}.items():
+        columns = [getattr(sample, name) for sample in samples]
+        if any(column is not None for column in columns):
+            sized = zip(columns, samples, strict=True)
+            arguments[name] = np.concatenate([np.full(len(one.time), usual) if c is None else c for c, one in sized])
+    return arguments
+
+
+def parts_and_modes(records: Records) -> dict[str | None, tuple[str | None, str | None]]:
+    """For each group, the part that it belongs to, and its failure mode if the records are grouped by that."""
+    cells, mode = account.group_cells(records), records.columns.get("mode", "")
+    # In a log that is grouped by mode, each mode has a clock of its own, so its lives are no part's.
+    if mode not in account.grouping_columns(records) or "socket" in account.lives_frame(records).columns:
+        return {group: (group, None) for group in cells}
+    return {
+        group: (GROUP_SEPARATOR.join(cell for column, cell in own.items() if column != mode) or None, own[mode])
+        for group, own in cells.items()
     }
+
+
+def parts_of(records: Records) -> dict[str | None, str | None]:
+    return {group: part for group, (part, _) in parts_and_modes(records).items()}
+
+
+def split(records: Records) -> dict[str | None, Sample]:
+    """The lives of each part."""
+    lives, parts = account.lives_frame(records), parts_of(records)
+    columns = {name: lives[name].to_numpy() for name in (*COLUMNS, "socket") if name in lives.columns}
+    whole = Sample(**columns, mode=records.mode, row=np.arange(lives.height) if records.covariates else None)
+    names = {part: code for code, part in enumerate(dict.fromkeys(parts.values()))}
+    if len(names) == 1:
+        return dict.fromkeys(names, whole)
+    own = lives["group"].cast(pl.Enum(account.group_names(records))).to_physical().to_numpy()
+    codes = np.array([names[part] for part in parts.values()])[own]
+    sizes = np.bincount(codes, minlength=len(names))
+    ends = np.cumsum(sizes)
+    whole = whole.take(core.group_order(codes, np.r_[0, ends].astype(np.uintp)))
+    return {part: whole.take(slice(end - size, end)) for part, size, end in zip(names, sizes, ends, strict=True)}
 
 
 _MOST_RECORDS = 300
@@ -83,4 +126,4 @@ def condensed(sample: Sample) -> Sample:
     rows = sample.take(np.concatenate(parts))
     table = np.nan_to_num([rows.failed, *(getattr(rows, name) for name in names)], nan=-1)
     first = np.flatnonzero(np.append(True, np.diff(table).any(axis=0)))
-    return replace(rows.take(first), count=np.add.reduceat(np.concatenate(counts), first), socket=None)
+    return replace(rows.take(first), count=np.add.reduceat(np.concatenate(counts), first), socket=None, mode=None)

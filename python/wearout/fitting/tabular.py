@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .. import _html
 from .._numbers import Array
 
 if TYPE_CHECKING:
@@ -27,6 +28,9 @@ class Tabular:
             name: values.tolist() if values.dtype == object else values for name, values in self._columns().items()
         }
         return polars.DataFrame(columns, strict=False)
+
+    def _repr_html_(self) -> str:
+        return _html.frame(self.to_frame())
 
     def __repr__(self) -> str:
         def cells(values: Any) -> list[str]:

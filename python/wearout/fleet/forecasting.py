@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from .. import _html
 from .._core import forecast as core
 from .._errors import InputError
 from .._native import Fleet, fleet
@@ -166,6 +167,9 @@ class Forecast:
             columns["funded"] = pl.Series(self._funded, nan_to_null=True).cast(pl.Boolean)
             rows[: len(self._ranked[0])] = self._ranked[0]
         return self._fleet.frame(**columns).drop("reason")[rows]
+
+    def _repr_html_(self) -> str:
+        return _html.frame(self.periods, "Periods") + _html.frame(self.due, "Due")
 
     def __repr__(self) -> str:
         totals = ", ".join(f"{name}={self.total[name]:.4g}" for name in QUANTITIES)

@@ -15,6 +15,7 @@ from .._status import Status
 from .._text import listed, quoted
 from ..policies import Policy
 from ..records.fleets import FAULT, set_aside
+from .law_text import is_written, parsed
 from .signatures import REQUIRED, defaults_of, law_columns, law_named, signature_of
 
 Index: TypeAlias = slice | NDArray[Any]
@@ -123,8 +124,7 @@ class Group:
         try:
             yield
         except InputError as error:
-            subject = str(error).partition(" ")[0]
-            is_given = subject in self.rows.values and subject not in self.rows.frame.columns
+            is_given = error.argument in self.rows.values and error.argument not in self.rows.frame.columns
             if not self.shared or is_given or isinstance(error, MissingColumnError):
                 raise
             self.charge(str(error).rstrip("."))
@@ -147,7 +147,8 @@ class Group:
             columns = listed((quoted(column) for column in self.rows.frame.columns if column != FAULT), 20)
             raise (InputError if chosen_in in self.shared else MissingColumnError)(
                 f"{needed_by} needs {name}. Add a column of that name, or give one value for all rows."
-                + (f" The columns are {columns}." if columns and chosen_in not in self.shared else "")
+                + (f" The columns are {columns}." if columns and chosen_in not in self.shared else ""),
+                argument=name,
             )
         return value
 
@@ -164,7 +165,9 @@ class Group:
         column = f"{prefix}law"
         if column in self.shared and not self.has(column):
             raise InputError(f"{column} is empty.")
-        kind = law_named(self.get(column, "weibull"))
+        if is_written(cell := self.get(column, "weibull")):
+            return parsed(cell)
+        kind = law_named(cell)
         need = {"needed_by": f"The {kind.name} law", "chosen_in": column}
         given = {key: self.get(prefix + key, value, **need) for key, value in defaults_of(kind).items()}
         with self.charging(prefix):

@@ -6,22 +6,28 @@ the estimate stands to the resample's fit, in location and spread. This is the b
 generalised pivotal quantities.
 """
 
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._errors import NoEstimateError, WearoutWarning
-from .._numbers import Array
-from ..fitting import fit
+from .._errors import NoEstimateError
+from .._evidence import COSTLY
+from .._numbers import Array, quietly
+from ..fitting.columns import Flags
 from ..fitting.group import GroupFit
+from ..fitting.lives import lives
+from ..fitting.models import MODELS, PLACE, TWO_POPULATIONS
+from ..fitting.populations import Populations
+from ..fitting.problem import FitProblem
 from ..fitting.samples import condensed
 from ..laws import Law
-from .choices import Problem
+from ..systems import Series
 from .model import GroupPlan, PlanOptions, Uncertainty
 
+FEWEST_TO_RESAMPLE = 4
+"""Resamples of fewer failures are all much alike, and would give ranges that are far too narrow."""
 _RESAMPLES_AT_ONCE = 4000
 _FEWEST_ESTIMATES = 20
 
@@ -49,65 +55,106 @@ _COORDINATES: dict[str, _Coordinates] = {
 }
 
 
-def bootstrap(plan: GroupPlan, settings: PlanOptions) -> Uncertainty | None:
+def bootstrap(plan: GroupPlan, options: PlanOptions) -> Uncertainty | None:
     """The ranges of the leading policy, or None if hardly any resample has an estimate."""
-    leading = plan.leading
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        # Resamples without an estimate are expected. They are counted, and the plan warns if they are many.
-        warnings.simplefilter("ignore", WearoutWarning)
+    leading, chosen = plan.leading, plan.recommended
+    # Resamples without an estimate are expected. They are counted, and the plan warns if they are many.
+    with quietly():
         try:
-            laws = plausible_laws(plan.fit, replace(settings, resamples=settings.resamples_for(leading.policy)))
+            laws = plausible_laws(plan.fit, replace(options, resamples=options.resamples_for(leading.policy)))
         except NoEstimateError:
             return None
-        problem = Problem(laws, plan.costs.amounts, plan.fit.sample.oldest, settings.step)
-        best = problem.best(leading.policy)
-        solved = np.isfinite(best.saving)
-        if solved.sum() < _FEWEST_ESTIMATES:
+        comparison = plan.comparison(options.step, laws)
+        best, baseline = comparison.best(leading.policy), comparison.run_to_failure()
+        planned = comparison.cost_rate(leading.policy, leading.interval, leading.min_age)
+    return Resampled(
+        best.interval,
+        best.saving,
+        pays=np.isfinite(best.interval) & (best.saving > 0),
+        interval_pays=planned < baseline if np.isfinite(leading.interval) else None,
+        is_costly=(planned if chosen is leading else baseline) > (1 + COSTLY) * np.minimum(best.cost_rate, baseline),
+    ).summary(leading.policy, options.confidence)
+
+
+class Resampled(NamedTuple):
+    """What each resample says of a policy. `saving` is NaN where it has no estimate."""
+
+    interval: Array
+    saving: Array
+    pays: Flags
+    interval_pays: Flags | None
+    is_costly: Flags
+
+    def summary(self, policy: str, confidence: float) -> Uncertainty | None:
+        if (solved := np.isfinite(self.saving)).sum() < _FEWEST_ESTIMATES:
             return None
-        interval_pays = np.nan
-        if np.isfinite(leading.interval):
-            cost_rate = problem.cost_rate(leading.policy, leading.interval, leading.min_age)
-            interval_pays = float(np.mean((cost_rate < problem.run_to_failure())[solved]))
-
-    def ends(values: Array) -> tuple[float, float]:
+        tail = (1 - confidence) / 2
         # No interpolation, since an interval may be infinite.
-        tail = (1 - settings.confidence) / 2
-        low, high = np.quantile(values[solved], [tail, 1 - tail], method="nearest")
-        return float(low), float(high)
-
-    pays = (np.isfinite(best.interval) & (best.saving > 0))[solved].mean()
-    return Uncertainty(
-        leading.policy, ends(best.interval), ends(best.saving), float(pays), interval_pays, int(solved.sum())
-    )
+        (early, late), (least, most) = (
+            np.quantile(values[solved], [tail, 1 - tail], method="nearest").tolist() for values in self[:2]
+        )
+        pays, interval_pays, costly = (np.nan if flags is None else float(flags[solved].mean()) for flags in self[2:])
+        return Uncertainty(policy, (early, late), (least, most), pays, interval_pays, costly, int(solved.sum()))
 
 
-def plausible_laws(fitted: GroupFit, settings: PlanOptions) -> Law:
+def plausible_laws(fitted: GroupFit, options: PlanOptions) -> Law:
     """An array of laws that could have given the records, one for each resample, with NaN where it has no estimate."""
+    # Every group starts from the seed, so that its ranges do not depend on the other groups.
+    random = np.random.default_rng(options.seed)
+    if fitted.law_name == "series":
+        # The likelihood is the product of the modes' own, so their errors are independent.
+        return Series(*(_plausible(mode, options, random) for mode in fitted.modes.values()))
+    return _plausible(fitted, options, random)
+
+
+def _plausible(fitted: GroupFit, options: PlanOptions, random: np.random.Generator) -> Law:
     assert fitted.law is not None
-    sample = condensed(fitted.sample)
+    sample, size, name = condensed(fitted.sample), options.resamples, fitted.law_name
     if len(sample.time) == 1:
         raise NoEstimateError("Records that are all alike cannot be resampled.")
-    model: dict[str, Any] = {"law": fitted.law_name, "method": settings.method, "shape": settings.shape}
-    # Every group starts from the seed, so that its ranges do not depend on the other groups.
-    random = np.random.default_rng(settings.seed)
+    shape = fitted.parameters.get("shape") if fitted.is_shape_given else None
+    shapes = None if shape is None else shape * np.exp(fitted.shape_error * random.standard_normal(size))
+    # A resample could lose all of a few failures, so those get random weights instead (Rubin's Bayesian bootstrap).
+    is_weighted = fitted.shape_error > 0 or fitted.sample.failures < FEWEST_TO_RESAMPLE or fitted.is_mode
+    model = MODELS[name]
+
+    def working(counts: Array, shapes: Array | None) -> Array:
+        records = lives(**replace(sample, count=counts).arguments())
+        posed = records, name, options.method, shapes, "benard"
+        if name not in TWO_POPULATIONS:
+            return FitProblem(*posed).solve().working
+        assert fitted.alone is not None
+        return Populations(*posed, tuple(fitted.alone()._found.working[0])).solve().working
+
     batches = []
-    for done in range(0, settings.resamples, _RESAMPLES_AT_ONCE):
-        size = min(settings.resamples - done, _RESAMPLES_AT_ONCE)
-        parameters = fit(
-            **replace(sample, count=_resampled_counts(random, sample.weights, size)).arguments(), **model
-        ).law.parameters
-        batches.append({name: np.broadcast_to(values, size) for name, values in parameters.items()})
-    resampled = {name: np.concatenate([batch[name] for batch in batches]) for name in batches[0]}
+    for done in range(0, size, _RESAMPLES_AT_ONCE):
+        number = min(size - done, _RESAMPLES_AT_ONCE)
+        if is_weighted and options.method == "mle":
+            counts = random.gamma(sample.weights, size=(number, len(sample.time)))
+        else:
+            counts = _resampled_counts(random, sample.weights, number)
+        batches.append(working(counts, None if shapes is None else shapes[done : done + number]))
+    resampled = np.concatenate(batches)
 
     # Resamples scatter about the fit to the condensed records, which may be a little off the fit to all of them.
-    estimate, origin = fitted.law.parameters, fit(**sample.arguments(), **model).law.parameters
-    kind = type(fitted.law)
-    if fitted.law_name not in _COORDINATES:
+    origin = working(sample.weights, None if shape is None else np.array([shape]))[0]
+    if name in TWO_POPULATIONS:
+        return model.build(resampled)
+    estimate, origins, drawn = fitted.law.parameters, model.natural(origin), model.natural(resampled)
+    if name not in _COORDINATES:
         # With a third parameter there is no pivot, and the percentiles are plain ones.
-        return kind(**{name: np.maximum(resampled[name] + estimate[name] - origin[name], 0) for name in estimate})
-    forth, back = _COORDINATES[fitted.law_name]
-    (centre, spread), (centre_0, spread_0), (centres, spreads) = (forth(**p) for p in (estimate, origin, resampled))
-    return kind(*back(centre + (centre_0 - centres) * spread / spreads, spread * spread_0 / spreads))
+        return model.law(**{key: np.maximum(drawn[key] + estimate[key] - origins[key], 0) for key in estimate})
+    forth, back = _COORDINATES[name]
+    (centre, spread), (centre_0, spread_0), (centres, spreads) = (forth(**p) for p in (estimate, origins, drawn))
+    if fitted.shape_error:
+        # Each shape is a draw from its own posterior already, and the scale is fitted to it.
+        return model.law(*back(centres + centre - centre_0, spreads))
+    centres, spreads = centre + (centre_0 - centres) * spread / spreads, spread * spread_0 / spreads
+    if fitted.level:
+        # The rescaled lives take the coefficients as exact, so their error is added.
+        missing = max(fitted.level.place_error**2 - np.nanvar(resampled[:, PLACE]), 0)
+        centres = centres + np.sqrt(missing) * random.standard_normal(size)
+    return model.law(*back(centres, spreads))
 
 
 def _resampled_counts(random: np.random.Generator, weights: Array, size: int) -> Array:
@@ -119,3 +166,9 @@ def _resampled_counts(random: np.random.Generator, weights: Array, size: int) ->
     drawn = np.repeat(np.arange(width), weights.astype(int))[random.integers(total, size=(size, total))]
     drawn += width * np.arange(size)[:, None]
     return np.bincount(drawn.ravel(), minlength=size * width).reshape(size, width).astype(float)
+
+
+def resamples_of(plan: GroupPlan, options: PlanOptions) -> int:
+    """How many a plan gets."""
+    fewest = 1 if plan.fit.shape_error else FEWEST_TO_RESAMPLE
+    return options.resamples_for(plan.leading.policy) if plan.fit.sample.failures >= fewest else 0

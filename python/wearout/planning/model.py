@@ -1,14 +1,16 @@
 """What a plan consists of. Field names are the keys of its JSON."""
 
 from dataclasses import dataclass, field
+from math import isfinite
+from numbers import Integral
 
-import polars as pl
-
-from .._cautions import Caution
-from .._numbers import Span
+from .._errors import InputError
+from .._evidence import NEAR_BEST, Caution, grade
+from .._numbers import POSITIVE, Range, Span, scalar
+from .._status import Status
 from ..fitting.group import FitOptions, GroupFit
-from ..records import Records
-from .choices import NEAR_BEST, RUN_TO_FAILURE
+from ..laws import Law
+from .comparison import MODIFIED_BLOCK, RUN_TO_FAILURE, Comparison, Decision
 from .costs import Costs
 
 
@@ -21,9 +23,19 @@ class PlanOptions(FitOptions):
     resamples: int = 2000
     seed: int = 0
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("step", "current_interval"):
+            if (value := getattr(self, name)) is not None:
+                scalar(name, value, POSITIVE)
+        if self.resamples:
+            scalar("resamples", self.resamples, Range(100, 10**6, "0, or from 100 to 1,000,000", whole=True))
+        if not isinstance(self.seed, Integral) or self.seed < 0:
+            raise InputError(f"seed is {self.seed!r}. Give a whole number, 0 or more.", argument="seed")
+
     def resamples_for(self, policy: str) -> int:
         """Fewer for modified block replacement, whose optimum takes some ten thousand times as long as the others'."""
-        return min(self.resamples, 200) if policy == "modified_block_replacement" else self.resamples
+        return min(self.resamples, 200) if policy == MODIFIED_BLOCK else self.resamples
 
 
 @dataclass(frozen=True)
@@ -37,6 +49,12 @@ class Option:
     status: str
     min_age: float | None = None
 
+    @classmethod
+    def of(cls, policy: str, decision: Decision, index: int) -> "Option":
+        interval, cost_rate, saving = (float(column[index]) for column in decision[:3])
+        min_age = None if decision.min_age is None else float(decision.min_age[index])
+        return cls(policy, interval, cost_rate, saving, Status(decision.status[index]).name, min_age)
+
 
 @dataclass(frozen=True)
 class Uncertainty:
@@ -49,6 +67,8 @@ class Uncertainty:
     """That the policy, at its best interval, costs less than running to failure."""
     probability_interval_pays: float
     """That it does so at the interval found from the records. NaN if that is infinite."""
+    probability_costly: float
+    """That the recommendation costs over 10% more than the best."""
     resamples: int
     """Those that gave an estimate."""
 
@@ -75,6 +95,22 @@ class Current:
     saving: float
 
 
+@dataclass(frozen=True)
+class Challenge:
+    """The recommendation under a rival law that the records cannot rule out."""
+
+    law: str
+    mode: str | None
+    """The failure mode whose law the rival replaces."""
+    rounded: str | None
+    """The other way of rounding the ages that it supposes."""
+    log_likelihood_gain: float
+    interval: float
+    """The best under the rival."""
+    extra_cost: float
+    """The share by which the recommendation then costs more than the best."""
+
+
 @dataclass
 class GroupPlan:
     """The decision for one group."""
@@ -83,7 +119,11 @@ class GroupPlan:
     costs: Costs
     options: list[Option] = field(default_factory=list)
     """Cheapest first. Empty if the group has an error."""
-    window: Span | None = None
+    windows: list[Span] = field(default_factory=list)
+    """The stretches of intervals that cost within 1% of the best."""
+    rivals: list[Challenge] = field(default_factory=list)
+    """The dearest first."""
+    remedies: dict[str, str] = field(default_factory=dict)
     sensitivity: list[Sensitivity] = field(default_factory=list)
     current: Current | None = None
     uncertainty: Uncertainty | None = None
@@ -92,6 +132,16 @@ class GroupPlan:
     @property
     def error(self) -> str | None:
         return self.fit.error or self.costs.error
+
+    @property
+    def window(self) -> Span | None:
+        return (self.windows[0][0], self.windows[-1][1]) if self.windows else None
+
+    def comparison(self, step: float | None = None, life: Law | None = None) -> Comparison:
+        """Its policies, under its own law or another of the same modes."""
+        law = self.fit.law if life is None else life
+        assert law is not None
+        return Comparison(law, self.costs.amounts, self.fit.sample.oldest, step, list(self.costs.of_modes.values()))
 
     @property
     def leading(self) -> Option:
@@ -109,20 +159,19 @@ class GroupPlan:
 
     @property
     def evidence(self) -> str:
-        """Weak where any warning stands against the recommendation, and else good."""
-        return "weak" if self.warnings else "good"
+        return grade(self.warnings)
 
+    @property
+    def driving_mode(self) -> str | None:
+        """The mode whose rising risk makes planned work pay, or where none does, the costliest."""
+        modes, age = self.fit.modes, self.recommended.interval
 
-@dataclass(frozen=True)
-class Plan:
-    """The decisions for all groups, in the order of their names."""
+        def weight(name: str) -> float:
+            mode = modes[name]
+            assert mode.law is not None
+            rise = (
+                mode.law.hazard(age) - mode.law.cumulative_hazard(age) / age if isfinite(age) else mode.sample.failures
+            )
+            return float(self.costs.of_modes.get(name, 1.0) * rise)
 
-    records: Records
-    settings: PlanOptions
-    groups: list[GroupPlan]
-    criticality: pl.DataFrame | None = None
-    """The groups by the cost of their failures, where there are several."""
-
-    def ranked(self) -> list[GroupPlan]:
-        """The groups by saving, the greatest first, and those without a plan last."""
-        return sorted(self.groups, key=lambda group: 1 if group.error else -group.recommended.saving)
+        return max(modes, key=weight, default=None)

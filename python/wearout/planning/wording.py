@@ -2,66 +2,17 @@
 
 import math
 
-from .._text import figure, measure, percent
-from ..fitting.group import GroupFit
-from ..report.wording import age as age
-from ..report.wording import chance
-from ..report.wording import interval as interval
-from ..report.wording import per as per
-from ..report.wording import span as span
-from ..report.wording import title as title
-from .choices import NEAR_BEST, RUN_TO_FAILURE
+import polars as pl
+
+from .._evidence import COSTLY, NEAR_BEST
+from .._text import counted, figure, listed, measure, percent
+from ..fitting.models import MODELS
+from ..report.findings import Cells
+from ..report.wording import chance, doubts, interval, per, span, title
+from .assets import YEAR_OF_HOURS, FleetTotals
+from .cautions import rival_name
+from .comparison import AGE, MINIMAL_REPAIR, MODIFIED_BLOCK, RUN_TO_FAILURE
 from .model import GroupPlan, Option, PlanOptions
-
-_LAW_TITLES = {"loglogistic": "Log-logistic"}
-_IN_TIME = ("scale", "location")
-_DOUBTS = {
-    "few_failures": "few failures",
-    "shape_unclear": "wear-out not shown",
-    "poor_fit": "poor fit",
-    "trend": "trend in the log",
-    "beyond_records": "beyond the records",
-    "at_limit": "at a limit",
-    "not_converged": "not converged",
-    "may_not_pay": "may not pay",
-    "unstable_fit": "unstable fit",
-    "no_failures": "no failures",
-}
-
-
-def doubts(group: GroupPlan | GroupFit) -> str:
-    """The warnings in a word or two each."""
-    return ", ".join(_DOUBTS[warning.code] for warning in group.warnings)
-
-
-def law_title(name: str) -> str:
-    return _LAW_TITLES.get(name, name.capitalize())
-
-
-def parameters(fit: GroupFit) -> dict[str, float]:
-    """The law's parameters, without a location that was not fitted."""
-    assert fit.law is not None
-    return {name: value for name, value in fit.law.parameters.items() if name != "location" or value}
-
-
-def parameter_unit(fit: GroupFit, name: str, unit: str | None) -> str | None:
-    assert fit.law is not None
-    return unit if name in _IN_TIME or fit.law.name == "normal" else None
-
-
-def law(fit: GroupFit, unit: str | None) -> str:
-    """The law in a phrase: "Weibull, shape 2.976, scale 25,992 h"."""
-    assert fit.law is not None
-    values = (f"{name} {measure(value, parameter_unit(fit, name, unit))}" for name, value in parameters(fit).items())
-    return ", ".join([law_title(fit.law.name), *values])
-
-
-def ageing(fit: GroupFit) -> str:
-    """What the law says of wear, where its shape settles that."""
-    low, high = fit.ranges.get("shape", (math.nan, math.nan))
-    if fit.law is None or fit.law.name not in ("weibull", "gamma"):
-        return ""
-    return "The part wears out." if low > 1 else "Failures grow rarer with age." if high < 1 else ""
 
 
 def action(best: Option, unit: str | None) -> str:
@@ -69,9 +20,9 @@ def action(best: Option, unit: str | None) -> str:
     every = interval(best.interval, unit)
     if best.policy == RUN_TO_FAILURE:
         return "Run to failure: replace a part only when it fails."
-    if best.policy == "age_replacement":
+    if best.policy == AGE:
         return f"Replace each part at an age of {every}, or when it fails."
-    if best.policy == "minimal_repair":
+    if best.policy == MINIMAL_REPAIR:
         renewal = f"and replace it at an age of {every}" if math.isfinite(best.interval) else "and plan no replacement"
         return f"Repair a part when it fails, {renewal}."
     which = f"each part older than {measure(best.min_age, unit)}" if best.min_age else "all parts"
@@ -87,33 +38,42 @@ def outcome(plan: GroupPlan, unit: str | None) -> str:
         text = f"Planned replacement would save less than {NEAR_BEST:.0%}."
     elif amounts["preventive_cost"] + amounts.get("visit_cost", 0) >= amounts["failure_cost"]:
         text = "A planned change costs no less than a failure, so it cannot pay."
-        text += " Check that the two costs are not swapped." * (amounts["preventive_cost"] > amounts["failure_cost"])
+        if amounts["preventive_cost"] > amounts["failure_cost"]:
+            text += " Check that the two costs are not swapped."
+    elif not plan.baseline.cost_rate:
+        text = "Under this law some parts last indefinitely, so planned replacement only brings in new weak ones."
     else:
         text = "Failures do not rise enough with age for planned replacement to pay."
+    if (mode := plan.driving_mode) and math.isfinite(best.interval):
+        text += f" The failure mode that drives the plan is {mode}."
     if now := plan.current:
         today = f"the current interval of {measure(now.interval, unit)}"
         if now.saving >= NEAR_BEST:
             text += f" Against {today}, this plan saves {percent(now.saving)}."
         else:
             text += f" {today.capitalize()} costs at most {NEAR_BEST:.0%} more, so there is no need to change it."
-    return text + (f" The evidence is weak: {doubts(plan)}." if plan.warnings else "")
+    return text + (f" The evidence is weak: {doubts(plan.warnings)}." if plan.warnings else "")
 
 
-def certainty(plan: GroupPlan, settings: PlanOptions, unit: str | None) -> list[str]:
+def certainty(plan: GroupPlan, options: PlanOptions, unit: str | None) -> list[str]:
     """How sure the plan is, and how much room it leaves."""
     lines, planned = [], plan.recommended.policy != RUN_TO_FAILURE and math.isfinite(plan.recommended.interval)
     if sure := plan.uncertainty:
-        level, (least, most) = f"{100 * settings.confidence:g}%", map(percent, sure.saving)
+        level, (least, most) = f"{100 * options.confidence:g}%", map(percent, sure.saving)
         if planned:
             ends = span(sure.interval, unit)
             lines.append(f"With {level} confidence, the best interval is {ends} and it saves {least} to {most}.")
         elif sure.saving[1] >= NEAR_BEST:
             lines.append(f"With {level} confidence, {title(sure.policy).lower()} saves {least} to {most}.")
         lines.append(f"The probability that prevention pays at all is {chance(sure.probability_pays)}.")
-    elif settings.resamples:
+    elif options.resamples:
         lines.append("The records are too few to give a range for the interval or the saving.")
-    if plan.window:
-        ends = span(plan.window, unit)
+    if plan.rivals and (worst := plan.rivals[0].extra_cost) <= COSTLY:
+        others = listed(dict.fromkeys(MODELS[rival.law].title for rival in plan.rivals if not rival.rounded))
+        under = f"the other laws that the records allow ({others})" if others else "other ways of rounding the ages"
+        lines.append(f"Under {under}, this plan costs at most {percent(max(worst, 0.001))} more than the best.")
+    if plan.windows:
+        ends = ", or from ".join(span(stretch, unit) for stretch in plan.windows)
         lines.append(f"Any interval from {ends} costs within {NEAR_BEST:.0%} of the best.")
     cheap, dear = plan.sensitivity[:1], plan.sensitivity[-1:]
     cases = [
@@ -142,41 +102,46 @@ def costs(plan: GroupPlan) -> str:
     )
 
 
-def policy_table(plan: GroupPlan, unit: str | None) -> tuple[list[str], list[list[str]]]:
+def _saving(share: float) -> str:
+    return percent(share) if math.isfinite(share) else ""
+
+
+def policy_table(plan: GroupPlan, unit: str | None) -> Cells:
     """The header and rows that compare the policies."""
     rows = [
         [
             title(option.policy),
             interval(option.interval, unit) if option.policy != RUN_TO_FAILURE else "",
             figure(option.cost_rate),
-            percent(option.saving) if option.policy != RUN_TO_FAILURE else "",
+            _saving(option.saving) if option.policy != RUN_TO_FAILURE else "",
         ]
         for option in plan.options
     ]
     if now := plan.current:
-        saving = 1 - now.cost_rate / plan.baseline.cost_rate
-        rows.append(["Current practice", interval(now.interval, unit), figure(now.cost_rate), percent(saving)])
+        saving = 1 - now.cost_rate / plan.baseline.cost_rate if plan.baseline.cost_rate else -math.inf
+        rows.append(["Current practice", interval(now.interval, unit), figure(now.cost_rate), _saving(saving)])
     return ["Policy", "Interval", f"Cost {per(unit)}", "Saving"], rows
 
 
-def ranking_table(plans: list[GroupPlan], unit: str | None) -> tuple[list[str], list[list[str]]]:
+def ranking_table(plans: list[GroupPlan], unit: str | None) -> Cells:
     """The header and rows that compare groups, all of which have a plan."""
     header = ["Group", "Policy", "Failures", "Interval", "Saving"]
     ranged, current = any(plan.uncertainty for plan in plans), any(plan.current for plan in plans)
     rows = []
     for plan in plans:
         best, sure = plan.recommended, plan.uncertainty
-        row = [str(plan.fit.group), title(best.policy), f"{plan.fit.sample.failures:,}"]
+        row = [str(plan.fit.group), title(best.policy), f"{plan.fit.counts[0]:,}"]
         row += ["", ""] if best.policy == RUN_TO_FAILURE else [interval(best.interval, unit), percent(best.saving)]
         if ranged:
             row.append(" to ".join(map(percent, sure.saving)) if sure and sure.saving[1] >= NEAR_BEST else "")
         if plan.current:
             row.append(percent(plan.current.saving))
         rows.append([*row, plan.evidence])
-    return header + ["Range"] * ranged + ["Against current"] * current + ["Evidence"], rows
+    optional = {"Range": ranged, "Against current": current}
+    return [*header, *(name for name, is_shown in optional.items() if is_shown), "Evidence"], rows
 
 
-def assumptions(plans: list[GroupPlan], settings: PlanOptions) -> list[str]:
+def assumptions(plans: list[GroupPlan], options: PlanOptions) -> list[str]:
     """What the figures take for granted."""
     compared = {option.policy for plan in plans for option in plan.options}
     lines = [
@@ -185,32 +150,112 @@ def assumptions(plans: list[GroupPlan], settings: PlanOptions) -> list[str]:
         "Parts that were removed early or are still running were no closer to failure than others of their age.",
         "Costs are long-run averages for one part, without discounting.",
     ]
-    if "minimal_repair" in compared:
+    if MINIMAL_REPAIR in compared:
         lines.append("A repair leaves the part as old as it was. Repairing for ever is costed over the ages on record.")
-    if "modified_block_replacement" in compared:
+    if MODIFIED_BLOCK in compared:
         lines.append("Planned work needs a visit on the calendar, and each part bears the cost given for a visit.")
-    if settings.shape is not None:
-        lines.append(f"The shape, {figure(settings.shape)}, is taken as known. The ranges allow for no error in it.")
-    if drawn := sorted({settings.resamples_for(plan.leading.policy) for plan in plans if plan.uncertainty}):
+    if options.shape is not None:
+        lines.append(f"The shape, {figure(options.shape)}, is taken as known. The ranges allow for no error in it.")
+    if drawn := sorted({options.resamples_for(plan.leading.policy) for plan in plans if plan.uncertainty}):
         number = " or ".join(f"{size:,}" for size in drawn)
         lines.append(
-            f"Ranges come from {number} resamples of the records (seed {settings.seed}). They allow for "
-            "the limited number of records, but not for a wrong law or wrong costs."
+            f"Ranges come from {number} resamples of the records (seed {options.seed}). They allow for "
+            "the limited number of records, but not for wrong costs. Rival laws are priced apart."
         )
     return lines
 
 
-def sensitivity_table(plan: GroupPlan, unit: str | None) -> tuple[list[str], list[list[str]]]:
+def sensitivity_table(plan: GroupPlan, unit: str | None) -> Cells:
     """The header and rows that show the leading policy at other costs of a failure."""
     rows = [
         [
             figure(case.factor * plan.costs.amounts["failure_cost"]),
             figure(case.failure_cost_ratio, 3),
             interval(case.interval, unit),
-            percent(case.saving),
-            percent(case.extra_cost),
+            _saving(case.saving),
+            _saving(case.extra_cost),
         ]
         for case in plan.sensitivity
     ]
     kept = f"Extra cost of keeping {interval(plan.leading.interval, unit)}"
     return ["Cost of a failure", "Times a planned change", "Best interval", "Saving", kept], rows
+
+
+def rival_table(plan: GroupPlan, unit: str | None) -> Cells:
+    rows = [
+        [
+            rival_name(rival).removeprefix("the "),
+            interval(rival.interval, unit),
+            percent(rival.extra_cost) if rival.extra_cost < 5 else "many times",
+        ]
+        for rival in plan.rivals
+    ]
+    return ["If the truth is", "Best interval", "Extra cost of this plan"], [
+        [name[0].upper() + name[1:], *rest] for name, *rest in rows
+    ]
+
+
+def overview(plans: list[GroupPlan]) -> str:
+    """In how many groups planned work pays."""
+    paying = sum(not plan.error and plan.recommended is not plan.baseline for plan in plans)
+    unplanned = sum(bool(plan.error) for plan in plans)
+    text = f"Planned work pays in {paying or 'none'} of {counted(len(plans), 'group')}."
+    return f"{text} {unplanned:,} could not be planned." if unplanned else text
+
+
+def fleet(totals: FleetTotals, unit: str | None) -> list[str]:
+    """What the parts in service save together, and how many need work now."""
+    if not totals.saving_rate > 0:
+        return []
+    saved = f"{figure(totals.saving_rate, 3)} {per(unit)}"
+    if math.isfinite(totals.yearly_saving):
+        saved = f"{_money(totals.yearly_saving)} a year"
+    elif unit == "h":
+        saved += f", or {_money(totals.saving_rate * YEAR_OF_HOURS)} in a year of continuous running"
+    lines = [f"Over the {counted(totals.parts, 'part')} in service, the plan saves {saved}."]
+    if totals.overdue:
+        lines.append(f"{counted(totals.overdue, 'part is', 'parts are')} overdue.")
+    if totals.unknown_age:
+        lines.append(f"The age of {counted(totals.unknown_age, 'part')} is unknown, so no work is listed for them.")
+    return lines
+
+
+def _money(amount: float) -> str:
+    return figure(float(f"{amount:.3g}"), 3)
+
+
+def due_table(due: pl.DataFrame, unit: str | None, most: int) -> tuple[Cells, int, str]:
+    """The most overdue parts and those that come next, how many columns are words, and what is left out."""
+    late, coming = due.filter("overdue"), due.filter(~pl.col("overdue"))
+    first = late.head(most - min(coming.height, most // 2))
+    shown = pl.concat([first, coming.head(most - first.height)])
+    names = [name for name in due.columns[: due.columns.index("units")] if due[name].null_count() < due.height]
+    names = [
+        name for name in names if name != "group" or "component" not in names or not due[name].equals(due["component"])
+    ]
+    numbers = [
+        name for name in ("units", "due_date") if name in due.columns and (name != "units" or due[name].max() != 1)
+    ]
+    rows = [
+        [
+            *(
+                "" if row[name] is None else figure(row[name]) if isinstance(row[name], float) else str(row[name])
+                for name in names
+            ),
+            measure(row["age"], unit),
+            f"overdue by {measure(-row['due_in'], unit, 3)}"
+            if row["overdue"]
+            else f"in {measure(row['due_in'], unit, 3)}",
+            *(figure(row[name]) if name == "units" else str(row[name] or "") for name in numbers),
+        ]
+        for row in shown.to_dicts()
+    ]
+    header = [
+        *(name[0].upper() + name[1:] for name in names),
+        "Age",
+        "Due",
+        *({"units": "Parts", "due_date": "Date"}[name] for name in numbers),
+    ]
+    hidden = {"overdue": late.height - first.height, "later": coming.height + first.height - shown.height}
+    rest = listed(f"{number:,} {kind}" for kind, number in hidden.items() if number)
+    return (header, rows), len(names), f"Not shown: {rest}." if rest else ""

@@ -26,6 +26,16 @@ def group_names(records: Records) -> pl.Series:
     return records._groups["group"]
 
 
+def group_cells(records: Records) -> dict[str | None, dict[str, str]]:
+    """For each group, its value in each grouping column."""
+    return {group: dict(zip(records._by, cells, strict=True)) for group, *cells in records._groups.rows()}
+
+
+def lines(records: Records) -> list[str]:
+    """The headline, and then the details."""
+    return [headline(records), *details(records)]
+
+
 def lives_frame(records: Records) -> pl.DataFrame:
     """As `to_frame`, with each life's `socket` for a log."""
     return records._lives

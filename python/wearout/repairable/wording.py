@@ -6,18 +6,21 @@ from typing import Any
 
 import polars as pl
 
-from .._text import counted, figure, measure, percent
+from .._text import counted, figure, measure, p_value, percent
 from ..planning.model import PlanOptions
+from ..records import account
 from ..report import wording
+from ..report.findings import Cells
+from ..report.laws import range_cells
 from .log import Repairs
-from .planning import RepairPlan, Schedule
+from .planning import MachinePlan, Schedule
 from .result import TITLES
 
-Table = tuple[list[str], list[list[str]]]
 ASSUMPTIONS = [
     "All machines of a group are alike, and each time counts from when that machine was new.",
     "A repair leaves a machine as it was just before the failure. Maintenance takes away a fixed share of its age.",
     "Work takes no time, a replacement is the same kind of machine, and costs are not discounted.",
+    "Ranges allow for the limited number of failures, but not for a wrong model or for machines that differ.",
 ]
 _COSTS = {"preventive_cost": "a new machine", "repair_cost": "a repair", "maintenance_cost": "a maintenance"}
 
@@ -26,25 +29,26 @@ def headline(repairs: Repairs) -> str:
     records, events = repairs
     actions = counted(int(events["preventive"].sum()), "preventive action")
     return (
-        f"Read {counted(records._rows, 'row')} of {records._name}: {counted(records.failures, 'failure')} and "
+        f"Read {counted(account.rows_read(records), 'row')} of {account.source_name(records)}: "
+        f"{counted(records.failures, 'failure')} and "
         f"{actions} on {counted(events['unit'].n_unique(), 'machine')}."
     )
 
 
-def action(plan: RepairPlan, unit: str | None) -> str:
+def action(plan: MachinePlan, unit: str | None) -> str:
     if not plan.schedules:
         return "No schedule: the repairs are too far from minimal."
     if not isfinite((best := plan.schedules[0]).interval):
         return "Repair each failure, and plan no replacement."
     if best.is_open_ended:
-        return f"Maintain each machine every {measure(best.interval, unit)}, and plan no replacement yet."
+        return f"Maintain each machine every {measure(best.interval, unit)}, and plan no replacement."
     replace = f"at an age of {measure(best.replacement_age, unit)}"
     if best.stages == 1:
         return f"Repair each failure, and replace each machine {replace}."
     return f"Maintain each machine every {measure(best.interval, unit)}, and replace it {replace}."
 
 
-def outcome(plan: RepairPlan, unit: str | None) -> str:
+def outcome(plan: MachinePlan, unit: str | None) -> str:
     if not plan.schedules:
         return plan.warnings[0].message
     if not isfinite((best := plan.schedules[0]).interval):
@@ -54,33 +58,46 @@ def outcome(plan: RepairPlan, unit: str | None) -> str:
     if now := plan.current:
         saving = percent(1 - best.cost_rate / now.cost_rate)
         text += f" Against the current interval of {measure(now.interval, unit)}, it saves {saving}."
-    return text + " The evidence is weak: see the warnings." * bool(plan.warnings)
+    return f"{text} The evidence is weak: {wording.doubts(plan.warnings)}." if plan.warnings else text
 
 
-def costs(plan: RepairPlan) -> str:
+def certainty(plan: MachinePlan, options: PlanOptions, unit: str | None) -> list[str]:
+    if not (sure := plan.uncertainty):
+        return []
+    level, ends = f"With {100 * options.confidence:g}% confidence", wording.span(sure.interval, unit)
+    if sure.policy == "minimal_repair":
+        pays = f"The probability that replacement pays at any age is {wording.chance(sure.probability_pays)}."
+        return [f"{level}, the best age of replacement is {ends}.", pays] if isfinite(sure.interval[0]) else [pays]
+    return [
+        f"{level}, the best interval is {ends} and it saves {' to '.join(map(percent, sure.saving))}.",
+        f"The probability that maintenance pays at all is {wording.chance(sure.probability_pays)}.",
+    ]
+
+
+def costs(plan: MachinePlan) -> str:
     return "Costs: " + ", ".join(f"{figure(amount)} for {_COSTS[name]}" for name, amount in plan.costs.items()) + "."
 
 
-def schedule_table(plan: RepairPlan, unit: str | None) -> Table:
+def schedule_table(plan: MachinePlan, unit: str | None) -> Cells:
     def row(schedule: Schedule) -> list[str]:
         every = wording.interval(schedule.interval, unit) if schedule.stages > 1 else "never"
         cost = figure(schedule.cost_rate) if isfinite(schedule.interval) else ""
-        age = wording.interval(schedule.replacement_age, unit) + " or later" * schedule.is_open_ended
+        age = wording.interval(schedule.replacement_age, unit)
         return [wording.title(schedule.policy), every, age, cost]
 
     return ["Policy", "Maintain every", "Replace at", f"Cost {wording.per(unit)}"], [*map(row, plan.schedules)]
 
 
-def parameter_table(plan: RepairPlan, settings: PlanOptions, unit: str | None) -> Table:
+def parameter_table(plan: MachinePlan, options: PlanOptions, unit: str | None) -> Cells:
     units = {"scale": unit}
     rows = [
         [wording.title(name), measure(getattr(plan.fit, name), units.get(name)), wording.span(ends, units.get(name))]
         for name, ends in plan.ranges.items()
     ]
-    return ["Parameter", "Estimate", f"{100 * settings.confidence:g}% range"], rows
+    return ["Parameter", "Estimate", f"{100 * options.confidence:g}% range"], rows
 
 
-def model(plan: RepairPlan) -> str:
+def model(plan: MachinePlan) -> str:
     fit = plan.fit
     assert fit is not None
     text = f"{TITLES[fit.model]}, from {counted(plan.failures, 'failure')} of {counted(fit.units, 'machine')}."
@@ -91,11 +108,10 @@ def model(plan: RepairPlan) -> str:
         if fit.trend_p_value > 0.05
         else f"failures coming {'faster' if fit.trend_statistic > 0 else 'slower'}"
     )
-    chance = "< 0.001" if fit.trend_p_value < 0.001 else f"= {fit.trend_p_value:.2g}"
-    return f"{text} Laplace's test shows {trend} over time (p {chance})."
+    return f"{text} Laplace's test shows {trend} over time ({p_value(fit.trend_p_value)})."
 
 
-def ranking_table(plan: RepairPlan) -> Table:
+def ranking_table(plan: MachinePlan) -> Cells:
     def title(name: str) -> str:
         return TITLES.get(name) or f"{TITLES[name[:3]]}, memory {name[4:].replace('inf', 'unlimited')}"
 
@@ -104,11 +120,7 @@ def ranking_table(plan: RepairPlan) -> Table:
     return ["Model", "AICc (lower is better)"], rows
 
 
-def _evidence(plan: RepairPlan) -> str | None:
-    return None if plan.error else "weak" if plan.warnings else "good"
-
-
-def _current(plan: RepairPlan) -> dict[str, Any] | None:
+def _current(plan: MachinePlan) -> dict[str, Any] | None:
     """As in any plan, the saving is the recommendation's against today's practice."""
     if (now := plan.current) is None:
         return None
@@ -116,10 +128,10 @@ def _current(plan: RepairPlan) -> dict[str, Any] | None:
     return named | {"saving": 1 - plan.schedules[0].cost_rate / now.cost_rate}
 
 
-def _entry(plan: RepairPlan) -> dict[str, Any]:
-    entry = {"group": plan.group, "failures": plan.failures}
+def entry(plan: MachinePlan) -> dict[str, Any]:
+    found = {"group": plan.group, "failures": plan.failures}
     if plan.error or (fit := plan.fit) is None:
-        return entry | {"error": plan.error}
+        return found | {"error": plan.error}
     named = (
         "model",
         "memory",
@@ -129,7 +141,7 @@ def _entry(plan: RepairPlan) -> dict[str, Any]:
         "trend_p_value",
         "log_likelihood",
     )
-    return entry | {
+    return found | {
         "units": fit.units,
         "law": {"name": "weibull", "shape": fit.shape, "scale": fit.scale},
         **{name: getattr(fit, name) for name in (*named, "aicc")},
@@ -138,21 +150,17 @@ def _entry(plan: RepairPlan) -> dict[str, Any]:
         "costs": plan.costs,
         "policies": [asdict(schedule) for schedule in plan.schedules],
         "recommended": plan.schedules[0].policy if plan.schedules else None,
-        "evidence": _evidence(plan),
+        "evidence": plan.evidence,
+        "uncertainty": plan.uncertainty and asdict(plan.uncertainty),
         "current": _current(plan),
         "warnings": [warning._asdict() for warning in plan.warnings],
     }
 
 
-def document(repairs: Repairs, plans: list[RepairPlan], settings: PlanOptions) -> dict[str, Any]:
-    """What `wearout plan --repairable --json` prints."""
-    return {"groups": [*map(_entry, plans)], "confidence": settings.confidence, "records": repairs.records._summary()}
-
-
-def frame(plans: list[RepairPlan]) -> pl.DataFrame:
+def frame(plans: list[MachinePlan]) -> pl.DataFrame:
     """One row for each group."""
 
-    def row(plan: RepairPlan) -> dict[str, Any]:
+    def row(plan: MachinePlan) -> dict[str, Any]:
         named = ("model", "shape", "scale", "efficiency", "preventive_efficiency")
         fitted = {name: getattr(plan.fit, name) for name in named if plan.fit}
         best = asdict(plan.schedules[0]) if plan.schedules else {}
@@ -161,8 +169,10 @@ def frame(plans: list[RepairPlan]) -> pl.DataFrame:
             "failures": plan.failures,
             "policy": best.pop("policy", None),
             **best,
+            **range_cells("interval", plan.uncertainty.interval if plan.uncertainty else None),
+            **range_cells("saving", plan.uncertainty.saving if plan.uncertainty else None),
             **fitted,
-            "evidence": _evidence(plan),
+            "evidence": plan.evidence,
         }
         values |= {"warnings": " ".join(warning.message for warning in plan.warnings) or None, "error": plan.error}
         return {

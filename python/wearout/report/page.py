@@ -6,15 +6,14 @@ import jinja2
 
 from .. import _text
 from .._core import __version__
-from ..tables.output import written_whole
 
 _HERE = Path(__file__).parent
 MOST_SECTIONS = 30
 """Groups past this rank are in the table only. Their figures would take long to draw, and nobody would print them."""
 
 
-def render(template: str, path: Path, **values: object) -> None:
-    """Write a page. Figures are images, so no text of the user's is ever inside markup that is not escaped."""
+def render(template: str, **values: object) -> str:
+    """Figures are images, so no text of the user's is ever inside markup that is not escaped."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader([_HERE / "templates", _HERE.parent]),
         autoescape=True,
@@ -23,6 +22,4 @@ def render(template: str, path: Path, **values: object) -> None:
         lstrip_blocks=True,
         finalize=lambda value: _text.printable(value) if type(value) is str else value,
     )
-    page = environment.get_template(template).render(version=__version__, text=_text, **values)
-    with written_whole(path) as scratch:
-        scratch.write_text(page, encoding="utf-8")
+    return environment.get_template(template).render(version=__version__, text=_text, **values)

@@ -1,9 +1,30 @@
 """The phrases that every report uses."""
 
 import math
+from collections.abc import Iterable
 
+from .._evidence import Caution
 from .._numbers import Numbers, Span
 from .._text import figure, measure
+
+_DOUBTS = {
+    "few_failures": "few failures",
+    "no_failures": "no failures",
+    "shape_unclear": "wear-out not shown",
+    "shapes_differ": "unlike shapes",
+    "poor_fit": "poor fit",
+    "rival_disagrees": "another law disagrees",
+    "trend": "trend in the log",
+    "beyond_records": "beyond the records",
+    "at_limit": "at a limit",
+    "not_converged": "not converged",
+    "may_not_pay": "may not pay",
+    "interval_unsure": "best plan unsure",
+    "unstable_fit": "unstable fit",
+    "repairs_not_minimal": "repairs not minimal",
+    "no_maintenance": "no maintenance on record",
+    "no_maintenance_cost": "no cost of maintenance",
+}
 
 
 def title(policy: str) -> str:
@@ -37,3 +58,8 @@ def span(ends: Span, unit: str | None = None) -> str:
 def chance(probability: float) -> str:
     """A probability from resamples, which cannot show certainty."""
     return "over 99%" if probability > 0.99 else "under 1%" if probability < 0.01 else f"{probability:.0%}"
+
+
+def doubts(warnings: Iterable[Caution]) -> str:
+    """The warnings in a word or two each."""
+    return ", ".join(dict.fromkeys(_DOUBTS[warning.code] for warning in warnings))

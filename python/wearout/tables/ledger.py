@@ -56,7 +56,8 @@ class Ledger:
             lines = [f"  {fault}. {fault.remedy}".rstrip() for fault in self._faults]
             skip = f", or go on without them with {option('skip_bad_rows', True)}" * (can_skip and self.kept.any())
             raise InputError(
-                "\n".join([f"{self.name} has {total} that cannot be used.", *lines, f"Correct them{skip}."])
+                "\n".join([f"{self.name} has {total} that cannot be used.", *lines, f"Correct them{skip}."]),
+                row=min(int(fault.rows[0]) for fault in self._faults),
             )
         if not self.kept.any():
             reasons = "".join(f"\n  {omission}" for omission in self.omissions)

@@ -1,23 +1,29 @@
 """`wearout plan`."""
 
 from dataclasses import asdict
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
+
+import typer
 
 from ..._errors import InputError
-from ..._text import counted, option
-from ..options import FileOptions, Files, Json, LawOptions, Output, RecordOptions, Report, Seed, check_ranges, flag
-from ..printing import print_account, print_errors, print_json, print_table, print_warnings, progress, say
-
-if TYPE_CHECKING:
-    from ...planning.model import GroupPlan, Plan
+from ..._text import option
+from ...report.findings import PAGE_SUFFIXES, Findings
+from ..fleet import assignments, number
+from ..options import FileOptions, Files, Json, LawOptions, Output, RecordOptions, Report, Seed, flag, typed
+from ..printing import deliver, print_account, terminal
 
 _COSTS, _DECISION = "Costs", "Decision"
-_MOST_RESAMPLES = 1_000_000
+_FOR_PARTS = ("visit_cost", "mode_cost", "pool", "shape_range", "rounded", "assets_output")
+# The options that each other job has no use for.
+_IDLE = {
+    "repairable": (*_FOR_PARTS, "criticality", "warning_signal"),
+    "criticality": (*_FOR_PARTS, "preventive_cost", "repair_cost", "maintenance_cost", "current_interval", "step"),
+}
 
 
 def command(
+    context: typer.Context,
     file: Files,
     *,
     preventive_cost: Annotated[float | None, flag(_COSTS, "COST", "The cost of a planned change.")] = None,
@@ -30,6 +36,9 @@ def command(
     ] = None,
     maintenance_cost: Annotated[
         float | None, flag(_COSTS, "COST", "With --repairable, the cost of preventive work that does not renew.")
+    ] = None,
+    mode_cost: Annotated[
+        list[str] | None, flag(_COSTS, "MODE=COST", "The cost of a failure in one failure mode. Repeatable.")
     ] = None,
     costs: Annotated[Path | None, flag(_COSTS, "FILE", "A table of these costs for each component or group.")] = None,
     repairable: Annotated[
@@ -51,107 +60,63 @@ def command(
     json: Json = False,
     output: Output = None,
     report: Report = None,
+    assets_output: Annotated[
+        Path | None, flag("Output", "FILE", "Also write a row for each part in service, for forecast and sweep.")
+    ] = None,
     fitting: LawOptions,
     reading: RecordOptions,
     files: FileOptions,
 ) -> None:
     """Find the best replacement policy from failure records or a log of work, and say what it saves."""
-    from ... import _numbers
-    from ...planning import documents as tables
-    from ...planning.model import PlanOptions
-    from ...planning.plan import make_plan
-    from ...records.costs import read_costs
+    import wearout as wo
+
     from ...tables.output import TABLE_SUFFIXES, check_destination, write_table
 
-    given = check_ranges(
-        _numbers.POSITIVE, preventive_cost=preventive_cost, failure_cost=failure_cost, repair_cost=repair_cost
-    )
-    given |= check_ranges(_numbers.NOT_NEGATIVE, visit_cost=visit_cost, maintenance_cost=maintenance_cost)
-    check_ranges(_numbers.POSITIVE, current_interval=current_interval, step=step)
-    if resamples:
-        check_ranges(
-            _numbers.Range(100, _MOST_RESAMPLES, f"0, or from 100 to {_MOST_RESAMPLES:,}"), resamples=resamples
-        )
-    for path, suffixes in ((output, TABLE_SUFFIXES), (report, (".html", ".htm"))):
+    if job := "repairable" if repairable else "criticality" if criticality else None:
+        idle = typed(context, _IDLE[job])
+        idle += [
+            name
+            for name in ("law", "method", "shape")
+            if repairable and getattr(fitting, name) != getattr(LawOptions, name)
+        ]
+        if idle:
+            raise InputError(f"{option(idle[0])} has no use with {option(job, True)}. Leave one of them out.")
+    elif maintenance_cost is not None:
+        raise InputError(f"{option('maintenance_cost')} needs {option('repairable', True)}.")
+    for path, suffixes in ((output, TABLE_SUFFIXES), (assets_output, TABLE_SUFFIXES), (report, PAGE_SUFFIXES)):
         if path:
             check_destination(path, suffixes, [*file, costs, reading.assets])
+    if output and assets_output and output.resolve() == assets_output.resolve():
+        raise InputError(f"{option('output')} and {option('assets_output')} are the same file. Give two names.")
 
-    settings = PlanOptions(
-        **asdict(fitting), step=step, current_interval=current_interval, resamples=resamples, seed=seed
-    )
-    if repairable and (criticality or warning_signal):
-        unused = option("criticality", True) if criticality else option("warning_signal")
-        raise InputError(f"{unused} has no use with {option('repairable', True)}. Leave one of them out.")
-    if criticality:
-        from ..criticality import rank
-
-        choices = given | {"current_interval": current_interval, "step": step}
-        if idle := [name for name, value in choices.items() if value is not None and name != "failure_cost"]:
-            raise InputError(f"{option(idle[0])} has no use with {option('criticality', True)}. Leave one of them out.")
-        return rank(file, reading, files, failure_cost, costs, warning_signal or [], settings, json, output, report)
+    found: Findings
+    common: dict[str, Any] = {"failure_cost": failure_cost, "costs": costs, "confidence": fitting.confidence}
+    decision: dict[str, Any] = {"preventive_cost": preventive_cost, "repair_cost": repair_cost, "step": step}
+    decision |= {"current_interval": current_interval, "resamples": resamples, "seed": seed}
+    law, how = asdict(fitting), asdict(reading) | asdict(files)
     if repairable:
-        from ..repairable import plan as plan_repairable
-
-        return plan_repairable(file, reading, files, given, costs, settings, json=json, output=output, report=report)
-    if maintenance_cost is not None:
-        raise InputError(f"{option('maintenance_cost')} needs {option('repairable', True)}.")
-    records = reading.read(file, files)
-    if not json:
-        print_account(records)
-    cost_table = read_costs(files.read(costs, main=False), records) if costs else None
-    plan = make_plan(
-        records, given, settings, cost_table, partial(progress, description="Resampling"), warning_signal or []
-    )
-    if output:
-        write_table(tables.plan_frame(plan), output)
-    if report:
-        from ...planning.page import write_page
-
-        write_page(plan, report, partial(progress, description="Drawing"))
-
-    if json:
-        print_json(tables.plan_document(plan))
-    elif len(plan.groups) == 1:
-        _print_one(plan.groups[0], plan)
+        found = wo.plan_repairable(file, maintenance_cost=maintenance_cost, **common, **decision, **how)
+    elif criticality:
+        law = {name: law[name] for name in ("law", "method", "shape")}
+        found = wo.criticality_ranking(file, warning_signal=warning_signal or (), **common, **law, **how)
     else:
-        _print_ranking(plan)
-    if not json and (output or report):
-        say()
-        say(f"Wrote {' and '.join(str(path) for path in (output, report) if path)}.")
-
-
-def _print_one(group: "GroupPlan", plan: "Plan") -> None:
-    from ...planning import wording
-
-    unit, name = plan.records.time_unit, group.fit.group
-    say(("" if name is None else f"{name}: ") + wording.action(group.recommended, unit), bold=True)
-    say(wording.outcome(group, unit))
-    say()
-    print_table(*wording.policy_table(group, unit))
-    say()
-    say(f"Life: {wording.law(group.fit, unit)}. {wording.ageing(group.fit)}")
-    say(" ".join([f"Costs: {wording.costs(group)}.", *group.costs.notes]))
-    if lines := wording.certainty(group, plan.settings, unit):
-        say()
-        say("How sure this is", bold=True)
-        for line in lines:
-            say(line, indent=2, bullet="- ")
-    print_warnings([group.warnings], [None])
-
-
-def _print_ranking(plan: "Plan") -> None:
-    from ...planning import wording
-    from ...planning.costs import LOST_PRODUCTION
-
-    planned = [group for group in plan.ranked() if not group.error]
-    paying = sum(group.recommended is not group.baseline for group in planned)
-    unplanned = len(plan.groups) - len(planned)
-    others = f" {unplanned:,} could not be planned." * bool(unplanned)
-    say(f"Planned work pays in {paying or 'none'} of {counted(len(plan.groups), 'group')}.{others}", bold=True)
-    say()
-    print_table(*wording.ranking_table(planned, plan.records.time_unit), left=2)
-    if any(group.costs.notes for group in planned):
-        say()
-        say(f"Costs that were not given are the means of those above zero in each group's records. {LOST_PRODUCTION}")
-    print_warnings([group.warnings for group in planned], [group.fit.group for group in planned])
-    print_errors("No plan", {group.fit.group: group.error for group in plan.groups})
+        # The account of the reading comes first, since it may explain a refusal.
+        records = reading.read(file, files)
+        if not json:
+            print_account(records)
+        own = {
+            mode: number(option("mode_cost"), cost)
+            for mode, cost in assignments("mode_cost", mode_cost, "wear=900", as_names=False).items()
+        }
+        common |= law | {
+            "law": fitting.law if typed(context, ["law"]) else None,
+            "costs": costs and files.read(costs, main=False),
+        }
+        found = wo.plan(
+            records, visit_cost=visit_cost, mode_costs=own, warning_signal=warning_signal or (), **common, **decision
+        )
+        if assets_output:
+            write_table(found.assets, assets_output)
+    if job and not json:
+        terminal().account(found._account())
+    deliver(found, json=json, output=output, report=report, others=[assets_output])

@@ -10,7 +10,7 @@ from ..options import Json, Output, UndatedFileOptions, check_ranges, flag
 from ..printing import print_json, print_table, print_warnings, say
 
 if TYPE_CHECKING:
-    from ..._cautions import Caution
+    from ..._evidence import Caution
     from ...condition import DegradationFit
     from ...condition.readings import Fleet
     from ...records.signals import Signals
@@ -119,7 +119,7 @@ def _warnings(fit: "DegradationFit") -> list["Caution"]:
     """A mistyped threshold, like a true one that no unit came near, gives narrow ranges that rest on nothing."""
     import numpy as np
 
-    from ..._cautions import Caution
+    from ..._evidence import Caution
 
     values = fit._histories.value
     start = np.median(values[fit._histories.firsts])

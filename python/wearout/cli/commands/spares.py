@@ -51,8 +51,8 @@ def command(
     from ... import _numbers
     from ...fitting.group import FitOptions
     from ...fleet.sockets import COLUMNS
-    from ...planning import wording
     from ...renewal.stock import UNITS
+    from ...report import laws as wording
     from ...tables.output import TABLE_SUFFIXES, check_destination, write_table
     from ..fleet import assignments, number
 
@@ -106,7 +106,7 @@ def command(
             sockets = _running(records, fit.group) if running else {"units": 1 if units is None else units, "ages": age}
             found = _stock({"life": fit.law, "interval": interval, **sockets}, horizon, confidence)
             warnings = [caution._asdict() for caution in fit.warnings]
-            described = {"name": fit.law.name, **wording.parameters(fit)}
+            described = wording.law_entry(fit)
             groups.append({"group": fit.group, "law": described, **found, "warnings": warnings})
 
     if output:
@@ -167,10 +167,8 @@ def _from_sockets(
     except MissingColumnError as error:
         if table:
             raise
-        need = str(error).partition(". ")[0]
-        raise InputError(
-            f"{need}. Give it with {option('set', 'NAME=VALUE')}, or name another {option('law')}."
-        ) from None
+        remedy = f"Give it with {option('set', 'NAME=VALUE')}, or name another {option('law')}."
+        raise InputError(f"The {values.get('law', 'weibull')} law needs {error.argument}. {remedy}") from None
     notes = remarks(frame.columns, COLUMNS, [*table.notes, *left_out], values) if table else []
     if "interval" not in {*frame.columns, *values}:
         notes.append(f"Parts are replaced only when they fail. {option('interval')} adds planned changes.")

@@ -1,0 +1,99 @@
+"""What the result of every job offers: a frame, JSON, text, a figure and a page."""
+
+import math
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .. import _html
+from .text import Text
+
+if TYPE_CHECKING:
+    import polars as pl
+    from matplotlib.axes import Axes
+
+PAGE_SUFFIXES = (".html", ".htm")
+Cells = tuple[Sequence[str], Sequence[Sequence[str]]]
+"""A table's header and rows."""
+
+
+def plain(value: Any) -> Any:
+    """A document in JSON's own types, in which an infinite or undefined number is None."""
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value.isoformat() if isinstance(value, date) else value
+
+
+class Findings(ABC):
+    """Print it to read what the command prints."""
+
+    @abstractmethod
+    def to_frame(self) -> "pl.DataFrame": ...
+
+    @abstractmethod
+    def plot(self, ax: "Axes | None" = None) -> "Axes": ...
+
+    @abstractmethod
+    def _document(self) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def _account(self) -> list[str]:
+        """What was read: a headline and its details."""
+
+    @abstractmethod
+    def _verdict(self) -> tuple[list[str], Cells]:
+        """The main sentences, the first of which can stand alone, and the main table."""
+
+    @abstractmethod
+    def _describe(self, text: Text) -> None:
+        """All that follows the account."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with `--json`."""
+        return dict(plain(self._document()))
+
+    def __str__(self) -> str:
+        lines: list[str] = []
+        text = Text(lines.append)
+        text.account(self._account())
+        self._describe(text)
+        return "\n".join(lines)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self._verdict()[0][0]}>"
+
+    def _repr_html_(self) -> str:
+        from .figures import as_source, new_axes, styled
+
+        (first, *others), (header, rows) = self._verdict()
+        with styled():
+            image = as_source(self.plot(new_axes(8, 3.4)))
+        sentences = [f"<b>{_html.text(first)}</b>", *map(_html.text, others)]
+        figure = f'<img src="{image}" alt="{_html.text(first)}" style="max-width: 100%">'
+        return f"<div>{''.join(f'<p>{line}</p>' for line in sentences)}{_html.head([header, *rows])}{figure}</div>"
+
+
+class Reported(Findings):
+    """Findings that have a page."""
+
+    @abstractmethod
+    def _page(self) -> str: ...
+
+    def report(self, path: str | os.PathLike[str] | None = None) -> str:
+        """A self-contained HTML page, which is also written to `path` if that is given."""
+        from ..tables.output import check_destination, written_whole
+
+        if path is not None:
+            check_destination(Path(path), PAGE_SUFFIXES, [])
+        page = self._page()
+        if path is not None:
+            with written_whole(Path(path)) as scratch:
+                scratch.write_text(page, encoding="utf-8")
+        return page
