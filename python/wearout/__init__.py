@@ -61,7 +61,9 @@ _LAYERS = {
         "Simulation",
     ],
     "repairable": ["MaintenanceEfficiency", "RepairableFit", "fit_repairable", "maintenance_efficiency"],
-    "condition": ["DegradationFit", "Replay", "fit_degradation", "replay"],
+    "condition": ["DegradationFit", "Replay", "WearIndex", "fit_degradation", "fit_wear_index", "replay"],
+    "condition.monitoring": ["remaining_life"],
+    "condition.prognosis": ["Prognosis"],
     "fleet.budget": ["Allocation", "allocate"],
     "fleet.forecasting": ["Forecast", "forecast"],
     "fleet.sweeping": ["Sweep", "sweep"],
@@ -74,6 +76,8 @@ _HOMES = {name: layer for layer, names in _LAYERS.items() for name in names}
 
 if TYPE_CHECKING:
     from .condition import *
+    from .condition.monitoring import remaining_life as remaining_life
+    from .condition.prognosis import Prognosis as Prognosis
     from .criticality import *
     from .criticality import criticality as criticality
     from .fitting import *

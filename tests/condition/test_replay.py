@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import wearout as wo
 from wearout.condition import replaying, rules
-from wearout.condition.readings import fleet
+from wearout.condition.readings import monitored
 
 from tests.condition.simulated import THRESHOLD, paths
 from tests.support import outside_data
@@ -17,7 +17,7 @@ def histories(units=30, noise=0.3):
 
 
 def test_no_policy_sees_a_reading_or_a_failure_from_its_future():
-    units = replaying._units(fleet(*histories(), None).readings, THRESHOLD, None)
+    units = replaying._units(monitored(*histories(), None).readings, THRESHOLD, None)
     readings, models, now = units.readings, list(replaying.MODELS), 95.0
     planned = replaying.cross_validate(units, THRESHOLD, RATIOS, models, 3)[0]
     # The first fold's units turn out quite differently after `now`.

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ..tables.table import Format, Table
 
 
+PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 PLAIN_NUMBER = "Give a plain number such as 2500 or 0.5, with no currency sign, unit or comma."
 
 

@@ -71,6 +71,15 @@ def deliver(
         say(f"Wrote {listed(written)}.")
 
 
+def write_picture(found: Findings, path: Path) -> None:
+    from ..report.figures import new_axes, styled
+    from ..tables.output import written_whole
+
+    with styled(), written_whole(path) as scratch:
+        picture: Any = found.plot(new_axes(9, 5)).figure
+        picture.savefig(scratch, format=path.suffix[1:].lower(), dpi=130)
+
+
 def _bold(text: str) -> str:
     if not sys.stdout.isatty() and "FORCE_COLOR" not in os.environ:
         return text

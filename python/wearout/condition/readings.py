@@ -73,7 +73,9 @@ class Readings:
         return Readings(self.time[kept], self.value[kept], np.unique(np.r_[0, ends]).astype(np.uintp))
 
 
-class Fleet(NamedTuple):
+class Monitored(NamedTuple):
+    """Some units, and the readings of those that have any."""
+
     readings: Readings
     is_read: Flags
     """In the shape of the results: whether each unit has a reading."""
@@ -91,7 +93,7 @@ def _check(time: Array, value: Array) -> None:
             raise InputError(f"{element('time', time, bad.argmax())}. Give the unit's age at each reading, 0 or more.")
 
 
-def fleet(time: ArrayLike, value: ArrayLike, unit: ArrayLike | None) -> Fleet:
+def monitored(time: ArrayLike, value: ArrayLike, unit: ArrayLike | None) -> Monitored:
     """From flat lists with the unit of each reading, or from one row for each unit. NaN is a gap."""
     times, values = np.atleast_1d(floats("time", time), floats("value", value))
     same_length(time=np.empty(times.shape[-1], "V0"), value=np.empty(values.shape[-1], "V0"))
@@ -116,7 +118,7 @@ def fleet(time: ArrayLike, value: ArrayLike, unit: ArrayLike | None) -> Fleet:
     return _tidied(Readings(units.sort(times), units.sort(values), units.offsets), units.labels.shape, units.labels)
 
 
-def _tidied(readings: Readings, shape: Shape, labels: NDArray[Any] | None) -> Fleet:
+def _tidied(readings: Readings, shape: Shape, labels: NDArray[Any] | None) -> Monitored:
     """Without gaps, and with the mean of the readings that share a time."""
     is_read = np.ones(shape, bool)
     if (missing := np.isnan(readings.value)).any():
@@ -126,7 +128,7 @@ def _tidied(readings: Readings, shape: Shape, labels: NDArray[Any] | None) -> Fl
         firsts, offsets = instants(readings.time, readings.offsets)
         means = np.add.reduceat(readings.value, firsts) / np.diff(firsts, append=len(readings.time))
         readings = Readings(readings.time[firsts], means, offsets)
-    return Fleet(readings, is_read, labels)
+    return Monitored(readings, is_read, labels)
 
 
 class Scale(NamedTuple):

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError, NoEstimateError, warn
-from .._numbers import FINITE, NOT_NEGATIVE, POSITIVE, Array, Range, checked, choice, scalar, whole_number
+from .._numbers import FINITE, NOT_NEGATIVE, POSITIVE, Array, Range, checked, choice, floats, scalar, whole_number
 from ..fitting.tabular import Tabular
-from .degradation import FEWEST, MODELS, DegradationFit, direction
-from .readings import Readings, fleet
+from .degradation import FEWEST, DegradationFit, direction
+from .models import MODELS
+from .readings import Readings, monitored
 from .rules import Units, cost_rate, in_blocks, plain_rules, predictive_rules
 
 Name: TypeAlias = tuple[str, str | None]
@@ -67,11 +68,12 @@ def replay(
     *,
     threshold: float,
     cost_ratio: ArrayLike = (0.25, 0.5, 0.75),
-    model: str | Sequence[str] = MODELS,
+    model: str | Sequence[str] = ("linear", "exponential", "similarity"),
     noise: ArrayLike = 0.0,
     step: float | None = None,
     folds: int = 5,
     seed: int = 0,
+    seen: ArrayLike | None = None,
 ) -> Replay:
     """What each policy would have cost on these histories, each played on units that it did not learn from.
 
@@ -85,6 +87,11 @@ def replay(
         step: The interval between readings. Only the first at or after each multiple of it is seen. By default all are.
         folds: The units are dealt into so many parts, and each is held out in turn.
         seed: For the deal and the noise.
+        seen: What the policies see at each reading in place of `value`, such as a wear index's `held_out`. `value`
+            still says when a unit failed. Readings that lack either are left out.
+
+    Returns:
+        A row for each noise, cost ratio and policy.
 
     >>> import numpy as np, wearout as wo
     >>> wear = np.linspace(0.7, 1.3, 20)[:, None] * np.arange(16)
@@ -96,17 +103,20 @@ def replay(
     models = list(dict.fromkeys(choice("model", name, MODELS) for name in np.ravel(np.array(model, dtype=object))))
     step = None if step is None else scalar("step", step, POSITIVE)
     folds, rng = whole_number("folds", folds, 2, 10**6), np.random.default_rng(whole_number("seed", seed, 0, 2**53))
-    histories = fleet(time, value, unit).readings
+    if seen is not None:
+        value, seen = _paired(floats("value", value), floats("seen", seen))
+    histories = monitored(time, value, unit).readings
     side = direction(histories, threshold)
-    units = _units(replace(histories, value=side * histories.value), side * threshold, step)
+    shown = None if seen is None else side * monitored(time, seen, unit).readings.value
+    units = _units(replace(histories, value=side * histories.value), side * threshold, step, shown)
     size = len(units.ends)
     if size - -(-size // min(folds, size)) < FEWEST:
         raise NoEstimateError(f"{size} units in {folds} folds leave fewer than {FEWEST} to learn from. Add histories.")
     units = _dealt(units, rng.permutation(size))
     errors, rows = rng.standard_normal(len(units.readings.time)), []
     for deviation in noises:
-        seen = replace(units, readings=replace(units.readings, value=units.readings.value + deviation * errors))
-        planned, coverage = cross_validate(seen, side * threshold, ratios, models, min(folds, size))
+        blurred = replace(units, readings=replace(units.readings, value=units.readings.value + deviation * errors))
+        planned, coverage = cross_validate(blurred, side * threshold, ratios, models, min(folds, size))
         outcomes = {name: units.outcome(ages) for name, ages in planned.items()}
         costs = {name: cost_rate(outcome, ratios) for name, outcome in outcomes.items()}
         for index, ratio in enumerate(ratios):
@@ -117,13 +127,20 @@ def replay(
     return Replay(*map(np.array, zip(*rows, strict=True)))
 
 
+def _paired(value: Array, seen: Array) -> tuple[Array, Array]:
+    if value.shape != seen.shape:
+        raise InputError(f"seen has the shape {seen.shape} but value {value.shape}. Give one for each reading.")
+    is_gap = np.isnan(value) | np.isnan(seen)
+    return np.where(is_gap, np.nan, value), np.where(is_gap, np.nan, seen)
+
+
 def _several(name: str, values: ArrayLike, allowed: Range) -> Array:
     if not (found := np.unique(checked(name, values, allowed))).size:
         raise InputError(f"{name} is empty. Give at least one number.")
     return found
 
 
-def _units(histories: Readings, threshold: float, step: float | None) -> Units:
+def _units(histories: Readings, threshold: float, step: float | None, seen: Array | None = None) -> Units:
     """The truth of each unit, and the readings that were taken of it up to the one that shows it failed."""
     ends, failed = histories.crossings(threshold)
     if not (working := ends > histories.time[histories.firsts]).all():
@@ -137,9 +154,10 @@ def _units(histories: Readings, threshold: float, step: float | None) -> Units:
             f"{unfinished:,} of {working.sum():,} histories end before the threshold. Each counts as a planned "
             "replacement at its last reading, unless a policy acts sooner."
         )
+    truth, histories = histories, histories if seen is None else replace(histories, value=seen)
     if step is not None:
         is_due = np.r_[True, np.diff(np.floor(histories.time / step + 1e-9)) > 0]
-        is_due[histories.firsts] = is_due[histories.first_where(histories.value >= threshold)[0]] = True
+        is_due[histories.firsts] = is_due[truth.first_where(truth.value >= threshold)[0]] = True
         histories = histories.where(is_due)
     last = histories.first_where(histories.time >= ends[histories.units])[0]
     return Units(histories.where(np.arange(len(histories.time)) <= last[histories.units]), ends, failed).chosen(working)

@@ -14,12 +14,11 @@ from .._numbers import Array
 from .curves import Curves
 from .readings import Readings, Rows
 from .remaining import RemainingLife
+from .scoring import FEWEST_LIVES, LEAST_SPREAD, evenly
 
-FEWEST = 5
 MOST_HISTORIES = 1000
 _GRID = 2048
 _MOST_TRIALS = 10_000
-_LEAST_SPREAD = 1e-4
 _WIDENINGS = np.geomspace(0.2, 8, 97)
 
 
@@ -32,28 +31,23 @@ class Library:
     neighbours: int = 3
 
 
-def _evenly(items: Rows, most: int) -> Rows:
-    return items[np.linspace(0, len(items) - 1, min(most, len(items))).astype(np.intp)]
-
-
 class Similarity:
-    def __init__(self, histories: Readings, threshold: float) -> None:
+    def __init__(self, histories: Readings, lives: Array) -> None:
         curves = Curves(histories)
-        lives = curves.lives(threshold)
-        if len(kept := _evenly(np.flatnonzero(lives > 0), MOST_HISTORIES)) < FEWEST:
+        if len(kept := evenly(np.flatnonzero(lives > 0), MOST_HISTORIES)) < FEWEST_LIVES:
             raise NoEstimateError(
-                f"The similarity model needs {FEWEST} histories that reach the threshold or move towards it, and "
-                f'there are {len(kept)}. Add units, or use model="linear" or model="exponential".'
+                f"The similarity model needs {FEWEST_LIVES} histories that reach the threshold or move towards it, and "
+                f"there are {len(kept)}. Add units, or use the linear or the exponential model."
             )
         times = np.linspace(0, max(1.2 * lives[kept].max(), histories.time.max()), _GRID)
         table = np.ascontiguousarray(np.transpose([curves.at(unit, times) for unit in kept]))
         self.library = library = Library(table, times[1], np.log(lives[kept]))
-        self.new_unit = np.array([library.log_lives.mean(), max(library.log_lives.std(ddof=1), _LEAST_SPREAD)])
+        self.new_unit = np.array([library.log_lives.mean(), max(library.log_lives.std(ddof=1), LEAST_SPREAD)])
         self.columns = np.full(len(histories), -1, np.intp)
         self.columns[kept] = np.arange(len(kept))
 
         alive = (self.columns >= 0)[histories.units] & (histories.time < lives[histories.units])
-        trials = _evenly(np.flatnonzero(alive), min(_MOST_TRIALS, 3 * 10**6 // len(kept)))
+        trials = evenly(np.flatnonzero(alive), min(_MOST_TRIALS, 3 * 10**6 // len(kept)))
         age, life = histories.time[trials], lives[histories.units[trials]]
 
         def error(library: Library) -> float:
@@ -70,7 +64,7 @@ class Similarity:
         found = core.neighbour_outlooks(
             library, self.columns if are_histories else None, readings, rows.astype(np.uintp)
         )
-        found[:, 1] = np.maximum(found[:, 1], _LEAST_SPREAD)
+        found[:, 1] = np.maximum(found[:, 1], LEAST_SPREAD)
         return found
 
     def _calibrate(self, nearest: Array, age: Array, life: Array) -> None:

@@ -1,6 +1,7 @@
 """Reads the readings of a wear signal: one in each row, or a column for each unit."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ _VALUE = Role(
     "value reading signal wear measurement valore usura valor desgaste messwert wert verschleiss valeur usure",
     "value reading signal wear thickness depth vibration usura desgaste verschleiss usure",
 )
+_WEAR = Role("wear", "")
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,8 @@ class Signals:
     value_unit: str | None
     account: list[str]
     """What was read, and then what was assumed or left out."""
+    sensors: dict[str, Array] = field(default_factory=dict)
+    """With several sensors, their readings. `value` is then the measured wear, or NaN."""
 
 
 def _value_column(table: Table, named: str | None) -> str:
@@ -79,16 +83,21 @@ def _ages(table: Table, column: str, *, required: bool) -> pl.Series:
     return ages
 
 
-def _long(table: Table, unit: str | None, time: str | None, value: str | None) -> pl.DataFrame:
-    for role, named in ((_UNIT, unit), (headers.TIME, time), (_VALUE, value)):
-        if named is not None:
-            table.find(role, named)
+def _unit_and_time(table: Table, named: dict[Role, str | None]) -> tuple[str, str]:
+    for role, name in named.items():
+        if name is not None:
+            table.find(role, name)
     if (unit := table.find(_UNIT) or _only_names(table)) is None:
         raise InputError(f"{table.missing(_UNIT)} If each unit has a column of its own, use {option('wide', True)}.")
-    time, value = table.require(headers.TIME), _value_column(table, None)
+    table.ledger.reject(table.text(unit).is_null(), f"{quoted(unit)} is empty")
+    return unit, table.require(headers.TIME)
+
+
+def _long(table: Table, unit: str | None, time: str | None, value: str | None) -> pl.DataFrame:
+    unit, time = _unit_and_time(table, {_UNIT: unit, headers.TIME: time, _VALUE: value})
+    value = _value_column(table, None)
     values = _numbers(table, value, required=False)
     table.ledger.leave_out(values.is_null(), f"{quoted(value)} is empty, which is a gap")
-    table.ledger.reject(table.text(unit).is_null(), f"{quoted(unit)} is empty")
     ages = _ages(table, time, required=True)
     return pl.DataFrame({"unit": table.labels(unit), "time": ages, "value": values}).filter(table.ledger.kept)
 
@@ -116,6 +125,25 @@ def read_signals(
     table: Table, unit: str | None, time: str | None, value: str | None, *, wide: bool, skip_bad_rows: bool
 ) -> Signals:
     frame = _wide(table, time, value) if wide else _long(table, unit, time, value)
+    return _signals(table, frame, skip_bad_rows)
+
+
+def read_sensors(
+    table: Table, unit: str | None, time: str | None, wear: str | None, sensors: Sequence[str], *, skip_bad_rows: bool
+) -> Signals:
+    """Readings of the named sensors, or else of every other column of numbers, and of any measured wear."""
+    unit, time = _unit_and_time(table, {_UNIT: unit, headers.TIME: time, _WEAR: wear})
+    names = [table.column(name, "signal") for name in sensors] or [*filter(table.holds_numbers, table.free_columns())]
+    if not names:
+        raise InputError(f"{table.name} has no column of readings. {table.describe_columns()}")
+    measured = _numbers(table, table.used["wear"], required=False) if wear else pl.Series([np.nan] * table.frame.height)
+    frame = pl.DataFrame({"unit": table.labels(unit), "time": _ages(table, time, required=True), "value": measured})
+    # A cell that is no number is a gap: the wear index names the channels that have many.
+    readings = {name: table.optional_numbers(name).filter(table.ledger.kept).to_numpy() for name in names}
+    return replace(_signals(table, frame.filter(table.ledger.kept), skip_bad_rows), sensors=readings)
+
+
+def _signals(table: Table, frame: pl.DataFrame, skip_bad_rows: bool) -> Signals:
     table.ledger.settle(skip_bad_rows)
     if frame.is_empty():
         raise InputError(f"{table.name} has no reading. {table.describe_columns()}")
