@@ -48,7 +48,7 @@ def _regimes(points: Array) -> Array:
     spread = np.sqrt(points.var(axis=0).sum())
     while (nearest := np.min(distances, axis=0)).max() > _TIGHT * spread:
         if len(distances) == _MOST_REGIMES:
-            return points.mean(axis=0, keepdims=True)
+            return np.atleast_2d(points.mean(axis=0))
         distances.append(np.linalg.norm(points - points[nearest.argmax()], axis=1))
     own = np.argmin(distances, axis=0)
     centres = np.array([points[own == regime].mean(axis=0) for regime in range(len(distances))])

@@ -130,7 +130,7 @@ def _held_out(
 
 def _summary(law: RemainingLife) -> Array:
     low, median, high = np.log(np.minimum(law.ppf(_ONE_DEVIATION), 1e9) + HEAD_START)
-    return np.c_[median, (high - low) / 2]
+    return np.column_stack([median, (high - low) / 2])
 
 
 def check(histories: Histories, predictors: dict[str, Predictor], curvature: float | None = None) -> Checks | None:

@@ -102,7 +102,7 @@ class Sliding:
         # The spread comes from the moments of the time itself, which the shortest times do not inflate. Each time
         # left also stands for its whole cell of the grid.
         variance = np.log(shares @ self._left**2 / (shares @ self._left) ** 2).clip(0) + (logs[1] - logs[0]) ** 2 / 12
-        return np.c_[shares @ logs, np.sqrt(variance)]
+        return np.column_stack([shares @ logs, np.sqrt(variance)])
 
     def outlooks(self, readings: Readings, rows: Rows, *, are_histories: bool = False) -> Array:
         """The law of ln(time left) just after each of these rows. A history is not its own candidate."""

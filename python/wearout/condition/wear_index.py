@@ -36,7 +36,7 @@ class _Ridge:
         covariance = sums[1:, 1:] / count - np.outer(means, means)
         sizes, directions = np.linalg.eigh(covariance[:-1, :-1])
         slopes = (directions.T @ covariance[:-1, -1] / (np.maximum(sizes, 0) + penalties[:, None])) @ directions.T
-        return np.c_[means[-1] - slopes @ means[:-1], slopes]
+        return np.column_stack([means[-1] - slopes @ means[:-1], slopes])
 
     def unexplained(self, used: np.ndarray) -> Array:
         """For each penalty, the share of the target's variance that is left when each used fold is held out."""
