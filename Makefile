@@ -5,7 +5,7 @@ export VIRTUAL_ENV := $(CURDIR)/.venv
 export PATH := $(VIRTUAL_ENV)/bin:$(PATH)
 unexport CONDA_PREFIX
 
-.PHONY: build demo test lint format bench wheel
+.PHONY: docs figures build demo test lint format bench wheel
 
 build: .venv/installed
 	$(BIN)/maturin develop --release --skip-install --quiet
@@ -39,6 +39,12 @@ format: .venv/installed
 
 bench: build
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q benches $(BENCH_FLAGS)
+
+docs: build
+	$(BIN)/mkdocs build
+
+figures: build
+	$(BIN)/python docs/figures.py
 
 wheel: .venv/installed
 	$(BIN)/maturin build --release --out dist

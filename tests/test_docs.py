@@ -12,7 +12,7 @@ import pytest
 
 from tests.support import ROOT
 
-PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(python|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
@@ -53,12 +53,16 @@ def test_examples(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     names = {}
-    for language, block in BLOCK.findall(page.read_text("utf-8")):
+    text = page.read_text("utf-8")
+    for found in BLOCK.finditer(text):
+        language, block = found.groups()
         if language == "python":
             run_python(block, names, page)
         else:
             run_console(block)
-    pyplot.close("all")
+        drawn = len(pyplot.get_fignums())
+        pyplot.close("all")
+        assert drawn == text.startswith("\n\n![", found.end()) or not drawn, "show it, and run make figures"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
