@@ -50,6 +50,7 @@ nav:
       - My export was refused: guides/refused-file.md
       - I have only three failures: guides/few-failures.md
       - My part fails in several ways: guides/several-modes.md
+      - How often should I inspect?: guides/inspect.md
       - How far can I trust a plan?: evidence.md
       - Which policy is mine?: choosing.md
       - I use another library: guides/other-libraries.md
@@ -64,6 +65,7 @@ nav:
       - plan.md
       - policies.md
       - imperfect-maintenance.md
+      - inspection.md
       - criticality.md
       - systems.md
       - renewal.md

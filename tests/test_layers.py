@@ -2,6 +2,7 @@
 
 import ast
 import re
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -16,8 +17,8 @@ PYTHON_LAYERS = (
 RUST_LAYERS = "work numerics laws broadcast renewal markov fault_tree fitting policies forecast"
 
 
-def imported_layers(path):
-    """The subpackages that a module imports, wherever in it and for whatever purpose."""
+def imported_names(path):
+    """What a module imports, wherever in it and for whatever purpose, as the parts of each dotted name."""
     package = ["wearout", *path.relative_to(PACKAGE).parts[:-1]]
     for node in ast.walk(ast.parse(path.read_text("utf-8"))):
         if isinstance(node, ast.ImportFrom):
@@ -27,7 +28,11 @@ def imported_layers(path):
             names = [alias.name.split(".") for alias in node.names]
         else:
             continue
-        yield from (name[1] for name in names if name[0] == "wearout" and len(name) > 1 and not name[1].startswith("_"))
+        yield from (name for name in names if name[0] == "wearout" and len(name) > 1)
+
+
+def imported_layers(path):
+    return [name[1] for name in imported_names(path) if not name[1].startswith("_")]
 
 
 @pytest.mark.parametrize(("root", "layers"), [(PACKAGE, PYTHON_LAYERS), (CORE, RUST_LAYERS)], ids=["python", "rust"])
@@ -45,6 +50,23 @@ def test_python_imports_point_one_way():
             f"{path.relative_to(PACKAGE)} imports {name}" for name in imported_layers(path) if name not in allowed
         ]
     assert sorted(set(wrong)) == []
+
+
+def test_no_files_import_each_other_in_a_circle():
+    def named(path):
+        return ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__")
+
+    modules = {named(path): path for path in PACKAGE.rglob("*.py")}
+    # The top of the package only lists names, and stubs stand for the extension.
+    del modules["wearout"]
+    needs = {name: set() for name in modules}
+    for name, path in modules.items():
+        for parts in imported_names(path):
+            needs[name] |= {next(filter(modules.__contains__, (".".join(parts), ".".join(parts[:-1]), name)))} - {name}
+    # `Law.discretize` names the class of its result for type checkers, and imports nothing.
+    needs["wearout.laws.base"].remove("wearout.laws")
+    # It raises on a circle, and names its files.
+    assert len(list(TopologicalSorter(needs).static_order())) == len(modules)
 
 
 def test_rust_imports_point_one_way():

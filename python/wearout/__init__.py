@@ -42,11 +42,14 @@ _LAYERS = {
         "ByAge",
         "ChanceMaintenance",
         "DeferredReplacement",
+        "DelayTimeInspection",
         "DependentModes",
+        "FailureFinding",
         "FiniteHorizonReplacement",
         "GeometricProcess",
         "ImperfectMaintenance",
         "Inspection",
+        "MarkovDecision",
         "MinimalRepair",
         "ModifiedBlockReplacement",
         "OpportunisticReplacement",
@@ -62,6 +65,8 @@ _LAYERS = {
     ],
     "repairable": ["MaintenanceEfficiency", "RepairableFit", "fit_repairable", "maintenance_efficiency"],
     "condition": ["DegradationFit", "Replay", "WearIndex", "fit_degradation", "fit_wear_index", "replay"],
+    "condition.inspection_plan": ["InspectionPlan", "plan_inspection"],
+    "condition.ratings": ["MarkovFit", "fit_markov"],
     "condition.monitoring": ["remaining_life"],
     "condition.prognosis": ["Prognosis"],
     "fleet.budget": ["Allocation", "allocate"],
@@ -76,8 +81,12 @@ _HOMES = {name: layer for layer, names in _LAYERS.items() for name in names}
 
 if TYPE_CHECKING:
     from .condition import *
+    from .condition.inspection_plan import InspectionPlan as InspectionPlan
+    from .condition.inspection_plan import plan_inspection as plan_inspection
     from .condition.monitoring import remaining_life as remaining_life
     from .condition.prognosis import Prognosis as Prognosis
+    from .condition.ratings import MarkovFit as MarkovFit
+    from .condition.ratings import fit_markov as fit_markov
     from .criticality import *
     from .criticality import criticality as criticality
     from .fitting import *

@@ -10,15 +10,21 @@ from tests.support import ROOT
 RECORDED = [line.split(maxsplit=1) for line in Path(__file__).with_name("json_keys.txt").read_text().splitlines()]
 COSTS = "--preventive-cost 400 --failure-cost 3000 --resamples 100"
 REPAIRS = "compressor_log.csv --repairable --preventive-cost 40 --repair-cost 3 --maintenance-cost 1"
+RICHER = ["--covariate supplier --covariate load", "--by supplier --pool --rounded down"]
 # Between them, the commands of a case reach every key. BY is a file with a group that cannot be fitted.
 CASES = {
-    "fit": ["fit BY --by kind --law auto", "fit BY --by kind", "fit conveyor_log.csv --start 2025-01-01"],
+    "fit": ["fit BY --by kind --law auto", "fit BY --by kind", "fit conveyor_log.csv --start 2025-01-01", *(f"fit valves.csv {flags}" for flags in RICHER)],
     "plan": [
         f"plan pump_log.csv {COSTS} --current-interval 200 --repair-cost 2000",
         f"plan BY --by kind {COSTS} --visit-cost 50 --resamples 0",
+        *(f"plan valves.csv {flags} {COSTS}" for flags in RICHER),
     ],
     "plan-criticality": ["plan pump_log.csv --criticality", "plan pump_fmeca.csv --criticality"],
     "plan-repairable": [f"plan {REPAIRS} --current-interval 4000"],
+    "inspect": [
+        f"inspect culvert_ratings.csv --inspection-cost 4 --preventive-cost 200 --failure-cost 1500",
+        "inspect --hidden --mean-life 40 --availability 0.99",
+    ],
     "records": ["records pump_log.csv", "records BY --by kind"],
     "sweep": ["sweep fleet.csv --policy age_replacement --policy run_to_failure"],
     "forecast": ["forecast fleet.csv --period 90 --runs 50 --period-budget 2000"],

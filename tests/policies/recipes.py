@@ -280,5 +280,18 @@ RECIPES = [
         lambda d: two_costs(d) | {"horizon": d.time * d.random.integers(4, 30) / 8},
         accuracy=1e-5,
     ),
+    Recipe(
+        wo.DelayTimeInspection,
+        lambda d: {
+            "defect": d.law(),
+            "delay": d.law(0.25),
+            "inspection_cost": d.cost(0.01, 0.1),
+            "preventive_cost": d.cost(0.5, 2),
+            "failure_cost": d.cost(4, 20),
+            "detection_probability": d.number(0.6, 1),
+        },
+        kinds=("weibull", "weibull3", "gamma", "normal", "mixture"),
+        accuracy=1e-8,
+    ),
     *[Recipe(wo.Inspection, inspected, {"schedule": schedule}) for schedule in ("periodic", "sequential")],
 ]

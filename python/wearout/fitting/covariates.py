@@ -168,7 +168,7 @@ class Regression(FitProblem):
         # The exponential law's estimate is a start that does not depend on the unit of time.
         at_risk = lives.weights @ (lives.time - (0 if lives.entry is None else lives.entry))
         place = np.log(at_risk / float(lives.weights @ lives.failed))
-        start, law = [prior.centre, place, *[0.0] * terms], self.model.for_core(None, 1)[0]
+        start, law = [prior.centre, float(place), *[0.0] * terms], self.model.for_core(None, 1)[0]
         rows, lacks = core.regression(lives, law, design.standardised.ravel(), prior, start)
         found, normal = unpacked(rows, lacks, terms + 2)
         # From the core's coordinates: the lognormal's slope is ln sigma, and coefficients are per unit.

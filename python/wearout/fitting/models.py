@@ -68,7 +68,7 @@ class _TwoWeibulls(Model):
         laws = [Weibull._trusted(shape=found[f"shape_{k}"], scale=found[f"scale_{k}"], location=0) for k in (1, 2)]
         # A group without an estimate has had its warning, and its laws are NaN.
         share = np.nan_to_num(found["share"], nan=0.5)
-        return Mixture(laws, [share, 1 - share])
+        return Mixture._trusted(laws, [share, 1 - share])
 
 
 _SHAPE_AND_SCALE = {"shape": SLOPE, "scale": PLACE}

@@ -4,6 +4,7 @@ Adding a multiplier λ times that spending to the cost is the same as raising ea
 1 + λ. So one batch solve answers each λ, and gives a lower bound on the cost of every plan within the budget.
 """
 
+from ..policies import ModifiedBlockReplacement
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import exp, expm1, inf, log, log1p
@@ -58,8 +59,10 @@ class Plan:
         return replace(self, **{name: np.where(rows, getattr(other, name), getattr(self, name)) for name in names})
 
 
-def _spending(policy: Any, interval: Any) -> Any:
+def _spending(batch: Batch, interval: Any) -> Any:
     """The rate of preventive spending."""
+    if isinstance(policy := batch.policy, ModifiedBlockReplacement):
+        return policy._with(failure_cost=0.0).cost_rate(interval, batch.options["min_age"])
     if isinstance(policy, AgeReplacement):
         return policy._with(failure_cost=0.0).cost_rate(interval)
     return 0.0 if isinstance(policy, RunToFailure) else policy.preventive_cost / interval
@@ -70,7 +73,8 @@ def _at(batch: Batch, multiplier: float, **limits: Any) -> tuple[Any, Any, Any]:
     if isinstance(policy, RunToFailure):
         return inf, policy.cost_rate(), 0.0
     priced = policy.preventive_cost * (1 + multiplier)
-    best = batch.priced(preventive_cost=priced).optimize(**limits)
+    visits = {"visit_cost": policy.visit_cost * (1 + multiplier)} if hasattr(policy, "visit_cost") else {}
+    best = batch.priced(preventive_cost=priced, **visits).optimize(**limits)
     if isinstance(policy, AgeReplacement) and not np.any(policy.discount_rate):
         # The preventive share of a cycle's cost needs no second integral.
         # It is worked out in place, because fresh arrays cost a large fleet more than the solver does.
@@ -84,7 +88,7 @@ def _at(batch: Batch, multiplier: float, **limits: Any) -> tuple[Any, Any, Any]:
         np.divide(policy.preventive_cost, spending, out=spending)
         spending *= best.cost_rate
     else:
-        spending = _spending(policy, best.interval)
+        spending = _spending(batch, best.interval)
     return best.interval, best.cost_rate - multiplier * spending, spending
 
 
@@ -243,7 +247,7 @@ def _within(batch: Batch, allowance: Array) -> tuple[Any, Any, Any]:
     low, high = np.full(len(allowance), -300.0), np.full(len(allowance), 300.0)
     for _ in range(60):
         middle = (low + high) / 2
-        fits = _spending(batch.policy, np.exp(middle)) <= allowance * (1 - 1e-14)
+        fits = _spending(batch, np.exp(middle)) <= allowance * (1 - 1e-14)
         low, high = np.where(fits, low, middle), np.where(fits, middle, high)
     least, most = batch.options["min_interval"], batch.options["max_interval"]
     shortest = np.minimum(np.maximum(np.exp(high), 0 if least is None else least), inf if most is None else most)

@@ -38,7 +38,8 @@ def deferral_cost(policy: Any, age: Array, delay: float, cost_rate: Array) -> An
         served = life.mean_residual_life(age) - (1 - risk) * life.mean_residual_life(age + delay)
     # The difference has no digits left where the delay is slight beside the life, and the hazard is then level.
     served = np.where(np.isfinite(served) & (risk > 1e-6), served, delay * (1 - risk / 2))
-    longer = policy.failure_time - policy.preventive_time
+    # A unit that fails before a visit is mostly too young for it, so visits defer as age replacement does.
+    longer = getattr(policy, "failure_time", 0) - getattr(policy, "preventive_time", 0)
     return (policy.failure_cost - policy.preventive_cost - cost_rate * longer) * risk - cost_rate * served
 
 

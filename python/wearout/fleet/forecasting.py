@@ -12,7 +12,7 @@ from .._core import forecast as core
 from .._errors import InputError
 from .._native import Fleet, fleet
 from .._numbers import NOT_NEGATIVE, POSITIVE, Array, Range, scalar, whole_number
-from ..policies import BlockReplacement, RunToFailure
+from ..policies import BlockReplacement, ModifiedBlockReplacement, RunToFailure
 from ..records.fleets import Columns, Source
 from .budget import Allocation
 from .due import deferral_cost, exposure, funded
@@ -26,7 +26,6 @@ MOST_PERIODS, MOST_TALLIES = 10_000, 20_000_000
 _MOST_LIVES, _MOST_EVENTS = 1e5, 1e11
 # By default there are as many runs as this many events allow, within these bounds.
 _USUAL_EVENTS, _FEWEST_RUNS, _MOST_RUNS, _USUAL_TALLIES = 3e7, 200, 100_000, 2_000_000
-# As in Rust, an event at the end of a period belongs to it, whatever the rounding.
 _CONFIDENCE = Range(0.5, 0.999, "from 0.5 to 0.999, such as 0.9")
 
 
@@ -68,7 +67,7 @@ class Forecast:
             self._interval, self._rate = self.allocation._interval, self.allocation.assets["cost_rate"].to_numpy()
         else:
             self._interval, self._rate = assets.each(_interval_and_rate, 2)
-        (self._due,) = assets.each(self._due_in, 1)
+        self._due, self._passed_over = assets.each(self._due_in, 2)
         (events,) = assets.each(lambda batch: (core.events(self._native(batch, self._due), *self._calendar),), 1)
         assets.rows.charge("no unit of this law reaches the age. Check it, and its unit of time", np.isinf(events))
         assets.rows.charge("the periods span more than 100,000 lives. Check their unit of time", events > _MOST_LIVES)
@@ -92,15 +91,25 @@ class Forecast:
     def _calendar(self) -> tuple[float, int]:
         return self._settings.period, self._settings.periods
 
-    def _due_in(self, batch: Batch) -> tuple[Array]:
+    def _due_in(self, batch: Batch) -> tuple[Array, Any]:
+        """The time to the next planned replacement, and the part of it that follows a visit which comes too early."""
         group, spent = batch.group, self._age[batch.group.index]
-        if isinstance(batch.policy, BlockReplacement) and group.has("elapsed"):
+        if isinstance(batch.policy, BlockReplacement | ModifiedBlockReplacement) and group.has("elapsed"):
             spent = group.number("elapsed", NOT_NEGATIVE, spent)
-        return (np.maximum(self._interval[group.index] - spent, 0),)
+        interval = self._interval[group.index]
+        visit = np.maximum(interval - spent, 0)
+        if not isinstance(batch.policy, ModifiedBlockReplacement):
+            return visit, 0.0
+        with np.errstate(invalid="ignore"):
+            too_young = batch.options["min_age"] / core.ALLOWANCE - self._age[group.index] - visit
+            passed_over = np.where(too_young > 0, np.ceil(too_young / interval) * interval, 0)
+        # A unit that is never old enough is still visited.
+        return visit + np.minimum(passed_over, 1e6 * interval), np.minimum(passed_over, 1e6 * interval)
 
     def _native(self, batch: Batch, due: Array) -> Fleet:
-        state = {"age": self._age, "interval": self._interval, "due_in": due, "units": self._fleet.units}
+        state = {"age": self._age, "interval": self._interval, "due_in": due - self._passed_over, "units": self._fleet.units}
         own = {name: values[batch.group.index] for name, values in state.items()}
+        own |= {name: values for name, values in batch.options.items() if name == "min_age"}
         return fleet({**batch.policy._arguments, **own, "policy": batch.policy.name})
 
     def _runs(self, events: float) -> int:

@@ -11,13 +11,13 @@ import polars as pl
 from .._errors import InputError, warn
 from .._numbers import Array
 from .._text import counted, listed
-from ..policies import AgeReplacement, BlockReplacement, MinimalRepair, RunToFailure
+from ..policies import AgeReplacement, BlockReplacement, MinimalRepair, ModifiedBlockReplacement, RunToFailure
 from ..records.fleets import Columns, Source, set_aside
 from ..renewal.stock import UNITS
 from .rows import Batch, Rows, batch_of, extended, groups_for
 from .signatures import checked_values, policy_named, signature_of
 
-POLICIES = (RunToFailure, AgeReplacement, BlockReplacement, MinimalRepair)
+POLICIES = (RunToFailure, AgeReplacement, BlockReplacement, ModifiedBlockReplacement, MinimalRepair)
 COLUMNS = reduce(
     or_, (signature_of(kind).columns() for kind in POLICIES), Columns(frozenset(["units"]), frozenset(["policy"]))
 )
@@ -39,6 +39,8 @@ class Portfolio:
                     raise InputError(f"Forecasts and budgets are for {names}, and not for {kind.name}.")
                 for group in groups_for(kind, alike):
                     with group.alone():
+                        if kind is ModifiedBlockReplacement and not group.has("min_age"):
+                            raise InputError(f"{kind.name} needs its min_age here, as a plan or a sweep gives it.")
                         self.batches.append(batch_of(kind, group))
 
     def each(self, compute: Callable[[Batch], tuple[Any, ...]], count: int) -> list[Array]:

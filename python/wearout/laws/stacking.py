@@ -15,7 +15,7 @@ def build_of(law: Law) -> Hashable:
 
 
 def _remade(kind: Any, laws: list[Law], weights: list[Any]) -> Law:
-    made: Law = kind(laws, weights) if weights else kind(laws)
+    made: Law = kind._trusted(laws, weights) if weights else kind(laws)
     return made
 
 

@@ -219,16 +219,9 @@ class RecordsFit(Findings):
         for group in account.group_names(records):
             if found := account.availabilities(records).get(group):
                 times = [measure(value, self._unit) if math.isfinite(value) else "-" for value in found[:3]]
-                rows.append([*(str(group) for _ in named), *times, _nines(found.availability)])
+                rows.append([*(str(group) for _ in named), *times, wording.nines(found.availability)])
         if rows:
             text.say()
             text.table(
                 [*named, "MTTF", "MTTR", "MTBF", "Availability"], rows, left=len(named), indent=0 if named else 2
             )
-
-
-def _nines(share: float) -> str:
-    """A share with enough decimals to show two digits of what it lacks."""
-    if math.isnan(share):
-        return "-"
-    return f"{share:.{max(-math.floor(math.log10(1 - share)) - 1, 2) if share < 1 else 0}%}"

@@ -5,11 +5,14 @@ from .base import Policy
 from .block import BlockReplacement
 from .chance import ChanceMaintenance
 from .deferred import DeferredReplacement
+from .delay_time import DelayTimeInspection
 from .dependent_modes import DependentModes
+from .failure_finding import FailureFinding
 from .finite_horizon import FiniteHorizonReplacement
 from .geometric import GeometricProcess
 from .imperfect import ImperfectMaintenance
 from .inspection import Inspection
+from .markov_decision import MarkovDecision
 from .minimal_repair import MinimalRepair
 from .modes import PerMode
 from .modified_block import ModifiedBlockReplacement
@@ -27,11 +30,14 @@ __all__ = [
     "ByAge",
     "ChanceMaintenance",
     "DeferredReplacement",
+    "DelayTimeInspection",
     "DependentModes",
+    "FailureFinding",
     "FiniteHorizonReplacement",
     "GeometricProcess",
     "ImperfectMaintenance",
     "Inspection",
+    "MarkovDecision",
     "MinimalRepair",
     "ModifiedBlockReplacement",
     "OpportunisticReplacement",

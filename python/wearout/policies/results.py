@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._native import Reasons
 from .._numbers import Array, shown
@@ -36,13 +37,15 @@ class Result:
             return value
 
     def to_frame(self) -> "pl.DataFrame":
-        """A Polars frame with one row for each asset, in C order. `status` is by name, and `intervals` is a list."""
+        """A Polars frame with one row for each asset, in C order. `status` is by name, and lists stay lists."""
         import polars as pl
 
         def column(name: str, values: Any) -> pl.Series:
             if name == "status":
                 names = [status.name for status in Status]
                 return pl.Series(name, names, pl.Enum(names)).gather(np.ravel(values))
+            if name == "actions":
+                return pl.Series(name, values.reshape(-1, values.shape[-1]).tolist(), pl.List(pl.String))
             if name == "intervals":
                 rows = pl.Series(name, values.reshape(-1, values.shape[-1])).arr.to_list()
                 return rows.list.eval(pl.element().drop_nans())
@@ -59,6 +62,8 @@ class Result:
 
         def cell(name: str, asset: int) -> object:
             value = np.asarray(self.__dict__[name])[np.unravel_index(asset, shape)]
+            if name == "actions":
+                return ", ".join(map(str, value))
             if name == "intervals":
                 return shown(value[~np.isnan(value)])
             return Status(value).name if name == "status" else value.item()
@@ -96,6 +101,7 @@ class Optimum(Result):
     limit: Values
     failures: Values
     repair_until: Values
+    actions: NDArray[np.object_]
     _reasons: Reasons
 
 

@@ -83,13 +83,19 @@ def _ages(table: Table, column: str, *, required: bool) -> pl.Series:
     return ages
 
 
+def find_unit(table: Table, named: str | None, remedy: str = "") -> str:
+    """The column that says which unit was read."""
+    if (unit := table.find(_UNIT, named) or _only_names(table)) is None:
+        raise InputError(f"{table.missing(_UNIT)} {remedy}".rstrip())
+    table.ledger.reject(table.text(unit).is_null(), f"{quoted(unit)} is empty")
+    return unit
+
+
 def _unit_and_time(table: Table, named: dict[Role, str | None]) -> tuple[str, str]:
     for role, name in named.items():
         if name is not None:
             table.find(role, name)
-    if (unit := table.find(_UNIT) or _only_names(table)) is None:
-        raise InputError(f"{table.missing(_UNIT)} If each unit has a column of its own, use {option('wide', True)}.")
-    table.ledger.reject(table.text(unit).is_null(), f"{quoted(unit)} is empty")
+    unit = find_unit(table, None, f"If each unit has a column of its own, use {option('wide', True)}.")
     return unit, table.require(headers.TIME)
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._core import renewal as core
 from .._errors import InputError
-from .._numbers import PROBABILITY, Array, checked, floats, whole_number
+from .._numbers import PROBABILITY, Array, checked, floats, place, whole_number
 from ..laws import Discrete
 
 _SUM_TOLERANCE = 1e-9
@@ -22,15 +22,24 @@ def _check_size(states: int) -> None:
         )
 
 
-def _stochastic(name: str, values: Array) -> Array:
+def stochastic(name: str, values: Array) -> Array:
     """The values, each row of which must be a distribution."""
     checked(name, values, PROBABILITY._replace(high=1 + _SUM_TOLERANCE))
     sums = values.sum(axis=-1, keepdims=True)
     if (bad := np.flatnonzero(abs(sums - 1) > _SUM_TOLERANCE)).size:
-        by_columns = values.ndim == 2 and np.allclose(values.sum(axis=0), 1)
+        by_columns = values.ndim >= 2 and np.allclose(values.sum(axis=-2), 1)
         remedy = "Its columns do: transpose it." if by_columns else "Divide it by its sum if that is only rounding."
-        where = f"Row {bad[0]} of {name}" if values.ndim == 2 else name
-        raise InputError(f"{where} sums to {sums.flat[bad[0]]:.12g}, not 1, so it is not stochastic. {remedy}")
+        matrix, row = divmod(int(bad[0]), values.shape[-2] if values.ndim > 1 else 1)
+        where = (
+            name
+            if values.ndim == 1
+            else f"Row {row} of {name}{place(matrix, values.shape[:-2]) if values.ndim > 2 else ''}"
+        )
+        raise InputError(
+            f"{where} sums to {sums.flat[bad[0]]:.12g}, not 1, so it is not stochastic. {remedy}",
+            argument=name,
+            row=row,
+        )
     return np.asarray(values / sums)
 
 
@@ -48,7 +57,7 @@ class MarkovChain:
         values = floats("matrix", matrix.toarray() if hasattr(matrix, "toarray") else matrix)
         if values.ndim != 2 or values.shape[0] != values.shape[1] or not values.size:
             raise InputError(f"matrix has the shape {values.shape}. Give a square one, with a row for each state.")
-        self.matrix = _stochastic("matrix", values)
+        self.matrix = stochastic("matrix", values)
         self.matrix.flags.writeable = False
 
     @classmethod
@@ -83,7 +92,7 @@ class MarkovChain:
             current = np.eye(1, states, whole_number("start", start, 0, states - 1))[0]
         if current.shape != (states,):
             raise InputError(f"start has the shape {current.shape}. Give a state, or {states} probabilities.")
-        current = _stochastic("start", current)
+        current = stochastic("start", current)
         if steps > states:
             return current @ self.power(steps)
         for _ in range(steps):

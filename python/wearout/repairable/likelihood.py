@@ -62,7 +62,7 @@ class Likelihood:
         moved[SCALE], moved[indices], moved[list(self.known)] = np.nan, values, list(self.known.values())
         return moved
 
-    def climb(self, start: Array) -> tuple[float, Array]:
+    def maximise(self, start: Array) -> tuple[float, Array]:
         """The nearest peak: its log-likelihood and its point."""
         searched = [index for index in self.free if index != SCALE]
         point = self._moved(start, [], ())
@@ -102,7 +102,7 @@ class Likelihood:
         grid = sorted(map(best_shape, product(_STARTS, repeat=len(efficiencies))), key=lambda found: -found[0])
         # A start that is far below the best cannot hide a higher peak between its neighbours.
         starts = [point for value, point in grid[:4] if value > grid[0][0] - 10]
-        return max(map(self.climb, starts), key=lambda found: found[0])
+        return max(map(self.maximise, starts), key=lambda found: found[0])
 
     def at_limit(self, point: Array) -> list[int]:
         return [index for index in self.free if min(abs(point[index] - end) for end in self.limits(index)) < 1e-6]
@@ -130,14 +130,14 @@ class Likelihood:
 
         def excess(value: float) -> float:
             nonlocal start
-            best, start = replace(self, known=self.known | {index: value}).climb(start)
+            best, start = replace(self, known=self.known | {index: value}).maximise(start)
             return float(np.sqrt(2 * max(top - best, 0)) - score)
 
         inner, step = float(point[index]), score / np.sqrt(self.failures) / 2
         while inner != end:
             outer = inner + side * step if step < abs(end - inner) else end
             if (beyond := excess(outer)) > 0:
-                # The ends keep the values that they had, since each climb starts where the last one ended.
+                # The ends keep the values that they had, since each search starts where the last one ended.
                 ends = {inner: -1.0, outer: beyond}
                 return float(optimize.brentq(lambda x, ends=ends: ends.get(x) or excess(x), inner, outer, xtol=1e-7))
             inner, step = outer, 1.5 * step

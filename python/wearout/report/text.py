@@ -57,9 +57,10 @@ class Text:
 
     def account(self, lines: Sequence[str]) -> None:
         """What was read: a headline and its details."""
-        self.say(lines[0])
-        self.items(lines[1:])
-        self.say()
+        if lines:
+            self.say(lines[0])
+            self.items(lines[1:])
+            self.say()
 
     def warnings(
         self, warnings: Sequence[Sequence[Caution]], groups: Sequence[str | None], heading: str = "Warnings"

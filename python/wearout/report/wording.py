@@ -63,3 +63,10 @@ def chance(probability: float) -> str:
 def doubts(warnings: Iterable[Caution]) -> str:
     """The warnings in a word or two each."""
     return ", ".join(dict.fromkeys(_DOUBTS[warning.code] for warning in warnings))
+
+
+def nines(share: float) -> str:
+    """A share with enough decimals to show two digits of what it lacks."""
+    if math.isnan(share):
+        return "-"
+    return f"{share:.{max(-math.floor(math.log10(1 - share)) - 1, 2) if share < 1 else 0}%}"

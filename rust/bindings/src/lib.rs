@@ -2,6 +2,7 @@
 
 mod arguments;
 mod call;
+mod decisions;
 mod fault_tree;
 mod fitting;
 mod forecast;
@@ -40,6 +41,7 @@ fn copy_within<'py>(values: PyReadonlyArrayDyn<'py, f64>, low: f64, high: f64) -
 type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
 
 const SUBMODULES: &[(&str, Register)] = &[
+    ("decisions", decisions::register),
     ("fault_tree", fault_tree::register),
     ("fitting", fitting::register),
     ("forecast", forecast::register),

@@ -187,16 +187,12 @@ def _running(records: "Records", group: str | None) -> dict[str, Any]:
     """In a log, the parts that it leaves in service. In a list of lives, every suspension."""
     import polars as pl
 
-    lives = records._lives if group is None else records._lives.filter(pl.col("group") == group)
-    if records._lives["row"].null_count() and "socket" in lives.columns:
-        # A part that was fitted at the very end has no life in the records yet.
-        ages = lives.group_by("socket").agg(pl.col("time").filter(pl.col("row").is_null()).sum())["time"]
-        return {"units": 1, "ages": ages.sort().to_numpy()}
-    lives = lives.filter(~pl.col("failed"))
-    if lives.is_empty():
-        where = "" if group is None else f" of {group}"
-        raise InputError(f"The records leave no part{where} running. Give {option('units')} or {option('age')}.")
-    return {"units": lives["count"].to_numpy() if "count" in lives.columns else 1, "ages": lives["time"].to_numpy()}
+    parts = records.in_service.filter(pl.col("group").eq_missing(group))
+    if parts.is_empty() or parts["age"].null_count():
+        fault = "leave no part running" if parts.is_empty() else "do not show the age of every part"
+        where = "" if group is None else f" in {group}"
+        raise InputError(f"The records {fault}{where}. Give {option('units')} or {option('age')}.")
+    return {"units": parts["count"].to_numpy(), "ages": parts["age"].to_numpy()}
 
 
 def _share(probability: float) -> str:

@@ -32,8 +32,8 @@ impl Columns<'_> {
 /// The fields of [`Repairs`] in order.
 type Model = (bool, bool, f64, f64, f64);
 
-fn repairs((reduces_intensity, remembers_all, shape, efficiency, preventive_efficiency): Model) -> Repairs {
-    Repairs { reduces_intensity, remembers_all, shape, efficiency, preventive_efficiency }
+fn repairs((reduces_intensity, is_kijima_ii, shape, efficiency, preventive_efficiency): Model) -> Repairs {
+    Repairs { reduces_intensity, is_kijima_ii, shape, efficiency, preventive_efficiency }
 }
 
 #[pyfunction]

@@ -24,7 +24,7 @@ pub struct Events<'a> {
 pub struct Repairs {
     pub reduces_intensity: bool,
     /// Whether work acts on the whole clock, or on what it has gained since the previous work.
-    pub remembers_all: bool,
+    pub is_kijima_ii: bool,
     pub shape: f64,
     pub efficiency: f64,
     pub preventive_efficiency: f64,
@@ -75,11 +75,11 @@ impl Repairs {
                     (began[row], start[row]) = (now, effective);
                 }
                 if events.failures[first + row] > 0.0 {
-                    effective -= self.efficiency * (effective - if self.remembers_all { 0.0 } else { start[row] });
+                    effective -= self.efficiency * (effective - if self.is_kijima_ii { 0.0 } else { start[row] });
                 }
                 if events.preventive[first + row] {
                     effective -= self.preventive_efficiency * (effective - after_preventive);
-                    after_preventive = if self.remembers_all { 0.0 } else { effective };
+                    after_preventive = if self.is_kijima_ii { 0.0 } else { effective };
                 }
             }
         }

@@ -15,6 +15,8 @@ choices! {
         Age = "age_replacement",
         /// A new unit, and the planned replacement keeps its date.
         Block = "block_replacement",
+        /// The same, but a visit leaves a unit that is younger than `min_age`.
+        ModifiedBlock = "modified_block_replacement",
         /// The unit runs on with the hazard that it had.
         MinimalRepair = "minimal_repair",
     }
@@ -29,6 +31,8 @@ arguments! {
         interval: f64,
         /// The time to the next planned replacement.
         due_in: f64,
+        min_age: Option<f64>,
+        visit_cost: Option<f64>,
         preventive_cost: Option<f64>,
         preventive_time: Option<f64>,
         failure_cost: Option<f64>,
@@ -55,6 +59,8 @@ pub struct Socket {
     life: Law,
     rule: Rule,
     interval: f64,
+    min_age: f64,
+    visit_cost: f64,
     first: Unit,
     /// The bound of a new unit that has a whole interval before it.
     whole: f64,
@@ -75,6 +81,8 @@ impl Socket {
             whole: life.cumulative_hazard(interval.min(horizon)),
             planned: work(given.preventive_cost, given.preventive_time),
             failed: work(given.failure_cost.or(given.repair_cost), given.failure_time),
+            min_age: given.min_age.unwrap_or(0.0) / Calendar::ALLOWANCE,
+            visit_cost: given.visit_cost.unwrap_or(0.0),
             life,
             rule,
             interval,
@@ -108,15 +116,21 @@ impl Socket {
             if time > horizon {
                 return;
             }
-            if !fails {
-                record(time, [0.0, 1.0, 1.0, self.planned.0]);
+            if !fails && time - unit.born < self.min_age {
+                record(time, [0.0, 0.0, 0.0, self.visit_cost]);
+                let due = time + self.interval;
+                let bound = self.life.cumulative_hazard(due.min(horizon) - unit.born);
+                unit = Unit { born: unit.born, cumulative_hazard: unit.bound, bound, due };
+                continue;
+            } else if !fails {
+                record(time, [0.0, 1.0, 1.0, self.planned.0 + self.visit_cost]);
                 unit = renewed(time + self.planned.1);
                 continue;
             }
             record(time, [1.0, 0.0, f64::from(self.rule != Rule::MinimalRepair), self.failed.0]);
             match self.rule {
                 Rule::Age | Rule::RunToFailure => unit = renewed(time + self.failed.1),
-                Rule::Block => {
+                Rule::Block | Rule::ModifiedBlock => {
                     let bound = self.life.cumulative_hazard((unit.due.min(horizon) - time).max(0.0));
                     unit = Unit { born: time, cumulative_hazard: 0.0, bound, due: unit.due };
                 }

@@ -84,6 +84,11 @@ impl<const K: usize, T> Piece<K, T> {
         })
     }
 
+    /// One of the integrals, with its integrand times a smooth function that has these values at the nodes.
+    pub fn weighted(&self, k: usize, factors: Row) -> f64 {
+        (self.terms[k] * factors).sum()
+    }
+
     /// One of the integrals from `low` up to each node, to about half of the digits of `values`.
     pub fn running(&self, k: usize) -> Row {
         in_lanes!(Row, {

@@ -15,7 +15,9 @@ mod age;
 mod block;
 mod chance;
 mod deferred;
+mod delay_time;
 mod dependent_modes;
+mod failure_finding;
 mod finite_horizon;
 mod geometric;
 mod imperfect;
@@ -54,6 +56,9 @@ static POLICIES: &[Entry] = &[
     Entry::of::<opportunistic::OpportunisticReplacement, ()>("opportunistic_replacement"),
     Entry::of::<finite_horizon::FiniteHorizonReplacement, ()>("finite_horizon_replacement"),
     Entry::of::<inspection::Inspection, ()>("inspection"),
+    Entry::of::<delay_time::DelayTimeInspection, ()>("delay_time_inspection"),
+    Entry::of::<failure_finding::FailureFinding, failure_finding::FailureFinding<Row>>("failure_finding"),
+    Entry::of::<failure_finding::SeldomTested, ()>("failure_finding_target"),
 ];
 
 pub fn named(name: &str) -> Result<&'static Entry> {
