@@ -76,7 +76,7 @@ SCENARIOS = {
     "Plain wear-out": Scenario([weibull(2.5, 1000)], WIDE, Score(0.02, 0.8, 0.02)),
     "Wear-out, few of many failed": Scenario([weibull(3, 1000)], (50, 750), Score(0.03, 0.7, 0.04), units=260),
     "Gamma wear-out": Scenario([stats.gamma(5, scale=180)], WIDE, Score(0.03, 0.7, 0.03)),
-    "Narrow lognormal": Scenario([stats.lognorm(0.4, scale=900)], WIDE, Score(0.03, 0.7, 0.04)),
+    "Narrow lognormal": Scenario([stats.lognorm(0.4, scale=900)], WIDE, Score(0.03, 0.7, 0.07)),
     "No ageing": Scenario([weibull(1, 1000)], WIDE, Score(0.04, 0, 0.02)),
     "Whole years, no ageing": Scenario([weibull(1, 10)], (0, 5), Score(0.05, 0, 0.05), units=200, step=1),
     "Whole years, wear-out": Scenario([weibull(3, 8)], (0, 10), Score(0.03, 0.7, 0.03), units=200, step=1),

@@ -15,7 +15,18 @@ from tests.support import ROOT
 RECORD = ROOT / "tests" / "interface.txt"
 PUBLIC = sorted(name for name in wo.__all__ if not name.startswith("_"))
 # Other classes are results, whose constructors are private.
-BUILT_BY_USERS = ["And", "AtLeast", "ByAge", "Event", "FaultTree", "MarkovChain", "MarkovDecision", "Or", "PerStage", "RenewalProcess"]
+BUILT_BY_USERS = [
+    "And",
+    "AtLeast",
+    "ByAge",
+    "Event",
+    "FaultTree",
+    "MarkovChain",
+    "MarkovDecision",
+    "Or",
+    "PerStage",
+    "RenewalProcess",
+]
 
 
 def assigned(owner):

@@ -13,7 +13,12 @@ REPAIRS = "compressor_log.csv --repairable --preventive-cost 40 --repair-cost 3 
 RICHER = ["--covariate supplier --covariate load", "--by supplier --pool --rounded down"]
 # Between them, the commands of a case reach every key. BY is a file with a group that cannot be fitted.
 CASES = {
-    "fit": ["fit BY --by kind --law auto", "fit BY --by kind", "fit conveyor_log.csv --start 2025-01-01", *(f"fit valves.csv {flags}" for flags in RICHER)],
+    "fit": [
+        "fit BY --by kind --law auto",
+        "fit BY --by kind",
+        "fit conveyor_log.csv --start 2025-01-01",
+        *(f"fit valves.csv {flags}" for flags in RICHER),
+    ],
     "plan": [
         f"plan pump_log.csv {COSTS} --current-interval 200 --repair-cost 2000",
         f"plan BY --by kind {COSTS} --visit-cost 50 --resamples 0",
@@ -22,7 +27,7 @@ CASES = {
     "plan-criticality": ["plan pump_log.csv --criticality", "plan pump_fmeca.csv --criticality"],
     "plan-repairable": [f"plan {REPAIRS} --current-interval 4000"],
     "inspect": [
-        f"inspect culvert_ratings.csv --inspection-cost 4 --preventive-cost 200 --failure-cost 1500",
+        "inspect culvert_ratings.csv --inspection-cost 4 --preventive-cost 200 --failure-cost 1500",
         "inspect --hidden --mean-life 40 --availability 0.99",
     ],
     "records": ["records pump_log.csv", "records BY --by kind"],

@@ -24,7 +24,7 @@ AGE = ("--policy", "age_replacement")
         (("fit", LINERS, "--law=weibul"), "Error: --law is 'weibul'"),
         (("plan", LINERS, "--criticality", "--step", "5"), "--step has no use with --criticality"),
         (("spares", FLEET, "--horizon", "9", "--method", "rry"), "Leave out --method"),
-        (("rul", LINERS), "'--threshold'. The signal at which a unit has failed."),
+        (("rul", LINERS), "--threshold, the signal at which a unit has failed"),
         (("sweep", FLEET, *AGE, "--vary", "failure_cost=1,000,2,000"), "write 2000 for 2,000"),
     ],
 )
@@ -110,7 +110,7 @@ def test_a_date_beyond_the_calendar_is_refused(run, tmp_path, command, dates):
     assert "outside the years 1 to 9999" in run(command[0], tmp_path / "in.parquet", *command[1:], status=2)
 
 
-@pytest.mark.parametrize(("threshold", "codes"), [(6, []), (60, ["beyond_records"])])
+@pytest.mark.parametrize(("threshold", "codes"), [(6, []), (60, ["beyond_records", "ranges_unchecked"])])
 def test_a_threshold_that_no_history_comes_near_gets_a_warning(run, threshold, codes):
     files = (ROOT / "examples" / f"bush_wear_{name}.csv" for name in ("histories", "current"))
     assert [one["code"] for one in run("rul", *files, "--threshold", threshold, "--json")["warnings"]] == codes

@@ -120,8 +120,10 @@ def test_early_failures_are_run_to_failure_with_good_evidence(run, saved):
 )
 def test_each_doubt_is_raised_and_weakens_the_recommendation(run, saved, code, columns):
     path = saved(**columns)
-    assert code in codes(run("plan", path, *COSTS, "--json")["groups"][0])
-    assert "The evidence is weak" in run("plan", path, *COSTS)
+    # A law that fits poorly is kept only if it was named.
+    flags = [*COSTS, *(["--law", "weibull"] if code == "poor_fit" else [])]
+    assert code in codes(run("plan", path, *flags, "--json")["groups"][0])
+    assert "The evidence is weak" in run("plan", path, *flags)
 
 
 def test_three_failures_get_no_range(run, saved):
@@ -137,7 +139,7 @@ def test_no_failure_needs_a_shape_and_then_gives_a_bound(run, saved):
 
 
 def test_a_group_gets_what_it_would_alone_and_one_without_a_fit_stops_no_other(run, saved):
-    parts = {"10": quantiles(3, 30), "9": quantiles(0.7, 25), "007": [5.0]}
+    parts = {"10": quantiles(3, 30)[::-1], "9": quantiles(0.7, 25)[::-1], "007": [5.0]}
     path = saved(part=[name for name, hours in parts.items() for _ in hours], hours=np.concatenate([*parts.values()]))
     groups = run("plan", path, *COSTS, "--by", "part", "--json")["groups"]
     assert [(group["group"], "error" in group) for group in groups] == [("007", True), ("9", False), ("10", False)]

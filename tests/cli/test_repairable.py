@@ -16,11 +16,13 @@ def test_the_command_gives_the_schedule_that_python_gives(run):
     policy = fit.policy(replacement_cost=40_000, repair_cost=2500, maintenance_cost=3000)
     (group,) = run("plan", LOG, *COSTS, "--maintenance-cost", 3000, "--current-interval", 4000, "--json")["groups"]
     assert group["recommended"] == "imperfect_maintenance"
-    best = policy.optimize()
-    assert [group["policies"][0][key] for key in ("interval", "stages")] == pytest.approx([best.interval, best.stages])
-    assert group["current"]["cost_rate"] == pytest.approx(policy.optimize(interval=4000).cost_rate)
-    saving = 1 - policy.optimize().cost_rate / policy.optimize(interval=4000).cost_rate
-    assert group["current"]["saving"] == pytest.approx(saving)
+    # Replacement never pays here, so the plan is the limit of ever more stages.
+    best, current = policy.optimize(stages=1000), policy.optimize(stages=1000, interval=4000)
+    assert (group["policies"][0]["interval"], group["policies"][0]["stages"]) == (
+        pytest.approx(best.interval, rel=0.01),
+        None,
+    )
+    assert group["current"]["saving"] == pytest.approx(1 - best.cost_rate / current.cost_rate, abs=0.01)
     stepped = run("plan", LOG, *COSTS, "--maintenance-cost", 3000, "--step", 500, "--json")["groups"][0]
     assert stepped["policies"][0]["interval"] % 500 == 0
 

@@ -24,22 +24,24 @@ def test_the_rates_are_found_and_their_bounds_hold_them():
     fits = [wo.fit_markov(*rated(150, seed)) for seed in range(30)]
     assert_allclose(np.mean([fit.rates for fit in fits], axis=0), RATES, rtol=0.05)
     low, high = np.moveaxis([fit.confidence_interval(0.9) for fit in fits], 1, 0)
-    assert 0.8 < np.mean((low < RATES) & (RATES < high)) < 0.98
+    assert 0.8 < np.mean((low < RATES) & (high > RATES)) < 0.98
     assert_allclose(fits[0].life.mean(), np.sum(1 / fits[0].rates), rtol=1e-6)
 
 
 def test_two_states_at_even_times_have_a_closed_form():
     fit = wo.fit_markov(np.repeat(range(10), 2), [0, 5] * 10, [0, 1] * 3 + [0, 0] * 7)
-    assert_allclose([fit.rates[0], fit.log_likelihood], [-np.log(0.7) / 5, 3 * np.log(0.3) + 7 * np.log(0.7)], rtol=1e-7)
+    assert_allclose(
+        [fit.rates[0], fit.log_likelihood], [-np.log(0.7) / 5, 3 * np.log(0.3) + 7 * np.log(0.7)], rtol=1e-7
+    )
 
 
 def test_the_decision_of_a_fit_costs_what_units_played_through_time_cost():
     fit, random = wo.fit_markov(*rated(150, 0)), np.random.default_rng(1)
-    best = fit.decision(1.5, preventive_cost=10, failure_cost=60, inspection_cost=0.5).optimize()
+    best = fit.decision(1.5, preventive_cost=10, failure_cost=25, inspection_cost=0.5).optimize()
     assert best.actions.tolist() == ["leave", "leave", "replace", "replace"]
     _, worn, fails = random.exponential(1 / fit.rates, (400_000, 3)).cumsum(axis=1).T
     seen = np.ceil(worn / 1.5) * 1.5
-    costs = np.where(seen < fails, 10 + 0.5 * seen / 1.5, 60 + 0.5 * np.floor(fails / 1.5))
+    costs = np.where(seen < fails, 10 + 0.5 * seen / 1.5, 25 + 0.5 * np.floor(fails / 1.5))
     assert_allclose(best.cost_rate, costs.sum() / np.minimum(seen, fails).sum(), rtol=0.006)
 
 
@@ -80,7 +82,11 @@ def test_a_mean_life_a_pf_interval_and_three_costs_are_enough(run, tmp_path):
     flags = ["inspect", "--mean-life", 1500, "--pf-interval", 60, *COSTS]
     found = {one["policy"]: one for one in run(*flags, "--json")["policies"]}
     assert_allclose(found["run_to_failure"]["cost_rate"], 12000 / 1500)
-    assert found["inspection"]["cost_rate"] < found["half_pf_interval"]["cost_rate"] < found["age_replacement"]["cost_rate"]
+    assert (
+        found["inspection"]["cost_rate"]
+        < found["half_pf_interval"]["cost_rate"]
+        < found["age_replacement"]["cost_rate"]
+    )
     text = run(*flags, "--plot", tmp_path / "costs.png")
     assert "What was assumed" in text
     assert "never misses" in text
@@ -88,7 +94,8 @@ def test_a_mean_life_a_pf_interval_and_three_costs_are_enough(run, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("changes", "policy"), [({"inspection_cost": 5000}, "run_to_failure"), ({"inspection_cost": 900, "shape": 6}, "age_replacement")]
+    ("changes", "policy"),
+    [({"inspection_cost": 5000}, "run_to_failure"), ({"inspection_cost": 900, "shape": 6}, "age_replacement")],
 )
 def test_inspections_that_do_not_pay_are_not_advised(changes, policy):
     plan = wo.plan_inspection(mean_life=1500, pf_interval=60, preventive_cost=800, failure_cost=12000, **changes)

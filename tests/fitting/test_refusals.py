@@ -104,7 +104,7 @@ def test_weibayes_among_groups_with_late_entry():
         ({"method": "rry", "entry": [1, 0, 0]}, "late entry"),
         ({"method": "rry", "last_ok": [1, 0, 0]}, "last_ok"),
         ({"method": "rrx", "count": [1, 0.5, 1]}, "whole numbers"),
-        ({"method": "rry", "law": "gamma"}, "law='gamma'"),
+        ({"method": "rry", "law": "gamma"}, 'law="gamma"'),
     ],
 )
 def test_bad_input_is_named(arguments, words):

@@ -164,7 +164,7 @@ def test_an_unknown_level_or_a_level_without_failures_is_named(loaded):
     records, given = loaded
     with pytest.raises(wo.InputError, match='"south", which the records do not have'):
         wo.fit(**records, covariates=given).law_at(load=2, site="south")
-    with pytest.raises(wo.NoEstimateError, match='site = "new" has failed'):
+    with pytest.raises(wo.NoEstimateError, match='"site" = "new" has failed'):
         wo.fit(**records, covariates={"site": np.where(records["failed"], "old", "new")})
 
 
@@ -253,11 +253,12 @@ def test_each_mode_is_fitted_on_all_records_and_the_law_is_their_series():
     assert (refusal.value.argument, refusal.value.row) == ("mode", 1)
 
 
-def test_modes_found_at_checks_keep_their_rates():
+@pytest.mark.parametrize(("checks", "error"), [(4, 0.02), (1, 0.04)])
+def test_modes_found_at_checks_keep_their_rates_as_the_manual_says(checks, error):
     random = np.random.default_rng(7)
     lives = random.exponential([[2.0], [6.0]], (2, 100_000))
-    found = wo.fit(np.ceil(lives.min(axis=0)), mode=lives.argmin(axis=0), rounded="up", law="exponential")
-    assert [own.law.rate for own in found.modes.values()] == pytest.approx([1 / 2, 1 / 6], rel=0.02)
+    found = wo.fit(np.ceil(checks * lives.min(axis=0)), mode=lives.argmin(axis=0), rounded="up", law="exponential")
+    assert [checks * own.law.rate for own in found.modes.values()] == pytest.approx([1 / 2, 1 / 6], rel=error)
 
 
 @pytest.mark.parametrize(

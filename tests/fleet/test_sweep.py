@@ -28,6 +28,8 @@ ARGUMENTS = {
     | {"unmaintainable": SECOND},
     "finite_horizon_replacement": COSTS | {"horizon": 12},
     "inspection": {"inspection_cost": 1, "downtime_cost_rate": 5},
+    "delay_time_inspection": COSTS | {"delay": wo.Weibull(2, 3), "inspection_cost": 0.1},
+    "failure_finding": {"test_time": 0.05},
     "repair_or_replace": COSTS | {"repair_cost": 2},
     "repair_cost_limit": {"repair_cost": wo.Weibull(1.2, 2), "replacement_cost": 5},
     "repair_time_limit": {"repair_time": wo.Weibull(0.6, 1), "repair_cost_rate": 5, "replacement_cost": 10},

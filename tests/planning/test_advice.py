@@ -59,6 +59,14 @@ def test_a_rejected_weibull_gives_way_unless_it_was_named(run, saved):
     assert "Try --law weibull_mixture" in run("plan", path, *FLAGS, "--law", "weibull")
 
 
+@pytest.mark.parametrize("idle", [1, 2, 6])
+def test_a_few_idle_machines_never_give_confident_advice_to_do_nothing(idle):
+    hours = np.r_[stats.weibull_min(3, scale=500).ppf(shares(50)), np.full(idle, 2500)]
+    found = group({"hours": hours, "status": ["F"] * 50 + ["S"] * idle}, resamples=0)
+    assert found["evidence"] == "weak"
+    assert found["law"]["name"] == ("weibull" if idle < 3 else "limited_weibull")
+
+
 def test_whole_years_are_noticed_and_said(run, saved):
     path = saved(years=[1, 2, 3, 1, 2, 3], status=[*"FFFSSS"], count=[30, 18, 8, 90, 80, 70])
     assert "whole years, so each failure is fitted as an interval" in run("fit", path)
@@ -71,7 +79,7 @@ def test_bad_news_never_lengthens_the_interval(options):
     hours = [900, 1100, 1200, 1500, 1700, 2000]
     found = [group({"hours": hours, "status": ["S"] * (6 - n) + ["F"] * n}, **options, resamples=0) for n in range(7)]
     intervals = np.array([one["policies"][0]["interval"] for one in found])
-    assert (np.diff(intervals) <= 1e-3 * ("shape_range" in options) * intervals[1:] + 1e-9).all()
+    assert (np.diff(intervals) <= 1e-3 * ("shape_range" in options) * intervals[1:]).all()
     assert intervals[-1] < intervals[0]
 
 
@@ -94,7 +102,7 @@ def test_the_windows_hold_every_cheap_visit_and_no_dear_one():
 
 
 def test_weak_evidence_names_the_options_that_would_help(run, saved):
-    table = {"part": [*"aaaabbbb"], "hours": [410, 520, 700, 900, 150, 260, 300, 420]}
+    table = {"part": [*"aaaabbbb"], "hours": [520, 410, 900, 700, 260, 150, 420, 300]}
     assert group(table, by="part")["remedies"] == ["pool", "shape_range"]
     assert group(table, by="part", pool=True)["remedies"] == ["shape_range"]
     assert "as in --shape-range 2 4" in run("plan", saved(**table), *FLAGS, "--by", "part")
@@ -105,7 +113,7 @@ def test_weak_evidence_names_the_options_that_would_help(run, saved):
 def test_pooling_says_when_the_groups_disagree():
     hours = np.r_[stats.weibull_min(0.8).ppf(shares(30)), stats.weibull_min(4).ppf(shares(30))]
     assert "shapes_differ" in codes(
-        group({"part": ["a"] * 30 + ["b"] * 30, "hours": hours}, by="part", pool=True)["warnings"]
+        group({"part": ["a"] * 30 + ["b"] * 30, "hours": hours}, by="part", pool=True, cumulative=False)["warnings"]
     )
 
 

@@ -103,9 +103,10 @@ def test_the_assets_go_into_the_fleet_functions_as_they_are(pumps):
 def test_the_written_assets_are_read_by_the_fleet_commands(run, tmp_path, suffix, extra):
     path = tmp_path / f"assets.{suffix}"
     plan = run("plan", LINERS, *FLAGS, *extra, "--resamples", 0, "--assets-output", path, "--json")
-    ahead = run("forecast", path, "--period", 400_000, "--periods", 2, "--runs", 30, "--json")
+    period = 30 * plan["groups"][0]["policies"][0]["interval"]
+    ahead = run("forecast", path, "--period", period, "--periods", 2, "--runs", 30, "--json")
     assert (ahead["rows"], ahead["reasons"]) == (240, {})
-    assert ahead["periods"][1]["spending"] / 400_000 == pytest.approx(plan["fleet"]["cost_rate"], rel=0.01)
+    assert ahead["periods"][1]["spending"] / period == pytest.approx(plan["fleet"]["cost_rate"], rel=0.01)
 
 
 def test_a_part_of_unknown_age_is_never_taken_for_new():
@@ -130,7 +131,7 @@ def competing(size=150):
 
 @pytest.mark.parametrize("options", [{}, {"by": "mode"}])
 def test_modes_with_their_own_costs_give_one_plan(options):
-    plan = wo.plan(competing(), preventive_cost=1, failure_cost=2, mode_costs={"Wear": 9}, **options)
+    plan = wo.plan(competing(), preventive_cost=1, failure_cost=2, mode_costs={"Wear": 9}, law="weibull", **options)
     (group,) = plan.to_dict()["groups"]
     laws = {
         mode["mode"]: stats.weibull_min(mode["law"]["shape"], scale=mode["law"]["scale"]) for mode in group["modes"]
@@ -184,7 +185,9 @@ def test_covariates_give_an_interval_for_each_level_and_a_law_for_each_part():
 def test_notebooks_show_tables_and_keep_users_text_as_text():
     fit = wo.fit([1, 2, 4, 3, 5, 9], by=[HOSTILE] * 3 + ["b"] * 3)
     ahead = wo.forecast({"asset": [HOSTILE], "shape": 3, "scale": 9, "age": 8}, period=1, **COSTS)
-    plan = wo.plan({"part": [HOSTILE] * 5 + ["b"] * 5, "hours": [*range(11, 21)]}, by="part", **COSTS)
+    plan = wo.plan(
+        {"part": [HOSTILE] * 5 + ["b"] * 5, "hours": [17, 12, 31, 25, 14, 60, 22, 48, 35, 41]}, by="part", **COSTS
+    )
     for html in (fit._repr_html_(), ahead._repr_html_(), plan._repr_html_()):
         assert "<table>" in html
         assert "&lt;script&gt;" in html

@@ -24,10 +24,14 @@ def test_defects_at_random_with_perfect_inspections_have_a_closed_form():
     assert_allclose(policy.cost_rate(np.inf), 12 / (1 / rate + 1 / speed))
 
 
-@pytest.mark.parametrize("defect", [wo.Weibull(0.7, 10), wo.Lognormal(2, 0.8), wo.LogLogistic(4, 10), wo.Weibull(20, 10)])
+@pytest.mark.parametrize(
+    "defect", [wo.Weibull(0.7, 10), wo.Lognormal(2, 0.8), wo.LogLogistic(4, 10), wo.Weibull(20, 10)]
+)
 @pytest.mark.parametrize("discount_rate", [0, 0.08])
 def test_missed_defects_and_discounts_agree_with_simulation(defect, discount_rate):
-    policy = wo.DelayTimeInspection(defect, wo.Weibull(2, 3), **COSTS, detection_probability=0.7, discount_rate=discount_rate)
+    policy = wo.DelayTimeInspection(
+        defect, wo.Weibull(2, 3), **COSTS, detection_probability=0.7, discount_rate=discount_rate
+    )
     played = policy.simulate([0.4, 2.5, 9], cycles=200_000, seed=1)
     assert np.all(abs(policy.cost_rate([0.4, 2.5, 9]) - played.cost_rate) < 4 * played.standard_error)
     assert np.all(played.standard_error < 0.006 * played.cost_rate)
@@ -82,7 +86,10 @@ def process(seed, states=4, actions="abc"):
 def by_algebra(tables, rule, discount_rate):
     moves, costs, times = (np.array([table[action][state] for state, action in enumerate(rule)]) for table in tables)
     if discount_rate:
-        return discount_rate * np.linalg.solve(np.eye(len(rule)) - np.exp(-discount_rate * times)[:, None] * moves, costs)[0]
+        return (
+            discount_rate
+            * np.linalg.solve(np.eye(len(rule)) - np.exp(-discount_rate * times)[:, None] * moves, costs)[0]
+        )
     shares = linalg.null_space(moves.T - np.eye(len(rule)), 1e-10)[:, 0]
     return shares @ costs / (shares @ times)
 
@@ -95,7 +102,9 @@ def test_the_best_actions_beat_every_other_rule(seed, discount_rate):
     decision = wo.MarkovDecision(*tables, discount_rate=discount_rate)
     best = decision.optimize()
     assert tuple(best.actions) == min(rates, key=rates.get)
-    assert_allclose([best.cost_rate, best.saving], [min(rates.values()), 1 - min(rates.values()) / rates[tuple("aaaa")]])
+    assert_allclose(
+        [best.cost_rate, best.saving], [min(rates.values()), 1 - min(rates.values()) / rates[tuple("aaaa")]]
+    )
     assert_allclose(decision.cost_rate(list(rates)), list(rates.values()))
     played = decision.simulate(best.actions, seed=seed)
     assert abs(played.cost_rate - best.cost_rate) < 4 * played.standard_error < 0.1 * best.cost_rate

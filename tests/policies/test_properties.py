@@ -69,7 +69,10 @@ def rivals(policy, decision, random, count):
 
 def test_every_public_policy_has_a_recipe():
     public = {value for value in map(wo.__getattr__, wo.policies.__all__) if isinstance(value, type)}
-    assert {policy for policy in public if issubclass(policy, wo.Policy)} - {wo.Policy} == {r.policy for r in RECIPES}
+    # Proof tests have no money to scale, so test_inspections.py holds them to the other properties.
+    assert {policy for policy in public if issubclass(policy, wo.Policy)} - {wo.Policy, wo.FailureFinding} == {
+        r.policy for r in RECIPES
+    }
 
 
 @every_law

@@ -135,7 +135,7 @@ def fit_markov(unit: ArrayLike, time: ArrayLike, state: ArrayLike, repaired: Arr
 
     >>> import wearout as wo
     >>> wo.fit_markov([1, 1, 1, 2, 2, 2], [0, 4, 9, 0, 5, 8], [0, 1, 2, 0, 0, 1]).rates.round(2).tolist()
-    [0.2..., 0.2...]
+    [0.24, 0.17]
     """
     from scipy.optimize import minimize
 

@@ -33,6 +33,7 @@ _DOUBTED = 0.0
 # A law is clearly better with this lead in AIC. With thousands of failures every law is "significantly" wrong, so
 # its gain in log-likelihood must also be large enough to matter.
 _CLEAR_LEAD, _GAIN_A_FAILURE = 6.0, 0.02
+_OUTLIERS = 2
 _fit: Any = fit
 
 
@@ -111,9 +112,28 @@ def _rounded_otherwise(fitted: GroupFit, sample: Sample, own: float) -> list[Riv
 def clearly_better(fitted: GroupFit) -> list[Rival]:
     """The rivals beside which the records reject the law in use, the best first."""
     least = _GAIN_A_FAILURE * min(fitted.sample.failures, _MOST_RECORDS // 2)
-    return [rival for rival in fitted.rivals if rival.is_plausible and rival.lead > _CLEAR_LEAD and rival.gain > least]
+
+    def overfit(name: str) -> float:
+        """What AICc adds to AIC, with the failures as the size of the sample."""
+        size = len(MODELS[name].columns)
+        return 2 * size * (size + 1) / max(fitted.sample.failures - size - 1, 1)
+
+    leading = (rival for rival in fitted.rivals if rival.is_plausible and rival.gain > least)
+    return [rival for rival in leading if rival.lead - overfit(rival.name) + overfit(fitted.law_name) > _CLEAR_LEAD]
+
+
+def _outlasts_outliers(fitted: GroupFit, rival: Rival) -> bool:
+    """Whether a rival still leads without the oldest units. One idle machine is no second population."""
+    sample = _thinned(fitted.sample)
+    order = np.argsort(-sample.time, kind="stable")
+    kept = np.clip(np.cumsum(sample.weights[order]) - _OUTLIERS, 0, sample.weights[order])
+    rest = replace(sample.take(order[kept > 0]), count=kept[kept > 0])
+    with quietly():
+        own = float(_fit(**joined([rest]), law=fitted.law_name).log_likelihood[0])
+    return not rest.lives().log_likelihood(rival.law) < own + 1
 
 
 def successors(fitted: GroupFit) -> list[Rival]:
     """Those of them that can be fitted in its place."""
-    return [rival for rival in clearly_better(fitted) if not fitted.level or rival.name in LAWS_WITH_COVARIATES]
+    able = (rival for rival in clearly_better(fitted) if not fitted.level or rival.name in LAWS_WITH_COVARIATES)
+    return [rival for rival in able if _outlasts_outliers(fitted, rival)]

@@ -4,7 +4,6 @@ Adding a multiplier λ times that spending to the cost is the same as raising ea
 1 + λ. So one batch solve answers each λ, and gives a lower bound on the cost of every plan within the budget.
 """
 
-from ..policies import ModifiedBlockReplacement
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import exp, expm1, inf, log, log1p
@@ -17,7 +16,7 @@ from numpy.typing import NDArray
 from .._errors import InputError
 from .._numbers import POSITIVE, Array, scalar, shown
 from .._status import Status
-from ..policies import AgeReplacement, RunToFailure
+from ..policies import AgeReplacement, ModifiedBlockReplacement, RunToFailure
 from ..records.fleets import Source
 from .portfolio import COLUMNS, Portfolio, read
 from .rows import Batch, statuses

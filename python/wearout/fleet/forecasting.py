@@ -107,7 +107,12 @@ class Forecast:
         return visit + np.minimum(passed_over, 1e6 * interval), np.minimum(passed_over, 1e6 * interval)
 
     def _native(self, batch: Batch, due: Array) -> Fleet:
-        state = {"age": self._age, "interval": self._interval, "due_in": due - self._passed_over, "units": self._fleet.units}
+        state = {
+            "age": self._age,
+            "interval": self._interval,
+            "due_in": due - self._passed_over,
+            "units": self._fleet.units,
+        }
         own = {name: values[batch.group.index] for name, values in state.items()}
         own |= {name: values for name, values in batch.options.items() if name == "min_age"}
         return fleet({**batch.policy._arguments, **own, "policy": batch.policy.name})

@@ -6,12 +6,13 @@ from .._evidence import COSTLY, Caution
 from .._status import Status
 from .._text import measure, percent
 from ..fitting.models import MODELS
+from ..laws import Law
 from .bootstrap import resamples_of
 from .comparison import RUN_TO_FAILURE
 from .model import Challenge, GroupPlan, PlanOptions, Uncertainty
 
 _UNSEEN = 0.5
-"""With this share of parts outliving the records, running to failure is priced mostly on ages that nobody saw."""
+"""With this share of the mean life beyond the records, running to failure is priced mostly on ages that nobody saw."""
 _LIKELY_COSTLY = 0.25
 _OF_ANY_MODE = ("poor_fit", "trend", "shapes_differ")
 
@@ -47,8 +48,14 @@ def _disagreement(rival: Challenge, unit: str | None) -> str:
     )
 
 
+def _is_mostly_unseen(law: Law, oldest: float) -> bool:
+    mean, survival = float(law.mean()), float(law.sf(oldest))
+    return math.isinf(mean) or (survival > 1e-9 and survival * float(law.mean_residual_life(oldest)) > _UNSEEN * mean)
+
+
 def about_plan(plan: GroupPlan, options: PlanOptions, unit: str | None) -> list[Caution]:
-    assert plan.fit.law is not None
+    law = plan.fit.law
+    assert law is not None
     cautions, best, oldest = _about_law(plan), plan.recommended, plan.fit.sample.oldest
     if plan.rivals and plan.rivals[0].extra_cost > COSTLY:
         cautions.append(Caution("rival_disagrees", _disagreement(plan.rivals[0], unit)))
@@ -59,11 +66,11 @@ def about_plan(plan: GroupPlan, options: PlanOptions, unit: str | None) -> list[
         )
         cautions.append(Caution("beyond_records", message))
     can_pay = plan.costs.amounts["failure_cost"] > (1 + COSTLY) * plan.costs.amounts["preventive_cost"]
-    if math.isinf(best.interval) and can_pay and (unseen := float(plan.fit.law.sf(oldest))) > _UNSEEN:
-        share = percent(unseen) if unseen < 0.99 else "Over 99%"
+    if math.isinf(best.interval) and can_pay and _is_mostly_unseen(law, oldest):
+        share = percent(unseen) if (unseen := float(law.sf(oldest))) < 0.99 else "Over 99%"
         message = (
-            f"{share} of the parts outlive the oldest record ({measure(oldest, unit)}). Wear-out may begin later, and "
-            "these records could not show it."
+            f"{share} of the parts outlive the oldest record ({measure(oldest, unit)}), and this plan counts on their "
+            "lasting far longer. Wear-out may begin later, and these records could not show it."
         )
         cautions.append(Caution("beyond_records", message))
     if best.status == Status.AT_LIMIT.name:

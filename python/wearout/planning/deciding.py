@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from math import log
+from math import ceil, log
 
 import numpy as np
 
@@ -49,19 +49,20 @@ def decide(
 def _no_longer_than_unfailed(fit: GroupFit, options: PlanOptions) -> GroupFit:
     """Without a failure the law is a lower bound. The estimate from one or two lies above it, though they are bad news.
 
-    The bound is the estimate from −ln(1 − confidence) failures, so fewer count as that many.
+    The bound is the estimate from −ln(1 − confidence) failures. The count rises evenly from there.
     """
     law, failures = fit.law, fit.sample.failures
     if not options.has_weibayes or not 0 < failures < (least := -log(1 - options.confidence)) or fit.level:
         return fit
     assert isinstance(law, Weibull | Exponential)
+    counted_as = least + failures * (1 - least / ceil(least))
     if isinstance(law, Exponential):
-        law = Exponential(law.rate * least / failures)
+        law = Exponential(law.rate * counted_as / failures)
     else:
-        law = Weibull(law.shape, law.scale * (failures / least) ** (1 / law.shape))
+        law = Weibull(law.shape, law.scale * (failures / counted_as) ** (1 / law.shape))
     message = (
-        f"With only {counted(failures, 'failure')}, the life is taken to be no longer than the same running time would "
-        f"have shown with none: its lower bound at {100 * options.confidence:g}% confidence (Weibayes)."
+        f"With only {counted(failures, 'failure')}, the life is taken to be a little shorter than the same running "
+        f"time would have shown with none: its lower bound at {100 * options.confidence:g}% confidence (Weibayes)."
     )
     parameters = {name: law.parameters[name] for name in fit.parameters}
     return replace(fit, law=law, parameters=parameters, notes=[*fit.notes, Caution("lower_bound", message)])

@@ -108,6 +108,7 @@ class RecordsFit(Findings):
         rows = []
         for fit in self._fits:
             row = laws.law_cells(fit) | self._availability(fit)
+            row |= {one["name"]: one["estimate"] for one in laws.entry(fit).get("coefficients", [])}
             for name, ends in fit.ranges.items():
                 row |= laws.range_cells(name, ends)
             row |= {"log_likelihood": fit.log_likelihood, "aicc": fit.aicc}

@@ -19,7 +19,7 @@ class FailureFinding(IntervalPolicy):
     """A proof test every `interval` renews a unit whose failure is hidden, such as a relief valve or a standby pump.
 
     The availability is ∫₀ᵀR / (T + test_time + repair_time·F(T)). The only cost is downtime, so `cost_rate` is the
-    unavailability, which is also the mean probability of failure on demand.
+    unavailability, which is also the mean probability of failure on demand. The optimum has `.availability` too.
 
     Args:
         life: The law of the time to a hidden failure.
@@ -56,4 +56,8 @@ class FailureFinding(IntervalPolicy):
         return as_values(columns["interval"])
 
     def _presented(self, fields: dict[str, Any], given: Mapping[str, Any]) -> Optimum:
-        return Optimum({"interval": fields["interval"], "availability": 1 - fields["cost_rate"]} | fields)
+        return Optimum(fields, {"availability": _availability_of})
+
+
+def _availability_of(best: Optimum) -> Values:
+    return as_values(1 - np.asarray(best.cost_rate))

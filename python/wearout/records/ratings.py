@@ -50,8 +50,9 @@ def read_ratings(
     for role, named in ((headers.TIME, time), (_RATING, rating), (_REPAIRED, repaired)):
         if named is not None:
             table.find(role, named)
-    unit, rating = find_unit(table, unit), table.require(_RATING)
+    rating, mended = table.require(_RATING), table.find(_REPAIRED)
     time = table.used.get("time") or table.find(headers.DATE) or table.require(headers.TIME)
+    unit = find_unit(table, unit)
     is_dated = table.holds_dates(time)
     moments = table.dates(time) if is_dated else table.numbers(time)
     table.ledger.leave_out(table.text(rating).is_null(), f"{quoted(rating)} is empty")
@@ -69,7 +70,6 @@ def read_ratings(
         raise InputError(
             f"{quoted(rating)} holds words: {words}. List them from the best to the worst with {option('states')}."
         )
-    mended = table.find(_REPAIRED)
     is_mended = ~table.text(mended).str.to_lowercase().fill_null("").is_in(_NO) if mended else False
     rows = pl.DataFrame({"unit": table.labels(unit), "time": moments, "code": codes.cast(pl.Float64)})
     rows = rows.with_columns(repaired=is_mended, row=pl.int_range(pl.len()))
