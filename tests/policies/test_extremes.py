@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import re
 import warnings
 
 import numpy as np
@@ -9,14 +10,16 @@ import pytest
 import wearout as wo
 from scipy import stats
 
+from tests.policies.hard_problems import CLOSE_SCHEDULES, HARD
 from tests.policies.recipes import RECIPES
 from tests.policies.test_properties import cost_name, cost_of, decision_of
 
 ROUNDS = 6 * int(os.environ.get("WEAROUT_TEST_SEEDS", "2"))
 POLICIES = list(dict.fromkeys(recipe.policy for recipe in RECIPES))
-CYCLES = 2000
+CYCLES, SLACK = 5000, 0.02
+REFUSALS = ("needs the hazard within a period", "the law has a last age")
 STATED_ACCURACY = {wo.ModifiedBlockReplacement: 1e-3, wo.FiniteHorizonReplacement: 1e-5}
-LAW_ARGUMENTS = ("life", "maintainable", "unmaintainable")
+LAW_ARGUMENTS = ("life", "maintainable", "unmaintainable", "defect", "delay")
 
 
 def spread(random, low, high):
@@ -54,7 +57,7 @@ def wild_arguments(policy, random, scale):
             (wo.RepairTimeLimit, "repair_time"),
         ]:
             arguments[name] = wild_law(random, 1 if name == "repair_cost" else scale)
-        elif name in ("age_factor", "major_fraction", "success_probability"):
+        elif name in ("age_factor", "major_fraction", "success_probability", "detection_probability"):
             arguments[name] = random.choice([1, random.uniform(0.02, 1), random.uniform(0.02, 1)])
         elif name.endswith(("factor", "ratio", "acceleration")):
             arguments[name] = 1 + spread(random, 0.003, 1)
@@ -94,9 +97,46 @@ def can_be_sampled(policy, best):
     return getattr(policy, "discount_rate", 0) * getattr(best, "interval", 0) < 10
 
 
+def random_for(policy, *seeds):
+    return np.random.default_rng([*seeds, *policy.name.encode()])
+
+
+def is_for_a_stated_reason(error):
+    return re.search("|".join(REFUSALS), str(error)) is not None
+
+
+def check(built, best, scale, random):
+    """Holds an optimum against other decisions and against simulation."""
+    least, decision, where = cost_of(built, best), decision_of(built, best), f"{best} of {built}"
+    assert best.status != wo.Status.NOT_CONVERGED, where
+    assert not np.isnan(least), where
+    if decision and not is_cut_short(built, best):
+        with warnings.catch_warnings(action="ignore", category=wo.WearoutWarning):
+            others = getattr(built, cost_name(built))(**nearby(built, decision, random, scale))
+        accuracy = 1e-5 if hasattr(built, "unmaintainable") else STATED_ACCURACY.get(type(built), 1e-8)
+        assert np.nanmin(others) >= least - accuracy * abs(least), where
+    if best.status != wo.Status.OPTIMAL or not can_be_sampled(built, best):
+        return
+    # A rare, dear failure may never be seen, and is then missing from the standard error. The cycles are enough for
+    # what can go unseen to be within the slack.
+    costs = [value for name, value in built._arguments.items() if name.endswith("cost") and type(value) is float]
+    cycles = max(CYCLES, int(4 * max(costs, default=1) / min(filter(None, costs), default=1) / SLACK))
+    rule = {"intervals": best.intervals} if isinstance(built, wo.FiniteHorizonReplacement) else decision
+    try:
+        played = built.simulate(**rule, cycles=cycles, seed=int(random.integers(2**32)))
+    except wo.InputError as error:
+        refusal = str(error)
+    else:
+        assert abs(cost_of(built, played) - least) <= 5 * played.standard_error + SLACK * abs(least), (
+            f"{played}, {where}"
+        )
+        return
+    assert "events" in refusal, where
+
+
 def is_answered(policy, seed):
-    """Checks one random problem against other decisions and against simulation. False if it is refused."""
-    random = np.random.default_rng([seed, POLICIES.index(policy)])
+    """Checks one random problem. False if it is refused."""
+    random = random_for(policy, seed)
     scale, takes = spread(random, 1e-6, 1e9), inspect.signature(policy.optimize).parameters
     options = {"max_stages": 8} if "max_stages" in takes else {}
     if "schedule" in takes:
@@ -104,57 +144,28 @@ def is_answered(policy, seed):
     try:
         built = policy(**wild_arguments(policy, random, scale))
         best = built.optimize(**options)
-    except wo.InputError:
-        return False
-    least, decision, where = cost_of(built, best), decision_of(built, best), f"seed {seed}: {best} of {built}"
-    assert best.status != wo.Status.NOT_CONVERGED, where
-    assert not np.isnan(least), where
-    if decision and not is_cut_short(built, best):
-        with warnings.catch_warnings(action="ignore", category=wo.WearoutWarning):
-            others = getattr(built, cost_name(built))(**nearby(built, decision, random, scale))
-        accuracy = 1e-5 if hasattr(built, "unmaintainable") else STATED_ACCURACY.get(policy, 1e-8)
-        assert np.nanmin(others) >= least - accuracy * abs(least), where
-    if best.status == wo.Status.OPTIMAL and can_be_sampled(built, best):
-        rule = {"intervals": best.intervals} if policy is wo.FiniteHorizonReplacement else decision
-        try:
-            played = built.simulate(**rule, cycles=CYCLES, seed=seed)
-        except wo.InputError:
-            return True
-        # A rare, dear failure may never be seen in so few cycles, and is then missing from the standard error.
-        costs = [value for name, value in built._arguments.items() if name.endswith("cost") and type(value) is float]
-        unseen = 4 * max(costs) / min(filter(None, costs), default=1) / CYCLES * abs(least)
-        if played.standard_error > 0:
-            assert abs(cost_of(built, played) - least) <= 5 * played.standard_error + unseen, f"{played}, {where}"
+    except wo.InputError as error:
+        if is_for_a_stated_reason(error):
+            return False
+        raise
+    check(built, best, scale, random)
     return True
 
 
-@pytest.mark.parametrize(
-    ("policy", "seed"),
-    [
-        pytest.param(wo.OpportunisticReplacement, 49, id="the optimum is within a failure-free period"),
-        pytest.param(wo.ImperfectMaintenance, 11, id="an unmaintainable hazard peaks"),
-        pytest.param(wo.ImperfectMaintenance, 82, id="three moments miss a periodic optimum"),
-        pytest.param(wo.ImperfectMaintenance, 122, id="three moments miss a sequential optimum"),
-        pytest.param(wo.ImperfectMaintenance, 146, id="an unmaintainable hazard is infinite after a delay"),
-        pytest.param(wo.ImperfectMaintenance, 409, id="the optimum is just before a law's end"),
-        pytest.param(wo.ImperfectMaintenance, 686, id="the ends of the stages lie along a valley"),
-        pytest.param(wo.RepairOrReplace, 42, id="repairs end before a hazard peaks, and the unit runs on"),
-        pytest.param(wo.ChanceMaintenance, 66, id="the series of failures barely converges"),
-        pytest.param(wo.GeometricProcess, 70, id="maintenance is free"),
-    ],
-)
-def test_hard_problems(policy, seed):
-    assert is_answered(policy, seed)
+@pytest.mark.parametrize("name", HARD)
+def test_hard_problems(name):
+    built, options, scale = HARD[name]
+    check(built, built.optimize(**options), scale, np.random.default_rng(0))
 
 
 @pytest.mark.parametrize("policy", POLICIES, ids=lambda policy: policy.name)
 def test_wide_random_parameters(policy):
-    assert sum(is_answered(policy, seed) for seed in range(ROUNDS)) >= ROUNDS / 3
+    assert sum(is_answered(policy, seed) for seed in range(ROUNDS)) >= ROUNDS / 2
 
 
 def is_answered_on_a_step(policy, seed):
     """Checks one random problem with limits against every multiple of the step that they allow."""
-    random = np.random.default_rng([seed, POLICIES.index(policy), 1])
+    random = random_for(policy, seed, 1)
     scale, takes = spread(random, 1e-6, 1e9), inspect.signature(policy.optimize).parameters
     name, first, count = "limit" if "limit" in takes else "interval", random.integers(1, 9), random.integers(1, 80)
     held = {name: 3 for name in ("stages", "failures") if name in takes}
@@ -165,8 +176,10 @@ def is_answered_on_a_step(policy, seed):
         step = law.step if isinstance(law, wo.Discrete) else law.median() * spread(random, 0.01, 0.5)
         allowed = step * np.arange(first, first + count)
         best = built.optimize(**held, step=step, min_interval=allowed[0], max_interval=allowed[-1])
-    except wo.InputError:
-        return False
+    except wo.InputError as error:
+        if is_for_a_stated_reason(error):
+            return False
+        raise
     if not is_cut_short(built, best):
         costs = getattr(built, cost_name(built))(**held, **{name: allowed})
         accuracy = 1e-5 if hasattr(built, "unmaintainable") else 1e-9
@@ -182,13 +195,11 @@ def is_answered_on_a_step(policy, seed):
     ids=lambda policy: policy.name,
 )
 def test_wide_random_parameters_on_a_step(policy):
-    assert sum(is_answered_on_a_step(policy, seed) for seed in range(ROUNDS)) >= ROUNDS / 3
+    assert sum(is_answered_on_a_step(policy, seed) for seed in range(ROUNDS)) >= ROUNDS / 2
 
 
-@pytest.mark.parametrize("seed", [52, 144, 290, 564])
-def test_no_rule_beats_the_sequential_schedule_and_each_has_a_cost(seed):
-    random = np.random.default_rng([seed, 99])
-    policy = wo.ImperfectMaintenance(**wild_arguments(wo.ImperfectMaintenance, random, spread(random, 1e-6, 1e9)))
+@pytest.mark.parametrize("policy", CLOSE_SCHEDULES)
+def test_no_rule_beats_the_sequential_schedule_and_each_has_a_cost(policy):
     least = policy.optimize("sequential", max_stages=6).cost_rate
     for schedule in ("periodic", "hazard_limit", "reliability_limit"):
         assert least * (1 - 1e-5) <= policy.optimize(schedule, max_stages=6).cost_rate < 3 * least, schedule
