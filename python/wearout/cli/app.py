@@ -1,8 +1,10 @@
 """Finds the subcommands, runs one, and turns whatever goes wrong into one message."""
 
+import atexit
 import dataclasses
 import errno
 import functools
+import gc
 import inspect
 import io
 import os
@@ -29,6 +31,10 @@ CLOSED_PIPE = 141
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line, and return the exit status."""
+    if arguments is None:
+        # Imports make many objects and little garbage. Looking for it, then and at exit, takes a tenth of a plan.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -37,7 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with options_as_flags(), command_line(arguments), warnings.catch_warnings():
             warnings.simplefilter("default", WearoutWarning)
             warnings.showwarning = lambda message, *_, **__: complain(f"Warning: {message}")
-            status = _application()(arguments, prog_name="wearout", standalone_mode=False)
+            status = _application(arguments[0])(arguments, prog_name="wearout", standalone_mode=False)
         sys.stdout.flush()
         return int(status or 0)
     except typer.TyperException as error:
@@ -96,11 +102,13 @@ def _with_flag(error: WearoutError, arguments: Sequence[str]) -> str:
     return str(error)
 
 
-def _application() -> typer.Typer:
+def _application(wanted: str = "") -> typer.Typer:
+    """With only the wanted command, if there is one of that name: Typer is slow to build the others."""
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown")
     app.callback()(_root)
-    for module in pkgutil.iter_modules(commands.__path__):
-        app.command(module.name)(_with_groups_spread(import_module(f"{commands.__name__}.{module.name}").command))
+    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    for name in [wanted] if wanted in names else names:
+        app.command(name)(_with_groups_spread(import_module(f"{commands.__name__}.{name}").command))
     return app
 
 
