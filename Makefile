@@ -41,7 +41,7 @@ bench: build
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q benches $(BENCH_FLAGS)
 
 docs: build
-	$(BIN)/mkdocs build
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
 figures: build
 	$(BIN)/python docs/figures.py

@@ -31,6 +31,8 @@ plugins:
           paths: [python]
           options:
             extensions: ["docs/examples_extension.py"]
+            # Like arguments share a line, and types come from the signature.
+            docstring_options: {warn_unknown_params: false, warn_missing_types: false}
             docstring_section_style: list
             filters: ["!^_"]
             heading_level: 2
@@ -41,7 +43,6 @@ plugins:
             show_root_full_path: false
             show_root_heading: true
             show_source: false
-            warnings: false
 
 nav:
   - Start: index.md
