@@ -32,6 +32,18 @@ def test_tree(race, note, name):
     assert len(sets) == TREES[name]
 
 
+@pytest.mark.parametrize("name", ["das9601", "edf9204", "edfpa14o"])
+def test_hard_tree(race, note, name):
+    path = outside_data(f"fault_tree_{name}.xml")
+
+    def solve():
+        tree = wo.FaultTree.from_open_psa(path)
+        return tree.probability(), tree.birnbaum(), tree.cut_set_bound()
+
+    work = f"{name}: read, probability, importance and the bound from all cut sets"
+    note(work, f"probability {race(work, 'wearout', solve, rounds=2)[0]:.10g}")
+
+
 @pytest.mark.parametrize("name", LAWS)
 @pytest.mark.parametrize("policy", [wo.AgeReplacement, wo.BlockReplacement])
 def test_fleet_of_systems(race, sized, policy, name):

@@ -21,6 +21,16 @@ def test_a_benchmark_tree_has_its_published_count(run):
     assert "61 basic events and 46,188 minimal cut sets" in run("tree", outside_data("fault_tree_baobab1.xml"))
 
 
+def test_a_model_in_two_files_with_a_negation(run, tmp_path):
+    formula = '<and><event name="a"/><not><event name="b"/></not></and>'
+    events = "".join(f'<define-basic-event name="{n}"><float value="0.2"/></define-basic-event>' for n in "ab")
+    gates = f'<define-fault-tree name="t"><define-gate name="top">{formula}</define-gate></define-fault-tree>'
+    for name, text in (("gates", gates), ("data", f"<model-data>{events}</model-data>")):
+        (tmp_path / name).write_text(f"<opsa-mef>{text}</opsa-mef>")
+    printed = run("tree", tmp_path / "gates", tmp_path / "data")
+    assert all(part in printed for part in ("is 0.16.", "has negations", "b 2.000e-01 -2.000e-01 -25.00%"))
+
+
 def test_mistakes_name_their_flag(run):
     assert "mission time with --time" in run("tree", COOLING, status=2)
     assert "--top no-cooling" in run("tree", COOLING, "--top", "pump-a", status=2)

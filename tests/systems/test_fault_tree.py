@@ -10,20 +10,24 @@ import pytest
 import wearout as wo
 from numpy.testing import assert_allclose
 from scipy import stats
+from wearout.systems.gates import Fewer
+
+from tests.support import outside_data
 
 
-def random_tree(random, values):
+def random_tree(random, values, negations=0.0):
     nodes = [wo.Event(name, value) for name, value in values.items()]
     for _ in range(random.integers(3, 9)):
         inputs = [nodes[index] for index in random.choice(len(nodes), random.integers(2, 5), replace=False)]
-        nodes.append(wo.AtLeast(random.integers(1, len(inputs) + 1), inputs))
+        gate = Fewer if negations and random.random() < negations else wo.AtLeast
+        nodes.append(gate(random.integers(1, len(inputs) + 1), inputs))
     return wo.AtLeast(random.integers(1, 4), nodes[-3:])
 
 
 def occurs(node, state):
     if isinstance(node, wo.Event):
         return node.probability if isinstance(node.probability, bool) else node.name in state
-    return sum(occurs(child, state) for child in node.inputs) >= node.k
+    return (sum(occurs(child, state) for child in node.inputs) >= abs(node.k)) == (node.k > 0)
 
 
 def failed_states(top, names):
@@ -36,11 +40,16 @@ def exact(states, chances):
     return sum(math.prod(p if name in state else 1 - p for name, p in chances.items()) for state in states)
 
 
+@pytest.mark.parametrize("negations", [0, 0.3])
 @pytest.mark.parametrize("seed", range(40))
-def test_a_random_tree_matches_enumeration(seed):
+def test_a_random_tree_matches_enumeration(seed, negations):
     random = np.random.default_rng(seed)
     values = dict(zip("abcdefg", random.uniform(size=7) ** random.choice([0.1, 1, 40], 7), strict=True))
-    top = random_tree(random, values | {"switch": bool(seed % 2)})
+    top = random_tree(random, values | {"switch": bool(seed % 2)}, negations)
+    if seed % 4 == 3:
+        # Branches of their own are solved as modules.
+        x, y, z = (wo.Event(name, random.uniform()) for name in "xyz")
+        top = wo.AtLeast(random.integers(1, 3), top, wo.Or(wo.And(x, y), wo.And(y, z)), top.inputs[0])
     tree = wo.FaultTree(top)
     chances = dict(tree.events)
     states = failed_states(top, chances)
@@ -97,10 +106,34 @@ def test_deep_and_wide_trees_need_no_stack():
         assert_allclose(tree.birnbaum()["e7"], 0.5 * (1 - 1e-6) ** (count - 1), rtol=1e-10)
 
 
-def test_a_diagram_past_the_limit_is_refused():
+def test_nested_modules_need_no_stack_and_no_copies():
+    top, expected = wo.Event("e", 0.5), 0.5
+    for level in range(10_000):
+        top = wo.Or(wo.Event(f"a{level}", 0.1), wo.And(wo.Event(f"b{level}", 0.8), top))
+        expected = 0.1 + 0.9 * 0.8 * expected
+    tree = wo.FaultTree(top)
+    assert (tree.probability(), tree._tree.count_cut_sets()) == pytest.approx((expected, 10_001))
+
+
+def test_events_that_belong_together_are_ordered_together():
     first, second = ([wo.Event(f"{side}{i}", 0.1) for i in range(40)] for side in "ab")
-    with pytest.raises(wo.InputError, match="limit of 5 million nodes"):
-        wo.FaultTree(wo.And(wo.Or(first), wo.Or(map(wo.And, first, second)))).probability()
+    tree = wo.FaultTree(wo.And(wo.Or(first), wo.Or(map(wo.And, first, second))))
+    assert_allclose(tree.probability(), 1 - 0.99**40, rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("name", "probability", "count"),
+    [("das9601", 0.0042344, 4259), ("edf9204", 0.525374, 32_580_630), ("edfpa14o", 0.297057, 105_927_244)],
+)
+def test_hard_benchmark_trees(name, probability, count):
+    tree = wo.FaultTree.from_open_psa(outside_data(f"fault_tree_{name}.xml"))
+    assert (tree.probability(), tree._tree.count_cut_sets()) == (pytest.approx(probability, rel=1e-5), count)
+
+
+def test_a_hopeless_tree_is_refused():
+    random, events = np.random.default_rng(0), [wo.Event(f"e{i}", 0.1) for i in range(400)]
+    with pytest.raises(wo.InputError, match="limit of 20 million nodes"):
+        wo.FaultTree(wo.Or(wo.And(random.choice(events, 3, replace=False)) for _ in range(1500))).probability()
 
 
 def test_laws_probabilities_and_times_broadcast():

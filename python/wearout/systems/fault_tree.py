@@ -1,10 +1,10 @@
 """Fault trees, solved exactly by a decision diagram in Rust."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
-from typing import IO, Any, Self
+from typing import IO, Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,7 +20,9 @@ from ..laws.base import _same
 from ..laws.composite import continuous
 from ..laws.tables import TableLaw
 from .gates import Flat, Node, flatten
+from .psa_expressions import Unavailability
 
+_File: TypeAlias = str | os.PathLike[str] | IO[Any]
 MOST_LISTED_EVENTS = 20_000_000
 """Over all the cut sets of one list."""
 
@@ -50,15 +52,31 @@ class FaultTree(TableLaw):
         self._keep(_flat=flat, _shape=common_shape(shapes))
 
     @classmethod
-    def from_open_psa(cls, source: str | os.PathLike[str] | IO[Any], *, top: str | None = None) -> Self:
-        """Read a path or an open file of Open-PSA XML. `top` names the top gate, if several could be that."""
+    def from_open_psa(cls, source: _File | Sequence[_File], *, top: str | None = None) -> Self:
+        """Read a model in the Open-PSA Model Exchange Format.
+
+        Args:
+            source: A path or an open file, or a list of those that make one model.
+            top: The name of the top gate, if several could be that.
+
+        Returns:
+            The tree below that gate.
+
+        >>> import io, wearout as wo
+        >>> model = '''<opsa-mef><define-fault-tree name="press">
+        ...   <define-gate name="stop"><not><basic-event name="a"/></not></define-gate>
+        ...   <define-basic-event name="a"><float value="0.25"/></define-basic-event>
+        ... </define-fault-tree></opsa-mef>'''
+        >>> wo.FaultTree.from_open_psa(io.StringIO(model)).probability()
+        0.75
+        """
         from .open_psa import read_open_psa
 
         return cls(read_open_psa(source, top)[1])
 
     @property
-    def events(self) -> Mapping[str, Law | Numbers]:
-        """The law or the probability of each basic event, by name."""
+    def events(self) -> Mapping[str, Law | Numbers | Unavailability]:
+        """The law or the probability of each basic event, by name. One that is repaired has a function of the time."""
         return MappingProxyType(self._flat.events)
 
     @property
@@ -113,14 +131,18 @@ class FaultTree(TableLaw):
     def _tree(self) -> Tree:
         return Tree([isinstance(value, Law) for value in self.events.values()], self._flat.gates)
 
+    def _has_negation(self) -> bool:
+        return any(k < 0 for k, _ in self._flat.gates)
+
+    def _timed_events(self) -> list[str]:
+        return [name for name, value in self.events.items() if isinstance(value, Law | Unavailability)]
+
     def _arguments(self, t: ArrayLike | None) -> Fleet:
         laws = {name: value for name, value in self.events.items() if isinstance(value, Law)}
-        if t is None and laws:
-            raise InputError(
-                f"The event {quoted(next(iter(laws)))} has a law, so the result depends on the time. Give t."
-            )
+        if t is None and (timed := self._timed_events()):
+            raise InputError(f"The event {quoted(timed[0])} depends on the time, and so does the result. Give t.")
         times = 0.0 if t is None else checked("t", t, NOT_NEGATIVE_OR_INFINITE)
-        fixed = [value for value in self.events.values() if not isinstance(value, Law)]
+        fixed = [_at(name, value, times) for name, value in self.events.items() if not isinstance(value, Law)]
         packed: dict[str, Argument] = {"t": times, "probabilities": fixed}
         if laws:
             packed["laws"] = [law._native() for law in laws.values()]
@@ -129,11 +151,18 @@ class FaultTree(TableLaw):
     def _build(self) -> list[Table | None]:
         for name, value in self.events.items():
             if not isinstance(value, Law):
+                kind = (
+                    "is repaired, or has a formula" if isinstance(value, Unavailability) else "has a fixed probability"
+                )
                 raise InputError(
-                    f"The event {quoted(name)} has a fixed probability, so the tree is not a life law. "
+                    f"The event {quoted(name)} {kind}, so the tree is not a life law. "
                     "Give every event a law, or use .probability(t)."
                 )
             continuous(f"The law of {quoted(name)}", value)
+        if self._has_negation():
+            raise InputError(
+                "The tree has a negation, so its top event can end, and has no life law. Use .probability(t)."
+            )
         if (state := self._tree.constant()) is not None:
             raise InputError(
                 f"The house events make the top event {str(state).lower()} for ever, so it has no life law."
@@ -155,3 +184,15 @@ class FaultTree(TableLaw):
     def __repr__(self) -> str:
         gates = sum(bool(inputs) for _, inputs in self._flat.gates[:-1])
         return f"FaultTree({counted(len(self.events), 'event')}, {counted(gates, 'gate')})"
+
+
+def _at(name: str, value: Numbers | Unavailability, times: Numbers) -> Numbers:
+    if not isinstance(value, Unavailability):
+        return value
+    found = np.array(np.broadcast_to(value(times), np.shape(times)))
+    if (bad := np.flatnonzero(~((found >= 0) & (found <= 1 + 1e-12)) & ~np.isnan(times))).size:
+        raise InputError(
+            f"The event {quoted(name)} comes to {found.flat[bad[0]]:g} at the time {np.ravel(times)[bad[0]]:g}, which "
+            "is no probability. Check its expression."
+        )
+    return np.minimum(found, 1) if found.ndim else min(float(found), 1.0)

@@ -13,6 +13,7 @@ from .._text import quoted
 from ..laws import Law
 from ..laws.base import _same
 from ..laws.from_scipy import as_law
+from .psa_expressions import Unavailability
 
 _MOST_SHOWN = 6
 
@@ -29,7 +30,7 @@ class Event:
     """
 
     name: str
-    probability: Law | Numbers | bool
+    probability: Law | Numbers | Unavailability | bool
 
     def __init__(self, name: str, probability: Any) -> None:
         if not isinstance(name, str) or not name:
@@ -40,7 +41,7 @@ class Event:
             probability = bool(probability)
         elif not isinstance(first, Real) and (hasattr(first, "cdf") or hasattr(first, "law")):
             probability = as_law(f"The law of {quoted(name)}", probability)
-        else:
+        elif not isinstance(probability, Unavailability):
             probability = per_asset(**{label: (probability, PROBABILITY)})[label]
         self.__dict__.update(name=name, probability=probability)
 
@@ -113,6 +114,13 @@ class AtLeast(Gate):
         return f"AtLeast({self.k}, {self._listing()})"
 
 
+class Fewer(Gate):
+    """Holds while fewer than `k` of its inputs have occurred. With one input, it is "not". Its own `k` is negative."""
+
+    def __init__(self, k: int, *inputs: "Node | Iterable[Node]") -> None:
+        self.__dict__["k"] = -whole_number("k", k, 1, self._hold(inputs))
+
+
 Node: TypeAlias = Event | Gate
 
 
@@ -122,14 +130,13 @@ def check_node(name: str, node: object) -> None:
 
 
 class Flat(NamedTuple):
-    events: dict[str, Law | Numbers]
-    """In the order in which the diagram decides them."""
+    events: dict[str, Law | Numbers | Unavailability]
     gates: list[tuple[int, tuple[int, ...]]]
     """`k` and the inputs, which number the events and then the earlier gates. The last is the top."""
 
 
 def flatten(top: Node) -> Flat:
-    """Numbers the events depth first, which keeps related ones together and the diagram small."""
+    """Numbers the events depth first, and then the gates."""
     check_node("top", top)
     found: dict[str, Any] = {}
     order: list[Gate] = []

@@ -1,101 +1,76 @@
 """Reads a fault tree in the Open-PSA Model Exchange Format. What it does not understand, it refuses by name."""
 
-import math
 import os
 import sys
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from graphlib import CycleError, TopologicalSorter
+from functools import reduce
 from pathlib import Path
 from typing import Any
 from xml.parsers import expat
 
 from .._errors import InputError
 from .._text import listed, option, printable, quoted
-from ..laws import Exponential
-from .gates import And, AtLeast, Event, Node, Or
+from .common_cause import expand, part
+from .gates import And, AtLeast, Event, Fewer, Node, Or
+from .psa_elements import Element, Names
+from .psa_expressions import EXPRESSIONS, OPERATIONS, Expressions, probability_of
 
 MOST_BYTES = 2**25
 MOST_ELEMENTS = 500_000
+MOST_NESTED = 100
 
+_GROUP = "define-CCF-group"
 _DEFINITIONS = {"define-gate": "gate", "define-basic-event": "basic-event", "define-house-event": "house-event"}
+_CONTAINERS = ("define-fault-tree", "define-component")
 _REFERENCES = ("gate", "basic-event", "house-event", "event")
-_FORMULAS = ("and", "or", "atleast", "constant", *_REFERENCES)
-_NUMBERS = ("float", "int")
+_CONNECTIVES = ("and", "or", "atleast", "not", "xor", "iff", "nand", "nor", "cardinality", "imply")
+_FORMULAS = (*_CONNECTIVES, "constant", *_REFERENCES)
 _REMARKS = ("label", "attributes")
+_HOLD_EXPRESSIONS = ("define-basic-event", "define-parameter", "distribution", "factor")
 _CHILDREN = {
     "": ("opsa-mef",),
-    "opsa-mef": ("define-fault-tree", "model-data", *_REMARKS),
-    "define-fault-tree": (*_DEFINITIONS, *_REMARKS),
-    "model-data": ("define-basic-event", "define-house-event", *_REMARKS),
+    "opsa-mef": ("define-fault-tree", "model-data", _GROUP, *_REMARKS),
+    "model-data": ("define-basic-event", "define-house-event", "define-parameter", _GROUP, *_REMARKS),
     "define-gate": (*_FORMULAS, *_REMARKS),
-    "define-basic-event": (*_NUMBERS, "exponential", *_REMARKS),
     "define-house-event": ("constant", *_REMARKS),
-    "exponential": (*_NUMBERS, "system-mission-time"),
+    _GROUP: ("members", "distribution", "factors", "factor", *_REMARKS),
+    "members": ("basic-event",),
+    "factors": ("factor",),
     "attributes": ("attribute",),
-    **dict.fromkeys(("and", "or", "atleast"), _FORMULAS),
+    **dict.fromkeys(_CONTAINERS, (*_DEFINITIONS, "define-parameter", "define-component", _GROUP, *_REMARKS)),
+    **dict.fromkeys(_HOLD_EXPRESSIONS, (*EXPRESSIONS, *_REMARKS)),
+    **dict.fromkeys(_CONNECTIVES, _FORMULAS),
 }
 
 
-@dataclass(eq=False, slots=True)
-class _Element:
-    tag: str
-    attributes: dict[str, str]
-    file: str
-    line: int
-    children: list["_Element"] = field(default_factory=list)
-
-    def fault(self, message: str) -> InputError:
-        return InputError(f"{self.file}, line {self.line}: {message}")
-
-    def get(self, name: str) -> str:
-        if not (value := self.attributes.get(name, "").strip()):
-            raise self.fault(f'<{self.tag}> has no {name}. Add {name}="...".')
-        return value
-
-    def content(self, wanted: str) -> "_Element":
-        """The one child of a definition."""
-        if len(self.children) != 1:
-            raise self.fault(f"{quoted(self.get('name'))} must have one {wanted}, and has {len(self.children)}.")
-        return self.children[0]
-
-    def number(self, attribute: str, low: float, high: float, description: str) -> float:
-        try:
-            value = float(text := self.get(attribute))
-        except ValueError as error:
-            if isinstance(error, InputError):
-                raise
-            value = math.nan
-        if not low <= value <= high:
-            raise self.fault(f"<{self.tag}> has the {attribute} {quoted(text)}. It must be {description}.")
-        return value
-
-    def truth(self) -> bool:
-        if (value := self.get("value").lower()) not in ("true", "false", "1", "0"):
-            raise self.fault(f"<constant> has the value {quoted(value)}. It must be true or false.")
-        return value in ("true", "1")
+def _allowed_in(tag: str, is_expression: bool) -> tuple[str, ...]:
+    """<and>, <or> and <not> join events in a gate, and numbers in an expression."""
+    if is_expression and (tag in OPERATIONS or tag == "case"):
+        return ("case", *EXPRESSIONS) if tag == "switch" else EXPRESSIONS
+    return _CHILDREN.get(tag, ())
 
 
 def read_open_psa(source: Any, top: str | None) -> tuple[str, Node]:
-    """The name of the top gate, and the gate."""
-    name, data = _load(source)
-    defined: dict[str, _Element] = {}
-    for element in _definitions(name, data):
-        if (first := defined.setdefault(element.get("name"), element)) is not element:
-            raise element.fault(f"{quoted(element.get('name'))} is defined on line {first.line} too. Rename one.")
+    """The name of the top gate, and the gate. Several sources are one model."""
+    files = [_load(one) for one in (source if isinstance(source, list | tuple) else [source])]
+    events, parameters, groups = Names(), Names(), list[Element]()
+    for element in (element for name, data in files for element in _definitions(name, data)):
+        if element.tag == _GROUP:
+            groups.append(element)
+        for one in part(element, "members").children if element.tag == _GROUP else [element]:
+            (parameters if one.tag == "define-parameter" else events).add(one)
 
-    inputs = {key: list(_references(value, defined)) for key, value in defined.items() if value.tag == "define-gate"}
-    try:
-        order = list(TopologicalSorter(inputs).static_order())
-    except CycleError as error:
-        cycle = error.args[1][::-1]
-        path = " > ".join([*map(quoted, cycle[:-1][:8]), *["..."] * (len(cycle) > 9), quoted(cycle[-1])])
-        raise defined[cycle[0]].fault(f"the gates form a cycle, {path}. Remove one of its links.") from None
-
-    nodes: dict[str, Node] = {}
-    for key in order:
-        nodes[key] = _formula(defined[key].content("formula"), nodes) if key in inputs else _event(defined[key])
-    top = _top(name, inputs, top)
+    gates = {key: element for key, element in events.defined.items() if element.tag == "define-gate"}
+    found = {reference: key for gate in gates.values() for reference, key in _references(gate, events)}
+    inputs = {key: [found[one] for one in gate.descendants() if one in found] for key, gate in gates.items()}
+    order, expressions = events.in_order(inputs, "gates"), Expressions(parameters)
+    nodes = {member: gate for group in groups for member, gate in expand(group, expressions).items()}
+    for key in (key for key in order if key not in nodes):
+        element = events.defined[key]
+        nodes[key] = (
+            _formula(element.content("formula"), found, nodes) if key in gates else _event(element, expressions)
+        )
+    top = _top(listed(name for name, _ in files) or "The list of files", inputs, top)
     return top, nodes[top]
 
 
@@ -119,34 +94,47 @@ def _load(source: Any) -> tuple[str, bytes | str]:
     return name, data
 
 
-def _definitions(name: str, data: bytes | str) -> list[_Element]:
+def _definitions(name: str, data: bytes | str) -> list[Element]:
     """Each element is checked as it opens, so a file is refused at its first fault."""
     parser = expat.ParserCreate(namespace_separator=" ")
-    parents, definitions, count = [_Element("", {}, name, 0)], [], 0
+    parents, definitions, count = [Element("", {}, name, 0)], [], 0
+    in_expression = [False]
     encodings: list[str | None] = []
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal count
-        element, parent = _Element(tag.rpartition(" ")[2], attributes, name, parser.CurrentLineNumber), parents[-1]
+        parent = parents[-1]
+        scope = (*parent.scope, parent.get("name")) if parent.tag in _CONTAINERS else parent.scope
+        is_private = attributes.get("role", "private" if parent.is_private else "public") == "private"
+        element = Element(tag.rpartition(" ")[2], attributes, name, parser.CurrentLineNumber, scope, is_private)
+        if len(scope) > MOST_NESTED:
+            raise element.fault(f"components are nested more than {MOST_NESTED} deep. Flatten them.")
         if (count := count + 1) > MOST_ELEMENTS:
             raise InputError(f"{name} has more than the limit of {MOST_ELEMENTS:,} elements. Split the tree.")
-        if element.tag not in (allowed := _CHILDREN.get(parent.tag, ())):
+        if element.tag not in (allowed := _allowed_in(parent.tag, in_expression[-1])):
             known = listed((f"<{tag}>" for tag in allowed if tag not in _REMARKS), 10) or "no element"
             where = f"in <{parent.tag}>" if parent.tag else "as the root"
             raise element.fault(f"<{quoted(element.tag)[1:-1]}> is not supported {where}, where wearout reads {known}.")
-        if element.tag in _DEFINITIONS:
+        if element.tag in (*_DEFINITIONS, "define-parameter", _GROUP):
             definitions.append(element)
         elif element.tag not in _REMARKS:
             parent.children.append(element)
         parents.append(element)
+        in_expression.append(parent.tag in _HOLD_EXPRESSIONS or in_expression[-1])
 
-    def doctype(*_: object) -> None:
+    def end(_: str) -> None:
+        parents.pop()
+        in_expression.pop()
+
+    def doctype(_name: str, system: str | None, public: str | None, has_subset: bool) -> None:
+        if not (system or public or has_subset):
+            return
         raise InputError(
-            f"{name}, line {parser.CurrentLineNumber}: <!DOCTYPE> is refused, since entity expansion can exhaust "
-            "memory or read other files. Remove it, and write out any entities."
+            f"{name}, line {parser.CurrentLineNumber}: <!DOCTYPE> is refused unless bare, since entity expansion "
+            "can exhaust memory or read other files. Remove it, and write out any entities."
         )
 
-    parser.StartElementHandler, parser.EndElementHandler = start, lambda _: parents.pop()
+    parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.StartDoctypeDeclHandler = doctype
     parser.XmlDeclHandler = lambda _version, encoding, _standalone: encodings.append(encoding)
     try:
@@ -173,66 +161,83 @@ def _decoded(data: bytes, encoding: str | None) -> str | None:
         return None
 
 
-def _descendants(element: _Element) -> list[_Element]:
-    """The element and all below it, each before its children."""
-    found = [element]
-    for one in found:
-        found.extend(one.children)
-    return found
-
-
-def _references(gate: _Element, defined: dict[str, _Element]) -> Iterator[str]:
-    for element in _descendants(gate):
+def _references(gate: Element, events: Names) -> Iterator[tuple[Element, str]]:
+    """Each reference in a gate, and the key of what it names."""
+    for element in gate.descendants():
         if element.tag in _REFERENCES:
-            name = element.get("name")
             kind = element.attributes.get("type", "event") if element.tag == "event" else element.tag
-            if name not in defined:
-                raise element.fault(f"the {kind} {quoted(name)} is not defined. Define it, or correct its name.")
-            if kind not in ("event", actual := _DEFINITIONS[defined[name].tag]):
-                raise element.fault(f"{quoted(name)} is used as a {kind}, but defined as a {actual}.")
-            yield name
+            definition = events.find(element, kind)
+            if kind not in ("event", actual := _DEFINITIONS.get(definition.tag, definition.tag)):
+                raise element.fault(f"{quoted(element.get('name'))} is used as a {kind}, but defined as a {actual}.")
+            yield element, definition.key
 
 
-def _formula(formula: _Element, nodes: dict[str, Node]) -> Node:
-    built: dict[_Element, Node] = {}
-    for element in reversed(_descendants(formula)):
+def _formula(formula: Element, keys: dict[Element, str], nodes: dict[str, Node]) -> Node:
+    built: dict[Element, Node] = {}
+    for element in reversed(formula.descendants()):
         inputs = [built[child] for child in element.children]
         if element.tag in _REFERENCES:
-            built[element] = nodes[element.get("name")]
+            built[element] = nodes[keys[element]]
         elif element.tag == "constant":
-            built[element] = Event(f"<{element.truth()}>", element.truth())
+            built[element] = _constant(element.truth())
         elif not inputs:
             raise element.fault(f"<{element.tag}> has no inputs. Give it an event or a gate.")
-        elif element.tag == "atleast":
-            wanted = f"a whole number from 1 to {len(inputs)}, the number of its inputs"
-            if not (least := element.number("min", 1, len(inputs), wanted)).is_integer():
-                raise element.fault(f"<atleast> has the min {least:g}. It must be {wanted}.")
-            built[element] = AtLeast(int(least), inputs)
         else:
-            built[element] = (And if element.tag == "and" else Or)(inputs)
+            built[element] = _gate(element, inputs)
     return built[formula]
 
 
-def _event(definition: _Element) -> Event:
-    name = definition.get("name")
+def _constant(state: bool) -> Event:
+    return Event(f"<{state}>", state)
+
+
+def _not(node: Node) -> Node:
+    """The opposite of a house event is one too, and leaves the tree coherent."""
+    is_house = isinstance(node, Event) and isinstance(node.probability, bool)
+    return _constant(not node.probability) if isinstance(node, Event) and is_house else Fewer(1, node)
+
+
+def _either(first: Node, second: Node) -> Node:
+    return Or(And(first, _not(second)), And(_not(first), second))
+
+
+def _gate(element: Element, inputs: list[Node]) -> Node:
+    size = len(inputs)
+    if size != (needed := {"not": 1, "imply": 2}.get(element.tag, size)):
+        raise element.fault(f"<{element.tag}> has {size} inputs, and takes {needed}.")
+
+    def count(attribute: str, low: int, high: float) -> int:
+        wanted = f"a whole number from {low} to {size}, the number of its inputs"
+        if not (number := element.number(attribute, low, high, wanted)).is_integer():
+            raise element.fault(f"<{element.tag}> has the {attribute} {number:g}. It must be {wanted}.")
+        return int(number)
+
+    match element.tag:
+        case "and" | "or":
+            return (And if element.tag == "and" else Or)(inputs)
+        case "atleast":
+            return AtLeast(count("min", 1, size), inputs)
+        case "not":
+            return _not(inputs[0])
+        case "nand" | "nor":
+            return Fewer(size if element.tag == "nand" else 1, inputs)
+        case "imply":
+            return Or(_not(inputs[0]), inputs[1])
+        case "xor":
+            return reduce(_either, inputs)
+        case "iff":
+            return reduce(lambda first, second: _either(first, _not(second)), inputs)
+    least = count("min", 0, size)
+    most = count("max", least, sys.maxsize)
+    enough = AtLeast(least, inputs) if least else _constant(True)
+    return And(enough, Fewer(most + 1, inputs)) if most < size else enough
+
+
+def _event(definition: Element, expressions: Expressions) -> Event:
     if definition.tag == "define-house-event":
         # The format makes a house event false unless it says otherwise.
-        return Event(name, bool(definition.children) and definition.content("<constant>").truth())
-    value = definition.content("probability")
-    if value.tag in _NUMBERS:
-        return Event(name, value.number("value", 0, 1, "a probability from 0 to 1, such as 0.01"))
-    if len(value.children) != 2 or value.children[0].tag not in _NUMBERS:
-        raise value.fault("<exponential> must have a rate, and then <system-mission-time/> or a time.")
-    if any(child.attributes.get("unit", "hours") != "hours" for child in value.children):
-        raise value.fault("the unit of <exponential> is not supported. Give its rate and its time in hours.")
-    rate, *time = (
-        child.number("value", 0, sys.float_info.max, "a finite number, 0 or more")
-        for child in value.children
-        if child.tag in _NUMBERS
-    )
-    if rate < sys.float_info.min:
-        return Event(name, 0.0)
-    return Event(name, Exponential(rate).cdf(time[0]) if time else Exponential(rate))
+        return Event(definition.key, bool(definition.children) and definition.content("<constant>").truth())
+    return Event(definition.key, probability_of(expressions.value(definition.content("probability")), definition))
 
 
 def _top(name: str, inputs: dict[str, list[str]], top: str | None) -> str:

@@ -5,7 +5,9 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 
 use super::Diagram;
-use super::nodes::{ALWAYS, Id, NEVER, Node, Pair, Recursion, Step, Store, upwards};
+use super::build::Apply;
+use super::diagram::Variable;
+use super::nodes::{ALWAYS, ENDS, Id, MOST_NODES, Memo, NEVER, Node, Pair, Recursion, Step, Stop, Store, upwards};
 use crate::Result;
 use crate::work::interrupted;
 
@@ -13,6 +15,7 @@ use crate::work::interrupted;
 const TERMS: usize = 8;
 const RARE: f64 = 0.01;
 
+/// A node's `level` is its event's number. The events of a path are in no particular order.
 pub struct CutSets {
     nodes: Vec<Node>,
     root: Id,
@@ -36,30 +39,112 @@ impl Recursion for Insufficient<'_> {
         }
         let sets = self.store.get(family);
         // No set has an event earlier than the family's first.
-        while self.diagram[outcome as usize].event < sets.event {
+        while self.diagram[outcome as usize].level < sets.level {
             outcome = self.diagram[outcome as usize].low;
         }
-        let (without, with) = self.diagram[outcome as usize].split(outcome, sets.event);
-        Step::Split(sets.event, (sets.low, without), (sets.high, with))
+        let (without, with) = self.diagram[outcome as usize].split(outcome, sets.level);
+        Step::Split(sets.level, (sets.low, without), (sets.high, with))
     }
 
-    fn join(&mut self, event: u32, low: Id, high: Id) -> Id {
-        if high == NEVER { low } else { self.store.add(Node { event, low, high }) }
+    fn join(&mut self, level: u32, low: Id, high: Id) -> Id {
+        if high == NEVER { low } else { self.store.add(Node { level, low, high }) }
     }
+
+    fn size(&self) -> usize {
+        self.store.nodes.len()
+    }
+}
+
+/// The least coherent function above the diagram's, which holds wherever some of the events that have occurred would
+/// bring about the top event on their own. Gives its nodes, and its node for each of the diagram's.
+fn coherent_cover(diagram: &Diagram) -> Result<(Vec<Node>, Vec<Id>)> {
+    let (mut store, mut memo, mut covers) = (Store::new(), Memo::new(), vec![NEVER, ALWAYS]);
+    for node in &diagram.nodes[2..] {
+        let (low, high) = (covers[node.low as usize], covers[node.high as usize]);
+        let high = Apply { store: &mut store, decisive: ALWAYS }.solve((low, high), &mut memo)?;
+        covers.push(store.decision(Node { level: node.level, low, high }));
+    }
+    Ok((store.nodes, covers))
+}
+
+/// Which of these nodes the root depends on, through modules too. `module` gives the root of a level's, if it is one.
+fn needed(nodes: &[Node], root: Id, module: impl Fn(u32) -> Option<Id>) -> Vec<bool> {
+    let mut is_needed = vec![false; nodes.len()];
+    is_needed[root as usize] = true;
+    for (id, node) in nodes.iter().enumerate().skip(2).rev() {
+        if is_needed[id] {
+            [node.low, node.high].into_iter().chain(module(node.level)).for_each(|id| is_needed[id as usize] = true);
+        }
+    }
+    is_needed
+}
+
+/// A family whose modules are replaced by their own sets, so that only events are left.
+fn with_events_only(families: &[Node], root: Id, variable: impl Fn(u32) -> Variable) -> Result<CutSets> {
+    /// A family, the sets by which each of its own goes on, and the sets that stand beside them all.
+    type Task = (Id, Id, Id);
+    let (mut nodes, mut done) = (ENDS.to_vec(), FxHashMap::<Task, Id>::default());
+    let known = |done: &FxHashMap<Task, Id>, task: Task| match task.0 {
+        NEVER => Ok(task.2),
+        // Only the top can have the empty set, and then it has no other.
+        ALWAYS => Ok(task.1),
+        _ => done.get(&task).copied().ok_or(task),
+    };
+    let mut waiting = vec![(root, ALWAYS, NEVER)];
+    while let Some(&task @ (id, then, beside)) = waiting.last() {
+        if known(&done, task).is_ok() {
+            waiting.pop();
+            continue;
+        }
+        let node = families[id as usize];
+        let mut answer = || {
+            let (low, high) = (known(&done, (node.low, then, beside))?, known(&done, (node.high, then, NEVER))?);
+            match variable(node.level) {
+                Variable::Module(own) => known(&done, (own, high, low)),
+                Variable::Event(event) => {
+                    nodes.push(Node { level: event as u32, low, high });
+                    Ok(nodes.len() as Id - 1)
+                }
+            }
+        };
+        match answer() {
+            Ok(found) => _ = done.insert(task, found),
+            Err(first) => waiting.push(first),
+        }
+        if done.len() > MOST_NODES / 2 {
+            return Err(Stop::Limit.into());
+        }
+        if done.len().is_multiple_of(4096) && interrupted() {
+            return Err(Stop::Interrupted.into());
+        }
+    }
+    Ok(CutSets { nodes, root: known(&done, (root, ALWAYS, NEVER)).unwrap_or(NEVER) })
 }
 
 impl CutSets {
     /// Rauzy's method: an event joins the minimal sets that suffice with it, unless they suffice without it.
     pub fn new(diagram: &Diagram) -> Result<Self> {
-        let (mut store, mut memo, mut minimal) = (Store::new(), FxHashMap::default(), vec![NEVER, ALWAYS]);
-        for node in &diagram.nodes[2..] {
-            let mut filter = Insufficient { store: &mut store, diagram: &diagram.nodes };
+        let cover = if diagram.is_coherent { None } else { Some(coherent_cover(diagram)?) };
+        let nodes = cover.as_ref().map_or(&diagram.nodes[..], |(nodes, _)| nodes);
+        let covering = |id: Id| cover.as_ref().map_or(id, |(_, covers)| covers[id as usize]);
+        let module = |level: u32| match diagram.variables[level as usize] {
+            Variable::Module(root) => Some(covering(root)),
+            Variable::Event(_) => None,
+        };
+        let (mut store, mut memo, mut minimal) = (Store::new(), Memo::new(), vec![NEVER, ALWAYS]);
+        for (node, is_needed) in nodes.iter().zip(needed(nodes, covering(diagram.root), module)).skip(2) {
+            if !is_needed {
+                minimal.push(NEVER);
+                continue;
+            }
+            let mut filter = Insufficient { store: &mut store, diagram: nodes };
             let high = filter.solve((minimal[node.high as usize], node.low), &mut memo)?;
-            minimal.push(filter.join(node.event, minimal[node.low as usize], high));
-            store.check()?;
+            minimal.push(filter.join(node.level, minimal[node.low as usize], high));
         }
-        let (nodes, root) = store.below(minimal[diagram.root as usize]);
-        Ok(Self { nodes, root })
+        let variable = |level: u32| {
+            module(level).map_or(diagram.variables[level as usize], |root| Variable::Module(minimal[root as usize]))
+        };
+        with_events_only(&store.nodes, minimal[covering(diagram.root) as usize], variable)
     }
 
     pub fn count(&self) -> f64 {
@@ -84,7 +169,7 @@ impl CutSets {
             while id > ALWAYS && set.len() + least[id as usize] <= max_order {
                 let node = self.nodes[id as usize];
                 waiting.push((node.low, set.len()));
-                set.push(node.event);
+                set.push(node.level);
                 id = node.high;
             }
             if id == ALWAYS && set.len() <= max_order {
@@ -110,10 +195,10 @@ impl CutSets {
             // The better branch is followed to its end at once, or rounding would scatter the search among ties.
             while best.1 > ALWAYS {
                 let (node, weight) = (self.nodes[best.1 as usize], f64::from_bits(best.2));
-                let further = weight * probabilities[node.event as usize];
+                let further = weight * probabilities[node.level as usize];
                 let without = (promise(node.low, weight), node.low, best.2, best.3);
                 let with = (promise(node.high, further), node.high, further.to_bits(), Some(links.len()));
-                links.push((node.event, best.3));
+                links.push((node.level, best.3));
                 waiting.push(with.min(without));
                 best = with.max(without);
             }
@@ -139,7 +224,7 @@ impl CutSets {
                 exposure -= f64::ln_1p(-weight);
             } else {
                 let node = self.nodes[id];
-                let with = weight * probabilities[node.event as usize];
+                let with = weight * probabilities[node.level as usize];
                 waiting.extend([(node.low as usize, weight), (node.high as usize, with)]);
             }
         }

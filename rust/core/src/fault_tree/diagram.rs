@@ -2,60 +2,36 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
-use super::nodes::{ALWAYS, Id, NEVER, Node, Pair, Recursion, Step, Store, upwards};
+use super::build::build;
+use super::graph::{Gate, Graph};
+use super::nodes::{ALWAYS, ENDS, Id, MOST_NODES, Memo, Node, Pair, Recursion, Step, Stop, split};
+use super::orders::Module;
 use crate::Result;
 use crate::laws::system::{Odds, Structure, Weight};
 
-/// Occurs if at least this many of its inputs do. The inputs number the events first, and then the earlier gates.
-/// With no inputs, 0 is true and 1 is false.
-pub type Gate = (usize, Vec<usize>);
+/// What is decided at a level.
+#[derive(Clone, Copy)]
+pub(super) enum Variable {
+    Event(usize),
+    /// A module, by the root of its own diagram.
+    Module(Id),
+}
 
-/// The events are decided in the order of their numbers.
+/// The diagrams of all the modules, each before any that uses it, and each on levels of its own.
 #[derive(Clone)]
 pub struct Diagram {
     pub(super) nodes: Arc<[Node]>,
+    pub(super) variables: Arc<[Variable]>,
     pub(super) root: Id,
+    /// Whether no gate is negated, so that no event can undo the top event.
+    pub(super) is_coherent: bool,
 }
 
-/// "And" where the end that decides is `NEVER`, and "or" where it is `ALWAYS`.
-struct Apply<'a> {
-    store: &'a mut Store,
-    decisive: Id,
-}
-
-impl Recursion for Apply<'_> {
-    type Value = Id;
-
-    fn step(&self, (first, second): Pair) -> Step<Id> {
-        let (older, newer) = (first.min(second), first.max(second));
-        if older == self.decisive || newer == self.decisive {
-            return Step::Done(self.decisive);
-        }
-        if older <= ALWAYS || older == newer {
-            return Step::Done(newer);
-        }
-        split(&self.store.nodes, (older, newer))
-    }
-
-    fn join(&mut self, event: u32, low: Id, high: Id) -> Id {
-        if low == high { low } else { self.store.add(Node { event, low, high }) }
-    }
-}
-
-fn split<T>(nodes: &[Node], (first, second): Pair) -> Step<T> {
-    let (one, other) = (nodes[first as usize], nodes[second as usize]);
-    let event = one.event.min(other.event);
-    let (one, other) = (one.split(first, event), other.split(second, event));
-    Step::Split(event, (one.0, other.0), (one.1, other.1))
-}
-
-/// The probability that the second node holds and the first, which implies it, does not.
+/// How much likelier the second node is to hold than the first.
 /// Where a subtraction would lose digits, it is a sum over the events instead.
 struct Excess<'a> {
     nodes: &'a [Node],
-    events: &'a [Odds<f64>],
+    levels: &'a [Odds<f64>],
     odds: &'a [Odds<f64>],
 }
 
@@ -64,11 +40,15 @@ impl Recursion for Excess<'_> {
 
     fn step(&self, (lesser, greater): Pair) -> Step<f64> {
         let (gap, size) = gap(self.odds[lesser as usize], self.odds[greater as usize]);
-        if lesser == greater || gap >= 1e-4 * size { Step::Done(gap) } else { split(self.nodes, (lesser, greater)) }
+        if lesser == greater || gap.abs() >= 1e-4 * size {
+            Step::Done(gap)
+        } else {
+            split(self.nodes, (lesser, greater))
+        }
     }
 
-    fn join(&mut self, event: u32, low: f64, high: f64) -> f64 {
-        self.events[event as usize].working * low + self.events[event as usize].failed * high
+    fn join(&mut self, level: u32, low: f64, high: f64) -> f64 {
+        self.levels[level as usize].working * low + self.levels[level as usize].failed * high
     }
 }
 
@@ -84,31 +64,37 @@ fn gap<W: Weight>(low: Odds<W>, high: Odds<W>) -> (W, W) {
 impl Diagram {
     /// The diagram of the last gate.
     pub fn new(events: usize, gates: &[Gate]) -> Result<Self> {
-        let mut store = Store::new();
-        let mut roots: Vec<Id> =
-            (0..events as u32).map(|event| store.add(Node { event, low: NEVER, high: ALWAYS })).collect();
-        let mut memos = [FxHashMap::default(), FxHashMap::default()];
-        for (least, inputs) in gates {
-            let mut inputs: Vec<Id> = inputs.iter().map(|&input| roots[input]).collect();
-            // Each input then goes on top of what is built so far, which keeps a wide gate linear.
-            inputs.sort_by_key(|&id| std::cmp::Reverse(store.get(id).event));
-            let mut at_least = vec![NEVER; least + 1];
-            at_least[0] = ALWAYS;
-            for (seen, &input) in inputs.iter().enumerate() {
-                let fewest_useful = least.saturating_sub(inputs.len() - seen - 1).max(1);
-                for count in (fewest_useful..=(seen + 1).min(*least)).rev() {
-                    let mut apply = |decisive: Id, pair: Pair| {
-                        Apply { store: &mut store, decisive }.solve(pair, &mut memos[decisive as usize])
-                    };
-                    let with_input = apply(NEVER, (input, at_least[count - 1]))?;
-                    at_least[count] = apply(ALWAYS, (with_input, at_least[count]))?;
-                    store.check()?;
-                }
+        let graph = match Graph::new(events, gates) {
+            Ok(graph) => graph,
+            Err(state) => {
+                return Ok(Self { nodes: ENDS.into(), variables: [].into(), root: state.into(), is_coherent: true });
             }
-            roots.push(at_least[*least]);
+        };
+        let (mut nodes, mut variables) = (ENDS.to_vec(), Vec::new());
+        let mut roots = vec![ALWAYS; graph.vertices.len()];
+        for top in
+            graph.upwards().into_iter().filter(|&v| v == graph.top || (v >= events && graph.vertices[v].is_variable))
+        {
+            let module = Module::below(&graph, top);
+            let built = build(&module)?;
+            let (first_level, offset) = (variables.len() as u32, nodes.len() as Id - 2);
+            let moved = |id: Id| if id <= ALWAYS { id } else { id + offset };
+            nodes.extend(built.nodes[2..].iter().map(|node| Node {
+                level: first_level + node.level,
+                low: moved(node.low),
+                high: moved(node.high),
+            }));
+            variables.extend(built.order.iter().map(|&variable| match module.variables[variable] {
+                event if event < events => Variable::Event(event),
+                gate => Variable::Module(roots[gate]),
+            }));
+            roots[top] = moved(built.root);
+            if nodes.len() > MOST_NODES {
+                return Err(Stop::Limit.into());
+            }
         }
-        let (nodes, root) = store.below(roots.last().copied().unwrap_or(NEVER));
-        Ok(Self { nodes: nodes.into(), root })
+        let is_coherent = graph.vertices[graph.top].is_variable;
+        Ok(Self { nodes: nodes.into(), variables: variables.into(), root: roots[graph.top], is_coherent })
     }
 
     /// The top event's state, if no event has a say in it.
@@ -116,13 +102,30 @@ impl Diagram {
         (self.root <= ALWAYS).then_some(self.root == ALWAYS)
     }
 
+    /// A value for each node, from those of its variable and of the nodes that follow it. A module has its root's.
+    fn upwards<T: Copy>(&self, events: &[T], ends: [T; 2], join: impl Fn(T, T, T) -> T) -> Vec<T> {
+        let mut values = Vec::with_capacity(self.nodes.len());
+        values.extend(ends);
+        for node in &self.nodes[2..] {
+            let own = Self::value_of(self.variables[node.level as usize], events, &values);
+            values.push(join(own, values[node.low as usize], values[node.high as usize]));
+        }
+        values
+    }
+
+    fn value_of<T: Copy>(variable: Variable, events: &[T], nodes: &[T]) -> T {
+        match variable {
+            Variable::Event(event) => events[event],
+            Variable::Module(root) => nodes[root as usize],
+        }
+    }
+
     fn all_odds<W: Weight, const DENSITY: bool>(&self, events: &[Odds<W>]) -> Vec<Odds<W>> {
         let end = |failed: f64| Odds { failed: W::of(failed), working: W::of(1.0 - failed), density: W::of(0.0) };
-        upwards(&self.nodes, [end(0.0), end(1.0)], |event, low, high| {
-            let event = events[event];
-            let mix = |low: W, high: W| event.working * low + event.failed * high;
+        self.upwards(events, [end(0.0), end(1.0)], |own, low, high| {
+            let mix = |low: W, high: W| own.working * low + own.failed * high;
             let density = match DENSITY {
-                true => mix(low.density, high.density) + event.density * gap(low, high).0,
+                true => mix(low.density, high.density) + own.density * gap(low, high).0,
                 false => low.density,
             };
             Odds { failed: mix(low.failed, high.failed), working: mix(low.working, high.working), density }
@@ -130,22 +133,27 @@ impl Diagram {
     }
 
     pub fn probability(&self, events: &[Odds<f64>]) -> f64 {
-        let join = |event: usize, low: f64, high: f64| events[event].working * low + events[event].failed * high;
-        upwards(&self.nodes, [0.0, 1.0], join)[self.root as usize].min(1.0)
+        self.all_odds::<f64, false>(events)[self.root as usize].failed.min(1.0)
     }
 
-    /// Sets each event's Birnbaum importance: the probability that it alone decides the top event.
+    /// Sets each event's Birnbaum importance: how much likelier the top event is with it than without it.
     pub fn birnbaum(&self, events: &[Odds<f64>], importance: &mut [f64]) -> Result<()> {
         let odds = self.all_odds::<f64, false>(events);
-        let (mut excess, mut memo) = (Excess { nodes: &self.nodes, events, odds: &odds }, FxHashMap::default());
+        let levels: Vec<_> = self.variables.iter().map(|&variable| Self::value_of(variable, events, &odds)).collect();
+        let (mut excess, mut memo) = (Excess { nodes: &self.nodes, levels: &levels, odds: &odds }, Memo::new());
+        // The derivative of the top event's probability by each node's.
         let mut reach = vec![0.0; self.nodes.len()];
         reach[self.root as usize] = 1.0;
         importance.fill(0.0);
         for (id, node) in self.nodes.iter().enumerate().skip(2).rev() {
-            let (event, here) = (node.event as usize, reach[id]);
-            reach[node.low as usize] += here * events[event].working;
-            reach[node.high as usize] += here * events[event].failed;
-            importance[event] += here * excess.solve((node.low, node.high), &mut memo)?;
+            let (own, here) = (levels[node.level as usize], reach[id]);
+            reach[node.low as usize] += here * own.working;
+            reach[node.high as usize] += here * own.failed;
+            let gain = here * excess.solve((node.low, node.high), &mut memo)?;
+            match self.variables[node.level as usize] {
+                Variable::Event(event) => importance[event] += gain,
+                Variable::Module(root) => reach[root as usize] += gain,
+            }
         }
         Ok(())
     }
@@ -157,16 +165,15 @@ impl Structure for Diagram {
     }
 
     fn life(&self, lives: Vec<f64>) -> f64 {
-        let join = |event: usize, low: f64, high: f64| low.min(high.max(lives[event]));
-        upwards(&self.nodes, [f64::INFINITY, 0.0], join)[self.root as usize]
+        self.upwards(&lives, [f64::INFINITY, 0.0], |own, low, high| low.min(high.max(own)))[self.root as usize]
     }
 
     fn least_path(&self, parts: Vec<(f64, f64)>) -> (f64, f64) {
-        let join = |event: usize, low: (f64, f64), high: (f64, f64)| {
-            let kept = (low.0 + parts[event].0, low.1 + parts[event].1);
+        let join = |own: (f64, f64), low: (f64, f64), high: (f64, f64)| {
+            let kept = (low.0 + own.0, low.1 + own.1);
             if kept.0 < high.0 { kept } else { high }
         };
-        upwards(&self.nodes, [(0.0, 0.0), (f64::INFINITY, f64::INFINITY)], join)[self.root as usize]
+        self.upwards(&parts, [(0.0, 0.0), (f64::INFINITY, f64::INFINITY)], join)[self.root as usize]
     }
 
     fn steps(&self) -> usize {
