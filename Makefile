@@ -5,7 +5,7 @@ export VIRTUAL_ENV := $(CURDIR)/.venv
 export PATH := $(VIRTUAL_ENV)/bin:$(PATH)
 unexport CONDA_PREFIX
 
-.PHONY: docs figures build demo test lint format bench wheel
+.PHONY: docs figures build demo test test-minimum lint format bench wheel
 
 build: .venv/installed
 	$(BIN)/maturin develop --release --skip-install --quiet
@@ -23,6 +23,16 @@ demo: build
 test: build
 	cargo test --quiet --locked -p wearout-core
 	$(BIN)/pytest -q
+
+# The wheel, in an environment of its own that has the least version of each dependency.
+test-minimum: build
+	rm -rf target/minimum
+	$(PYTHON) -m venv target/minimum
+	$(BIN)/maturin build --release --quiet --out target/minimum
+	$(BIN)/python .ci/minimum_versions.py > target/minimum/constraints.txt
+	$(BIN)/python -m pip --python target/minimum/bin/python install --quiet --constraint target/minimum/constraints.txt \
+		--group dev "$$(ls target/minimum/*.whl)[cloud,dask]"
+	target/minimum/bin/python -m pytest -q $(or $(TESTS),tests)
 
 lint: build
 	$(BIN)/ruff check .

@@ -6,7 +6,7 @@ import re
 import shlex
 import shutil
 import subprocess
-import sys
+import sysconfig
 
 import pytest
 
@@ -32,7 +32,7 @@ def run_console(block):
         program, *arguments = shlex.split(line)
         assert program == "wearout", "other commands belong in a sh block"
         done = subprocess.run(
-            [shutil.which(program, path=os.path.dirname(sys.executable)), *arguments],
+            [shutil.which(program, path=sysconfig.get_path("scripts")), *arguments],
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",

@@ -20,6 +20,15 @@ jobs:
       - run: make lint
       - run: cargo test --locked -p wearout-core
 
+  minimum-versions:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: make test-minimum
+
   wheel:
     strategy:
       fail-fast: false
@@ -44,7 +53,7 @@ jobs:
       - name: Install the wheel
         run: |
           python -m pip install "pip>=25.1"
-          python -m pip install --group dev "$(ls dist/*.whl)[dask]"
+          python -m pip install --group dev "$(ls dist/*.whl)[cloud,dask]"
       - name: Test the installed wheel
         run: |
           python -m pytest -q tests

@@ -14,7 +14,7 @@ MOVED = {
     "fleet.signatures.Columns": "records.fleets.Columns",
     "fleet_io.forecasting.allocate": "fleet.budget.allocate",
     "fleet_io.forecasting.forecast": "fleet.forecasting.forecast",
-    "fleet_io.source.Source": "records.fleets.Source",
+    "fleet_io.source.Source": "records.fleet_source.Source",
     "fleet_io.sweeping.Sweep": "fleet.sweeping.Sweep",
     "fleet_io.sweeping.sweep": "fleet.sweeping.sweep",
     "io.downtime.Availability": "records.downtime.Availability",

@@ -67,6 +67,8 @@ def floats(name: str, value: Any, *, copy: bool = False) -> Array:
     try:
         if isinstance(value, np.ma.MaskedArray):
             value = np.ma.filled(value.astype(float), np.nan)
+        if type(getattr(value, "dtype", None)).__name__ in ("Int128", "UInt128"):
+            value = value.cast(float)  # Polars has these, and NumPy has not.
         array = np.asarray(value)
         if value is None or array.dtype.kind not in "fiubO":
             raise TypeError
@@ -77,6 +79,14 @@ def floats(name: str, value: Any, *, copy: bool = False) -> Array:
             array = np.where(np.reshape(missing, array.shape), np.nan, array)
         return np.array(array, dtype=np.float64, order="C", copy=copy or None)
     except (TypeError, ValueError, OverflowError):
+        kind = f"{type(value).__name__} {getattr(value, 'dtype', '')}".lower()
+        if "timedelta" in kind or "duration" in kind:
+            raise InputError(f"{name} holds durations. Divide them by one day or one hour, to give numbers.") from None
+        if "censoreddata" in kind:
+            raise InputError(
+                f"{name} is SciPy's CensoredData. Give the times, with failed= for which are failures and last_ok= "
+                "for the starts of intervals."
+            ) from None
         shown = text if len(text := repr(value)) <= 60 else f"{text[:57]}..."
         raise InputError(f"{name} is {shown}. Give a number, or a list or array of numbers.", argument=name) from None
 

@@ -65,7 +65,7 @@ def remedies(answers: Iterable[tuple[str, Mapping[str, object]]]) -> str:
     for when, options in answers:
         lines += [f"If {when}:"] if when else [] if lines else ["Choose one:"]
         flags = (word for name, value in options.items() for word in _flag_words(name, value))
-        lines.append("  " + " ".join(map(_for_shell, ["wearout", *typed, *flags])))
+        lines.append("  " + " ".join(map(_for_shell, ["wearout", *map(without_secrets, typed), *flags])))
     return "".join(f"\n{line}" for line in lines)
 
 
@@ -94,6 +94,11 @@ def _for_shell(word: str) -> str:
 def printable(text: str) -> str:
     """The text with its control characters written out as escapes."""
     return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def without_secrets(text: str) -> str:
+    """The text with the user, the password and the query cut from any URL in it."""
+    return re.sub(r"\b([a-z][a-z0-9+]+:/{1,2})(?:[^/\s]*@)?([^?#\s]*)\S*", r"\1\2", text)
 
 
 def quoted(value: object) -> str:

@@ -1,7 +1,10 @@
 """Sweeps on a real Dask cluster of separate processes on this machine."""
 
+import json
 import os
 import signal
+import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -81,3 +84,69 @@ def test_a_worker_is_killed_in_mid_run(client, fleet, tmp_path):
     assert victim not in client.run(os.getpid).values()
     assert done.rows == 9000
     assert_frame_equal(done.to_frame(), wo.sweep(fleet, **JOB).to_frame(), check_exact=True)
+
+
+def test_another_version_on_a_worker_is_named(client, fleet):
+    client.run(setattr_on_wearout := lambda version: setattr(__import__("wearout"), "__version__", version), "9.9.9")
+    try:
+        with pytest.raises(wo.InputError, match=r"A worker has wearout 9\.9\.9"):
+            wo.sweep(fleet, client=client, **JOB)
+    finally:
+        client.run(setattr_on_wearout, wo.__version__)
+
+
+def test_a_dask_frame_is_computed_on_the_cluster(client, fleet):
+    table = pytest.importorskip("dask.dataframe").read_parquet(fleet).repartition(npartitions=3)
+    assert_frame_equal(wo.sweep(table, client=client, **JOB).to_frame(), wo.sweep(fleet, **JOB).to_frame())
+
+
+@pytest.fixture
+def scheduler(tmp_path):
+    """A scheduler in a process of its own, and its address."""
+    options = ["--host=127.0.0.1", "--port=0", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
+    command = [sys.executable, "-m", "distributed.cli.dask_scheduler", *options, f"--scheduler-file={tmp_path / 's'}"]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+        while process.poll() is None and not ((tmp_path / "s").exists() and (tmp_path / "s").read_text().endswith("}")):
+            time.sleep(0.05)
+        yield process, json.loads((tmp_path / "s").read_text())["address"]
+        process.kill()
+
+
+def test_no_workers(scheduler, fleet, monkeypatch):
+    monkeypatch.setattr("wearout.fleet.cluster.FIRST_WORKER_SECONDS", 1)
+    with (
+        distributed.Client(scheduler[1], set_as_default=False) as alone,
+        pytest.raises(wo.WearoutError, match="no workers"),
+    ):
+        wo.sweep(fleet, client=alone, **JOB)
+
+
+def test_a_lost_scheduler_keeps_the_finished_partitions(scheduler, fleet, tmp_path):
+    (process, address), pipes = scheduler, {"stderr": subprocess.PIPE, "text": True}
+    worker = [
+        "distributed.cli.dask_worker",
+        address,
+        "--host=127.0.0.1",
+        "--no-nanny",
+        "--no-dashboard",
+        "--nthreads=1",
+    ]
+    worker.append("--dashboard-address=127.0.0.1:0")
+    flags = ["--policy=age_replacement", "--preventive-cost=1", "--vary=failure_cost=4,9,20", "--partition-rows=30"]
+    command = ["-c", "import sys; from wearout.cli import main; sys.exit(main())", "sweep", fleet, *flags]
+    with subprocess.Popen([sys.executable, "-m", *worker], stderr=subprocess.DEVNULL) as working:
+        try:
+            with distributed.Client(address, set_as_default=False) as waiting:
+                waiting.wait_for_workers(1, timeout=120)
+            command += [f"--output={tmp_path / 'out'}", f"--scheduler={address}"]
+            with subprocess.Popen([sys.executable, *command], **pipes) as sweep:
+                while sweep.poll() is None and len(list(tmp_path.glob("out.partial/part-*"))) < 3:
+                    time.sleep(0.005)
+                process.kill()
+                complaint = sweep.communicate(timeout=120)[1]
+        finally:
+            working.kill()
+    assert (sweep.returncode, "scheduler was lost" in complaint, "Traceback" in complaint) == (2, True, False), (
+        complaint
+    )
+    assert wo.sweep(fleet, output=tmp_path / "out", partition_rows=30, **JOB).resumed >= 90

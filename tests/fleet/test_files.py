@@ -13,7 +13,7 @@ import pytest
 import wearout as wo
 from polars.testing import assert_frame_equal
 from wearout.fleet.scenarios import Job
-from wearout.records import fleets as source
+from wearout.records import fleet_source as source
 
 JOB = {"policy": "age_replacement", "preventive_cost": 1, "vary": {"failure_cost": [4, 9]}}
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and resource limits")
@@ -163,7 +163,7 @@ def test_a_full_disk_leaves_the_earlier_output(fleet, tmp_path, name):
 
 
 @posix
-@pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGKILL"])
 def test_a_signal_leaves_the_earlier_output(fleet, tmp_path, stop):
     (tmp_path / "out.parquet").write_bytes(b"earlier")
     hearing = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
@@ -174,8 +174,9 @@ def test_a_signal_leaves_the_earlier_output(fleet, tmp_path, stop):
         process.send_signal(getattr(signal, stop))
         complaint = process.communicate(timeout=60)[1]
     assert (tmp_path / "out.parquet").read_bytes() == b"earlier"
-    if stop == "SIGINT":
-        assert (process.returncode, complaint.strip(), names(tmp_path)) == (130, "", ["in.parquet", "out.parquet"])
+    if stop != "SIGKILL":
+        status = 128 + getattr(signal, stop)
+        assert (process.returncode, complaint.strip(), names(tmp_path)) == (status, "", ["in.parquet", "out.parquet"])
 
 
 def test_a_terminal_shows_progress(fleet, capsys, monkeypatch):

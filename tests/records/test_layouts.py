@@ -50,6 +50,7 @@ SHIPMENTS += [(None, 3, S, 94), (None, 2, S, 109), (None, 1, S, 136)]
 LAYOUTS |= {
     "Month,Shipped,Feb,Mar,Apr|Jan,100,1,2,3|Feb,120,,5,6|Mar,140,,,4": SHIPMENTS,
     "Ship month,Units,2024-02,2024-03,2024-04|2024-01,100,1,2,3|2024-02,120,0,5,6|2024-03,140,0,0,4": SHIPMENTS,
+    "Month,Shipped,Feb,Mar,Apr,May,Notes|Jan,100,1,2,3,,x|Feb,120,,5,6,,|Mar,140,,,4,,": SHIPMENTS,
     "Lot,Sold,1,2,3|Jan,100,1,2,3|Feb,120,5,6,|Mar,140,4,,": SHIPMENTS,
 }
 

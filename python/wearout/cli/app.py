@@ -10,9 +10,12 @@ import io
 import os
 import pkgutil
 import re
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Annotated, Any
 
@@ -40,7 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     try:
-        with options_as_flags(), command_line(arguments), warnings.catch_warnings():
+        with options_as_flags(), command_line(arguments), _tidy_termination(), warnings.catch_warnings():
             warnings.simplefilter("default", WearoutWarning)
             warnings.showwarning = lambda message, *_, **__: complain(f"Warning: {message}")
             status = _application(arguments[0])(arguments, prog_name="wearout", standalone_mode=False)
@@ -58,9 +61,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _discard_output()
         return CLOSED_PIPE
     except OSError as error:
+        if sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename:
+            # That is how Windows reports a closed pipe.
+            _discard_output()
+            return CLOSED_PIPE
         complain(f"Error: Cannot use {error.filename or 'standard output'}: {error.strerror or error}.")
         if error.errno == errno.ENOSPC and not error.filename:
             _discard_output()
+    except _Terminated:
+        return 128 + signal.SIGTERM
     except (KeyboardInterrupt, typer.Abort):
         return 130
     except BaseException as error:  # A panic in a Rust library is no Exception.
@@ -72,6 +81,27 @@ def main(arguments: Sequence[str] | None = None) -> int:
         )
         return 1
     return BAD_INPUT
+
+
+class _Terminated(BaseException):
+    """The process was asked to end."""
+
+
+@contextmanager
+def _tidy_termination() -> Iterator[None]:
+    """SIGTERM unwinds the command as Ctrl-C does, so that no scratch file is left."""
+    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+
+    def terminate(*_: object) -> None:
+        raise _Terminated
+
+    signal.signal(signal.SIGTERM, terminate)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def _discard_output() -> None:

@@ -25,7 +25,7 @@ _MOST_REASONS = 8
 
 FleetFile = Annotated[
     Path,
-    typer.Argument(metavar="FILE", help="One row for each asset: CSV, TSV, xlsx or Parquet, or - for standard input."),
+    typer.Argument(metavar="FILE", help="One row for each asset: a table's path or URL, or - for standard input."),
 ]
 
 

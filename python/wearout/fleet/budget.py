@@ -17,7 +17,7 @@ from .._errors import InputError
 from .._numbers import POSITIVE, Array, scalar, shown
 from .._status import Status
 from ..policies import AgeReplacement, ModifiedBlockReplacement, RunToFailure
-from ..records.fleets import Source
+from ..records.fleet_source import Source
 from .portfolio import COLUMNS, Portfolio, read
 from .rows import Batch, statuses
 

@@ -13,7 +13,8 @@ from .._errors import InputError
 from .._native import Fleet, fleet
 from .._numbers import NOT_NEGATIVE, POSITIVE, Array, Range, scalar, whole_number
 from ..policies import BlockReplacement, ModifiedBlockReplacement, RunToFailure
-from ..records.fleets import Columns, Source
+from ..records.fleet_source import Source
+from ..records.fleets import Columns
 from .budget import Allocation
 from .due import deferral_cost, exposure, funded
 from .portfolio import COLUMNS as POLICY_COLUMNS

@@ -12,7 +12,8 @@ from .._errors import InputError, warn
 from .._numbers import Array
 from .._text import counted, listed
 from ..policies import AgeReplacement, BlockReplacement, MinimalRepair, ModifiedBlockReplacement, RunToFailure
-from ..records.fleets import Columns, Source, set_aside
+from ..records.fleet_source import Source
+from ..records.fleets import Columns, set_aside
 from ..renewal.stock import UNITS
 from .rows import Batch, Rows, batch_of, extended, groups_for
 from .signatures import checked_values, policy_named, signature_of
@@ -73,6 +74,7 @@ class Portfolio:
 
 def read(source: Source, columns: Columns, values: Mapping[str, Any], choose_intervals: bool) -> Portfolio:
     values, frame = checked_values(values, columns), source.whole()
+    source.check_units(values, has_period=True)
     if choose_intervals and "interval" in values:
         raise InputError("A budget chooses the intervals. Leave out interval, or bound it with max_interval.")
     if choose_intervals and "interval" in frame.columns:

@@ -17,11 +17,13 @@ from .._numbers import whole_number
 from .._status import Status
 from .._text import printable
 from ..policies import Policy
-from ..records.fleets import Piece, Source
+from ..records.fleet_source import Piece, Source
 from ..tables.limits import MAX_ROWS, check_limit
-from ..tables.output import TABLE_SUFFIXES, check_destination
+from ..tables.output import TABLE_SUFFIXES, check_destination, check_suffix
+from ..tables.parts import RemoteRows
+from ..tables.remote import Url
 from ..tables.sink import write_stream
-from .partitions import Folder, manifest
+from .partitions import Folder, RemoteFolder, manifest
 from .scenarios import Job
 from .signatures import checked_values
 
@@ -70,7 +72,7 @@ class Sweep:
     notes: list[str]
     """What was assumed or decided in reading."""
 
-    def __init__(self, tally: Tally, result: pl.DataFrame | Path, notes: list[str], resumed: int = 0) -> None:
+    def __init__(self, tally: Tally, result: pl.DataFrame | Path | Url, notes: list[str], resumed: int = 0) -> None:
         self.rows, self.resumed, self.notes, self._result = tally.statuses.total(), resumed, notes, result
         self.statuses = {status.name: tally.statuses[status.name] for status in Status}
         self.reasons = dict(sorted(tally.reasons.items(), key=lambda item: (-item[1], item[0])))
@@ -79,9 +81,13 @@ class Sweep:
         """The result as a Polars frame. One that was written as Parquet is read back."""
         if isinstance(self._result, pl.DataFrame):
             return self._result
-        if self._result.is_file() and self._result.suffix.lower() != ".parquet":
-            raise InputError(f"The result is in {self._result}. For a frame, write Parquet or give no output.")
-        return pl.read_parquet(self._result, glob=False)
+        place = self._result
+        is_file = bool(place.suffix) if isinstance(place, Url) else place.is_file()
+        if is_file and place.suffix.lower() != ".parquet":
+            raise InputError(f"The result is in {place}. For a frame, write Parquet or give no output.")
+        if isinstance(place, Url):
+            return pl.read_parquet(place.read()) if is_file else RemoteRows.scan(place, place.files()).collect()
+        return pl.read_parquet(place, glob=False)
 
     def __repr__(self) -> str:
         return f"Sweep(rows={self.rows}, {', '.join(f'{name}={n}' for name, n in self.statuses.items() if n)})"
@@ -99,9 +105,18 @@ def sweep(
 ) -> Sweep:
     """Optimises a policy for each row of a table, under every combination of the values in `vary`.
 
-    The table is a path or a frame. Its columns have the names of the arguments of the law, the policy and its
-    `optimize`, and `values` stand in for those that it lacks. Of several policies, each row gets the cheapest.
-    `output` is a file, or a folder of partitions if it has no extension. `client` is a `distributed.Client`.
+    Args:
+        table: A path, a URL, or a pandas, Polars or Dask frame. Its columns have the names of the arguments of the
+            law, the policy and its `optimize`.
+        policy: A policy's name or class. Of several, each row gets the cheapest.
+        vary: For each argument, the values to try.
+        output: A path or a URL: a file, or a folder of partitions if it has no extension.
+        client: A `distributed.Client`, to run on its cluster.
+        partition_rows: The most rows in a partition.
+        **values: Arguments that stand in for missing columns and empty cells.
+
+    Returns:
+        The account of the sweep, whose `to_frame()` gives the rows.
 
     >>> import wearout as wo
     >>> fleet = {"asset": ["007", "008"], "shape": [2.5, 4], "scale": [1000, 600]}
@@ -110,7 +125,7 @@ def sweep(
     [493.0, 355.0, 323.0, 263.0]
     """
     job = job_of(policy, vary or {}, values)
-    return run(Source(table, job.columns), job, None if output is None else Path(output), client, partition_rows)
+    return run(Source(table, job.columns, client=client), job, output, client, partition_rows)
 
 
 def job_of(policy: Any, vary: Mapping[str, Any], values: Mapping[str, Any]) -> Job:
@@ -119,7 +134,10 @@ def job_of(policy: Any, vary: Mapping[str, Any], values: Mapping[str, Any]) -> J
     return Job.of(policy, vary, checked_values(values, Job.of(policy, {}, {}).columns))
 
 
-def run(source: Source, job: Job, output: Path | None, client: Any, partition_rows: int) -> Sweep:
+def run(
+    source: Source, job: Job, destination: str | os.PathLike[str] | None, client: Any, partition_rows: int
+) -> Sweep:
+    source.check_units([*job.values, *job.vary])
     partition_rows = whole_number("partition_rows", partition_rows, 1, MAX_ROWS)
     total, tally = source.size * job.scenarios, Tally()
     notes = source.remarks(job.values, job.vary)
@@ -127,11 +145,17 @@ def run(source: Source, job: Job, output: Path | None, client: Any, partition_ro
     held = [name for name in source.header() if name in decisions and name not in job.vary]
     notes += [f'The column "{name}" is held fixed. Only its empty cells are optimised.' for name in held]
     assets = max(partition_rows // job.scenarios, 1)
-    output = output and output.expanduser()
-    if output and (output.is_dir() or not output.suffix):
+    output = None if destination is None else Url.of(destination) or Path(destination).expanduser()
+    if isinstance(output, Url) and source.url and str(source.url / "").startswith(str(output / "")):
+        raise InputError(f"{output} holds the input, which would be lost. Choose another name.")
+    if output and (not output.suffix or (isinstance(output, Path) and output.is_dir())):
         return _partitioned(source, job, output, client, partition_rows, notes)
 
-    if output:
+    if isinstance(output, Url):
+        check_suffix(str(output), output.suffix, TABLE_SUFFIXES)
+        if not output.is_web:
+            output.files()  # A store that is out of reach should say so before the work.
+    elif output:
         check_destination(output, TABLE_SUFFIXES, [source.path])
     else:
         check_limit("The result", total, MAX_ROWS, "rows", "Give an output, to which it is streamed")
@@ -143,23 +167,33 @@ def run(source: Source, job: Job, output: Path | None, client: Any, partition_ro
         counted = (advance(tally.count(frame)) for frame in frames)
         if output:
             write_stream(counted, output)
-        return Sweep(tally, output.absolute() if output else pl.concat(counted), notes)
+        return Sweep(tally, _settled(output) if output else pl.concat(counted), notes)
 
 
-def _partitioned(source: Source, job: Job, output: Path, client: Any, partition_rows: int, notes: list[str]) -> Sweep:
-    if source.path and source.path.resolve().is_relative_to(output.resolve()):
+def _settled(output: Path | Url) -> Path | Url:
+    return output.absolute() if isinstance(output, Path) else output
+
+
+def _partitioned(
+    source: Source, job: Job, output: Path | Url, client: Any, partition_rows: int, notes: list[str]
+) -> Sweep:
+    if isinstance(output, Path) and source.path and source.path.resolve().is_relative_to(output.resolve()):
         raise InputError(f"{printable(str(output))} holds the input, which would be lost. Choose another name.")
     tally, earlier = Tally(), Tally()
     with _writing(output):
-        folder = Folder(output, manifest(source, job, partition_rows))
+        wanted = manifest(source, job, partition_rows)
+        folder = RemoteFolder(output, wanted) if isinstance(output, Url) else Folder(output, wanted)
     with _progress(source.size * job.scenarios) as advance:
 
         def tasks() -> Iterator[Callable[[], Tally]]:
             for number, piece in enumerate(source.pieces(max(partition_rows // job.scenarios, 1))):
-                if (path := folder.part(number)).exists():
-                    advance(earlier.count(pl.read_parquet(path, columns=["status", "reason"], glob=False)))
-                else:
-                    yield partial(_write, piece, job, path, None if client else advance)
+                if (written := folder.finished(number)) is not None:
+                    try:
+                        advance(earlier.count(pl.read_parquet(written, columns=["status", "reason"], glob=False)))
+                        continue
+                    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
+                        notes.append(f"{folder.part(number).name} of the earlier run was damaged, and was made again.")
+                yield partial(_write, piece, job, folder.part(number), None if client else advance)
 
         try:
             with closing(_results(client, tasks())) as results:
@@ -172,15 +206,15 @@ def _partitioned(source: Source, job: Job, output: Path, client: Any, partition_
     with _writing(output):
         folder.finish()
     tally.add(earlier)
-    return Sweep(tally, output.absolute(), notes, earlier.statuses.total())
+    return Sweep(tally, _settled(output), notes, earlier.statuses.total())
 
 
 def _solve(piece: Piece, job: Job) -> pl.DataFrame:
     return pl.concat(job.chunks(piece.read()))
 
 
-def _write(piece: Piece, job: Job, path: Path, advance: Callable[[pl.DataFrame], pl.DataFrame] | None) -> Tally:
-    if not path.parent.is_dir():
+def _write(piece: Piece, job: Job, path: Path | Url, advance: Callable[[pl.DataFrame], pl.DataFrame] | None) -> Tally:
+    if isinstance(path, Path) and not path.parent.is_dir():
         raise InputError(f"Cannot reach {printable(str(path.parent))}. Every worker must see the output at that path.")
     tally = Tally()
     frames: Iterable[pl.DataFrame] = map(tally.count, job.chunks(piece.read()))
@@ -203,7 +237,7 @@ def cluster() -> Any:
 
 
 @contextmanager
-def _writing(output: Path) -> Iterator[None]:
+def _writing(output: Path | Url) -> Iterator[None]:
     try:
         yield
     except OSError as error:

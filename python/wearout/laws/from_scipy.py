@@ -1,7 +1,10 @@
 """Tabulates SciPy's laws once, so that Rust never calls back into Python."""
 
+import hashlib
+import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +20,7 @@ _TOLERANCE = 1e-12
 _WORST_ACCEPTED = 1e-8
 _RESOLUTION = 1e-11
 _MOST_PANELS = 20_000
+_TABULATING = threading.RLock()
 _MOST_LAWS = 10_000
 _EPSILON = float(np.finfo(float).eps)
 _TAILS = 10.0 ** -np.array([0.5, 1, 2, 3, 4, 6, 8, 10, 12, 14, 16, 24, 40, 70, 120, 200, 290])
@@ -135,6 +139,35 @@ def _members(law: Any, shape: tuple[int, ...]) -> list[Any]:
     return [member(index) for index in np.ndindex(shape)]
 
 
+class _ThisThread:
+    """Stands for the pattern of a filter of warnings, and matches whatever is raised on the thread that made it."""
+
+    def __init__(self) -> None:
+        self._thread = threading.get_ident()
+
+    def match(self, _: str) -> bool:
+        return threading.get_ident() == self._thread
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """SciPy warns of the overflows that probing its far tails is meant to find.
+
+    `catch_warnings` would silence the other threads too, and two at once would leave the process silent for good.
+    SciPy itself uses it for some laws, hence the lock.
+    """
+    filters: Any = warnings.filters
+    with _TABULATING:
+        filters.insert(0, own := ("ignore", _ThisThread(), Warning, None, 0))
+        try:
+            yield
+        finally:
+            current: Any = warnings.filters
+            for held in (filters, current):
+                with suppress(ValueError):
+                    held.remove(own)
+
+
 class Tabulated(TableLaw):
     """A continuous SciPy law, as a table."""
 
@@ -144,9 +177,7 @@ class Tabulated(TableLaw):
 
     def __init__(self, name: str, law: Any) -> None:
         shape = np.broadcast_shapes(*map(np.shape, law.support()))
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            # SciPy warns of the overflows that probing its far tails is meant to find.
-            warnings.simplefilter("ignore")
+        with _quietly(), np.errstate(all="ignore"):
             sources = [_Source(member) for member in _members(law, shape)]
             samples = [_sample(source) if source.end > 0 else None for source in sources]
         if None in samples:
@@ -162,6 +193,11 @@ class Tabulated(TableLaw):
     def parameters(self) -> dict[str, Any]:
         return {"source": self.source}
 
+    def digest(self) -> str:
+        """Equal for laws that have the same table."""
+        found = [one and (*one[:3], one[3].tolist()) for one in self._samples]
+        return hashlib.sha256(repr(found).encode()).hexdigest()
+
     def _build(self) -> list[core.Table | None]:
         return [samples and core.tabulated(*samples) for samples in self._samples]
 
@@ -173,7 +209,13 @@ class Tabulated(TableLaw):
 
 
 def _life_table(name: str, law: Any) -> Discrete:
-    first, oldest = np.min(law.support()[0]), np.max(law.isf(1e-15))
+    first = np.min(law.support()[0])
+    if hasattr(law, "isf"):
+        oldest = np.max(law.isf(1e-15))
+    else:
+        # The inverse of SciPy's newer discrete laws is not to be relied on so far out.
+        ages = (min(2.0**power, MOST_PERIODS) for power in range(25))
+        oldest = min(next((age for age in ages if np.max(law.ccdf(age)) < 1e-15), np.inf), np.max(law.support()[1]))
     if not (first >= 1 and first == int(first) and oldest <= MOST_PERIODS):
         raise InputError(
             f"{name} is a discrete SciPy law from {first:g} to {oldest:g}. Its values must be periods from 1 to "
@@ -192,12 +234,14 @@ def as_law(name: str, value: Any) -> Law:
         places = {id(item): index for index, item in reversed(list(enumerate(value)))}
         laws = {key: as_law(f"{name}[{index}]", value[index]) for key, index in reversed(places.items())}
         return Listed(name, [laws[id(item)] for item in value])
-    lacks_parameters = getattr(value, "numargs", None)
+    lacks_parameters = getattr(value, "numargs", None) or isinstance(value, type)
     if lacks_parameters or not (hasattr(value, "cdf") and hasattr(value, "support")):
         remedy = (
             "Pass its .law." if hasattr(value, "law") else "Give one such as wo.Weibull(2, 1000) or a frozen SciPy law."
         )
-        raise InputError(f"{name} is a {type(value).__name__}, not a life law. {remedy}")
-    if hasattr(value, "isf") and hasattr(getattr(value, "dist", value), "pmf"):
+        kind = "class" if isinstance(value, type) else type(value).__name__
+        raise InputError(f"{name} is a {kind}, not a life law. {remedy}")
+    is_new_style = any(kind.__name__ == "DiscreteDistribution" for kind in type(value).__mro__)
+    if is_new_style or (hasattr(value, "isf") and hasattr(getattr(value, "dist", value), "pmf")):
         return _life_table(name, value)
     return Tabulated(name, value)

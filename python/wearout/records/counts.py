@@ -97,6 +97,9 @@ def _warranty_chart(survey: Survey) -> Counted | None:
     shipped = next((c for c in columns[:3] if c.is_whole and c.filled == 1 and _SHIPPED.fits(c.name)), None)
     shipped = shipped or next((c for c in columns[1:2] if c.is_whole and c.filled == 1), None)
     periods = [c for c in columns[columns.index(shipped) + 1 :] if "total" not in words_of(c.name)] if shipped else []
+    # Remarks may follow the triangle, and so may periods that have not come.
+    while periods and not periods[-1].is_number:
+        periods.pop()
     if shipped is None or len(periods) < 3 or not 3 <= len(survey.rows) == len(survey.sample):
         return None
     if not all(

@@ -6,7 +6,7 @@ import math
 import os
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from .._errors import InputError
 from .._text import listed, printable, quoted
 from .._threads import refuse_if_forked
 from .limits import check_limit
+from .remote import Url
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
 SHEET_ROWS = 1_048_575
@@ -34,15 +35,21 @@ _HARMLESS = r"^\s*(?:[+-][\d.,]+(?:[eE][+-]?\d+)?|(?:[=+-][A-Za-z][\w.]*)+|-+)\s
 
 def check_destination(path: Path, suffixes: Iterable[str] = (), inputs: Iterable[Path | None] = ()) -> None:
     """Refuse, before any long work, a path that cannot be written or that would overwrite an input."""
-    name, suffixes = printable(str(path)), list(suffixes)
-    if suffixes and path.suffix.lower() not in suffixes:
-        raise InputError(f"Cannot tell the format of {name}. The extensions for it are {listed(suffixes)}.")
+    name = printable(str(path))
+    if url := Url.of(path):
+        raise InputError(f"Cannot write {url}: only a sweep writes to a URL. Give a path on this machine.")
+    check_suffix(name, path.suffix, list(suffixes))
     if not path.parent.is_dir():
         raise InputError(f"Cannot write {name}: its folder does not exist.")
     if path.exists() and not path.is_file():
         raise InputError(f"Cannot write {name}: it is not an ordinary file.")
     if path.exists() and any(source and source.exists() and path.samefile(source) for source in inputs):
         raise InputError(f"{name} is also an input, and would be lost. Choose another name.")
+
+
+def check_suffix(name: str, suffix: str, suffixes: Sequence[str]) -> None:
+    if suffixes and suffix.lower() not in suffixes:
+        raise InputError(f"Cannot tell the format of {name}. The extensions for it are {listed(suffixes)}.")
 
 
 @contextmanager

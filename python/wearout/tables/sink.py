@@ -6,6 +6,7 @@ from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 from queue import Empty, Full, Queue
+from tempfile import TemporaryDirectory
 
 import polars as pl
 from polars.io.plugins import register_io_source
@@ -14,10 +15,15 @@ from .._errors import InputError
 from .._text import printable
 from .limits import check_limit
 from .output import SHEET_ROWS, flush_to_disk, write_table, write_text, written_whole
+from .remote import Url
 
 
-def write_stream(frames: Iterable[pl.DataFrame], path: Path) -> None:
+def write_stream(frames: Iterable[pl.DataFrame], path: Path | Url) -> None:
     """The format is that of the extension. There must be at least one frame."""
+    if isinstance(path, Url):
+        with TemporaryDirectory(prefix="wearout-") as folder:
+            write_stream(frames, copy := Path(folder, "result" + path.suffix))
+            return path.write(copy)
     suffix = path.suffix.lower()
     if suffix == ".xlsx":
         held: list[pl.DataFrame] = []
@@ -63,7 +69,9 @@ def _write_parquet(frames: Iterator[pl.DataFrame], path: Path) -> None:
         try:
             writing = pool.submit(stream.sink_parquet, path)
             flushing = pool.submit(flush)
-            all(map(send, chain([first], frames, [None])))
+            for frame in chain([first], frames, [None]):
+                if not send(frame):
+                    break
             writing.result()
             flushing.result()
         finally:

@@ -3,9 +3,10 @@
 import gzip
 import io
 import os
+import re
 import sys
 import zlib
-from collections.abc import Sequence
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from .frames import from_frame, plainly_named
 from .header import Expected, column_names, filled, is_units_row, with_units
 from .ledger import Ledger
 from .limits import MAX_FILE_BYTES, check_limit, check_shape
+from .remote import Url
 from .table import Format, Table
 
 _TOTAL = r"(?i)^\s*(?:grand |sub)?(?:totals?|totale|totali|totaux|sum|summe|gesamt|somma|suma|average|mean)\s*:?\s*$"
@@ -134,6 +136,10 @@ def _ends_with_totals(texts: list[pl.Series]) -> bool:
 def _load(source: Any) -> tuple[str, bytes]:
     if isinstance(source, str | os.PathLike) and os.fspath(source) == "-":
         source = sys.stdin.buffer
+    if url := Url.of(source):
+        data = url.read(MAX_FILE_BYTES + 1)
+        check_limit(url.name, len(data), MAX_FILE_BYTES, "bytes or more")
+        return url.name, data
     is_open = hasattr(source, "read")
     name = "the input" if is_open else printable(Path(source).name or str(source))
     try:
@@ -165,20 +171,25 @@ def _unpacked(data: bytes, name: str) -> bytes:
 
 
 def parquet_files(folder: Path) -> list[Path]:
-    """A folder's data files in order, without the hidden ones and the marks that writers leave, such as _SUCCESS."""
-    files = [
-        path for path in sorted(folder.rglob("*")) if path.is_file() and is_data_file(path.relative_to(folder).parts)
-    ]
-    files = [path for path in files if path.suffix.lower() in (".parquet", ".pq")] or [
-        path for path in files if not path.suffix
-    ]
-    if not files:
+    """A folder's data files, in order."""
+    names = [path.relative_to(folder).as_posix() for path in sorted(folder.rglob("*")) if path.is_file()]
+    check_finished(printable(str(folder)), names)
+    if not (names := data_files(names)):
         raise InputError(f"Cannot read {printable(str(folder))}: it is a folder with no Parquet file.")
-    return files
+    return [folder / name for name in names]
 
 
-def is_data_file(parts: Sequence[str]) -> bool:
-    return not any(part.startswith((".", "_")) and "=" not in part for part in parts)
+def data_files(names: list[str]) -> list[str]:
+    """Of the paths in a folder, those of Parquet files: not the hidden ones, or the marks that writers leave."""
+    names = [name for name in names if not re.search(r"(?:^|/)[._][^/=]*(?:/|$)", name)]
+    named = [name for name in names if name.lower().endswith((".parquet", ".pq", ".parq"))]
+    return named or [name for name in names if "." not in name.rpartition("/")[2]]
+
+
+def check_finished(name: str, entries: Collection[str]) -> None:
+    """A folder of our own keeps its manifest until its last part is written."""
+    if "manifest.json" in entries and (name.endswith(".partial") or "_WEAROUT_SWEEP" in entries):
+        raise InputError(f"{name} is an unfinished sweep. Run that sweep again to finish it.")
 
 
 def _from_parquet(source: io.BytesIO | list[Path], name: str) -> pl.DataFrame:

@@ -48,7 +48,7 @@ def command(
     from ...fleet.budget import Allocation
     from ...fleet.forecasting import COLUMNS, Forecast, settings_of
     from ...fleet.portfolio import read
-    from ...records.fleets import Source
+    from ...records.fleet_source import Source
     from ...tables.output import TABLE_SUFFIXES, check_destination, write_table
     from ..options import check_ranges
 

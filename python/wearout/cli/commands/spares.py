@@ -88,6 +88,7 @@ def command(
             say()
     else:
         from ...fitting.groups import fit_groups
+        from ...records.account import summary
 
         assert file
         records = reading.read(file, files)
@@ -98,7 +99,7 @@ def command(
             records.time_unit,
             records.notes,
         )
-        groups, account = [], records._summary()
+        groups, account = [], summary(records)
         for fit in fits:
             if fit.law is None:
                 groups.append({"group": fit.group, "error": fit.error})

@@ -2,11 +2,10 @@
 
 import re
 from contextlib import nullcontext
-from pathlib import Path
 from typing import Annotated, Any
 
 from ..._errors import InputError
-from ..._text import counted, listed, option, quoted
+from ..._text import counted, listed, option, quoted, without_secrets
 from ..fleet import (
     FleetFile,
     ValueOptions,
@@ -35,8 +34,8 @@ def command(
     ] = None,
     scheduler: Annotated[str | None, flag(_SWEEP, "ADDRESS", "Run on the Dask cluster at this address.")] = None,
     output: Annotated[
-        Path | None,
-        flag(_OUTPUT, "PATH", "A .parquet, .csv, .tsv or .xlsx file, or a folder of partitions, which can resume."),
+        str | None,
+        flag(_OUTPUT, "PATH", "A path or URL: .parquet, .csv, .tsv, .xlsx, or a folder of partitions that can resume."),
     ] = None,
     partition_rows: Annotated[int, flag(_OUTPUT, "N", "The most rows in a partition.")] = 1_000_000,
     json: Json = False,
@@ -45,7 +44,7 @@ def command(
 ) -> None:
     """Find the best interval for every asset of a fleet, under every scenario of a grid."""
     from ...fleet.sweeping import cluster, job_of, run
-    from ...records.fleets import Source
+    from ...records.fleet_source import Source
 
     names = [name for text in policy for name in text.split(",")]
     columns = job_of(names, {}, {}).columns
@@ -62,7 +61,9 @@ def command(
         raise InputError(f"No row has a result: {listed(done.reasons, 3)}.")
     if json:
         account = {name: getattr(done, name) for name in ("rows", "statuses", "reasons", "resumed", "notes")}
-        print_json(account | ({"output": str(output)} if output else {"results": json_rows(done.to_frame())}))
+        print_json(
+            account | ({"output": without_secrets(output)} if output else {"results": json_rows(done.to_frame())})
+        )
         return
 
     scenarios = f" under {job.scenarios:,} scenarios" * (job.scenarios > 1)
@@ -81,7 +82,7 @@ def command(
     print_reasons("Invalid", done.reasons)
     if output:
         say()
-        say(f"Wrote {counted(done.rows, 'row')} to {output}.")
+        say(f"Wrote {counted(done.rows, 'row')} to {without_secrets(output)}.")
 
 
 def _levels(name: str, text: str) -> Any:
