@@ -78,6 +78,7 @@ nav:
       - commands.md
       - Python: []
       - glossary.md
+      - bibliography.md
       - speed.md
       - limits.md
       - Example data: examples.md

@@ -16,6 +16,9 @@ MOST_THREADS = 4096
 def set_threads(count: int | None) -> None:
     """Use this many threads from now on. `None` is one for each core. Results do not depend on it.
 
+    Args:
+        count: The number of threads, or `None`.
+
     >>> import wearout as wo
     >>> wo.set_threads(1)
     >>> wo.get_threads()

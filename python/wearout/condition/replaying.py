@@ -81,6 +81,7 @@ def replay(
     ends before that is replaced then at the latest, at the planned cost.
 
     Args:
+        unit, time, value, threshold: The histories, and the signal at which a unit has failed.
         cost_ratio: The cost of a planned replacement over that of a failure, or several.
         model: The models of the predictive policies.
         noise: The standard deviation of an error that is added to what the policies see, or several.

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import InputError, NoEstimateError, warn
-from .._numbers import OPEN_PROBABILITY, POSITIVE, Array, Numbers, floats, scalar, unwrapped
+from .._numbers import OPEN_PROBABILITY, POSITIVE, Array, floats, scalar
 from .._plotting import axes
+from .._values import Values, as_values
 from ..laws import Discrete
 from ..laws.base import MOST_PERIODS
 from .lives import Lives, lives
@@ -39,11 +40,11 @@ class KaplanMeier(Tabular):
     confidence: float
     _oldest: float = field(kw_only=True)
 
-    def sf(self, t: ArrayLike) -> Numbers:
+    def sf(self, t: ArrayLike) -> Values:
         """The share that outlives age t. Beyond the oldest record it is NaN, unless all had failed by then."""
         ages = floats("t", t)
         values = np.r_[1, self.survival][np.searchsorted(self.time, ages, side="right")]
-        return unwrapped(np.where(np.isnan(ages) | ((ages > self._oldest) & (values > 0)), np.nan, values))
+        return as_values(np.where(np.isnan(ages) | ((ages > self._oldest) & (values > 0)), np.nan, values))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The steps of the survival, with their bounds."""
@@ -148,6 +149,18 @@ def kaplan_meier(
 
     With late entry it is conditional on outliving the first entry.
 
+    R(t) = Π(1 − dᵢ/nᵢ) over the ages up to t, with dᵢ failures among nᵢ at risk (Kaplan and Meier, 1958).
+
+    Args:
+        time: The age of each record.
+        failed: True for a failure, and False for a suspension. By default all failed.
+        count: The number of units in each row.
+        entry: The age at which each unit was first seen (left truncation).
+        confidence: The level of the bounds.
+
+    Returns:
+        The steps of the survival, with their bounds.
+
     >>> import wearout as wo
     >>> wo.kaplan_meier([2, 3, 5, 8], [1, 0, 1, 0]).sf([1, 4, 6])
     array([1.   , 0.75 , 0.375])
@@ -173,6 +186,16 @@ def life_table(
     """The Kaplan–Meier estimate in periods of length `step`. The other arguments are those of `fit`.
 
     Period k has the ages above (k − 1)·step, up to k·step.
+
+    Args:
+        time: The age of each record.
+        failed: True for a failure, and False for a suspension. By default all failed.
+        step: The length of a period.
+        count: The number of units in each row.
+        entry: The age at which each unit was first seen (left truncation).
+
+    Returns:
+        The probability of failure, the survival and the hazard of each period.
 
     >>> import wearout as wo
     >>> wo.life_table([80, 150, 160, 190, 250], [1, 0, 1, 1, 1], step=100)

@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _html
 from .._errors import InputError, NoEstimateError
-from .._numbers import OPEN_PROBABILITY, Array, Numbers, checked, choice, scalar, shown, unwrapped
+from .._numbers import OPEN_PROBABILITY, Array, checked, choice, scalar, shown
 from .._status import Status
+from .._values import Values, as_values
 from ..laws import Law
 from .bounds import cdf_bounds, parameter_bounds, quantile_bounds
 from .covariates import Regression
@@ -45,10 +46,10 @@ class Fit(Generic[AnyLaw]):
     method: str
     groups: NDArray[Any] | None
     """The labels of `by` in ascending order, which is that of the results."""
-    failures: Numbers
-    suspensions: Numbers
-    log_likelihood: Numbers
-    aicc: Numbers
+    failures: Values
+    suspensions: Values
+    log_likelihood: Values
+    aicc: Values
     """Akaike's criterion, corrected for the number of units. Lower is better."""
     ranking: dict[str, float] | None
     """Under `law="auto"`, the AICc of each law from best to worst, with NaN for one that has no estimate."""
@@ -91,8 +92,8 @@ class Fit(Generic[AnyLaw]):
         """The law at these values of all the covariates. Arrays give a fleet."""
         return self._law_of(self._problem.at(covariates))
 
-    def _shaped(self, values: Array) -> Numbers:
-        return unwrapped(values.reshape(self._problem.lives.shape).copy())
+    def _shaped(self, values: Array) -> Values:
+        return as_values(values.reshape(self._problem.lives.shape).copy())
 
     @property
     def status(self) -> Status | NDArray[np.int8]:
@@ -126,7 +127,7 @@ class Fit(Generic[AnyLaw]):
 
     def confidence_interval(
         self, confidence: float = 0.95, *, method: IntervalMethod = "fisher"
-    ) -> dict[str, tuple[Numbers, Numbers]]:
+    ) -> dict[str, tuple[Values, Values]]:
         """The two-sided interval of each fitted parameter and coefficient.
 
         `method` is "fisher", or "likelihood_ratio", which is slower and more accurate with few failures. Both come
@@ -137,14 +138,14 @@ class Fit(Generic[AnyLaw]):
         bounds = parameter_bounds(self._problem, self._found, confidence, by_ratio)
         return {name: (self._shaped(low), self._shaped(high)) for name, (low, high) in bounds.items()}
 
-    def cdf_bounds(self, t: ArrayLike, confidence: float = 0.95) -> tuple[Numbers, Numbers]:
+    def cdf_bounds(self, t: ArrayLike, confidence: float = 0.95) -> tuple[Values, Values]:
         """The two-sided Fisher interval of the share that fails by age t."""
         low, high = cdf_bounds(self._problem, self._found, t, scalar("confidence", confidence, OPEN_PROBABILITY))
-        return unwrapped(low), unwrapped(high)
+        return as_values(low), as_values(high)
 
     def quantile_bounds(
         self, share: ArrayLike, confidence: float = 0.95, *, method: IntervalMethod = "fisher", **covariates: ArrayLike
-    ) -> tuple[Numbers, Numbers]:
+    ) -> tuple[Values, Values]:
         """The two-sided interval of the age by which this share fails: 0.1 for the B10 life.
 
         `method` is as in `confidence_interval`. With covariates, give each one's value, or get those at their means.
@@ -156,7 +157,7 @@ class Fit(Generic[AnyLaw]):
             scalar("confidence", confidence, OPEN_PROBABILITY),
         )
         low, high = quantile_bounds(problem, self._found, shares, confidence, by_ratio)
-        return unwrapped(low), unwrapped(high)
+        return as_values(low), as_values(high)
 
     def plot(self, ax: "Axes | None" = None, *, confidence: float = 0.95) -> "Axes":
         """The probability plot: the failures, the fitted law and its bounds, on that law's paper.

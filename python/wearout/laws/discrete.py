@@ -29,6 +29,10 @@ class Discrete(TableLaw):
     With more than one axis, the last is the period and the others are the fleet. `pdf` and `hazard` give the
     period's probabilities divided by `step`.
 
+    Args:
+        pmf: The probability of failing in each period. They add up to 1.
+        step: The length of a period.
+
     >>> import wearout as wo
     >>> life = wo.Discrete([0.2, 0.3, 0.5], step=100)
     >>> life.sf([50, 100, 250])

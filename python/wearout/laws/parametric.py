@@ -61,6 +61,11 @@ class Parametric(Law):
 class Weibull(Parametric):
     """H(t) = ((t − location)/scale)^shape. A shape above 1 is wear-out, and `location` is a failure-free period.
 
+    Args:
+        shape: β. Below 1 the hazard falls, and above 1 it rises (Weibull, 1951).
+        scale: η, the characteristic life, by which 63% have failed, counted from the location.
+        location: γ, the age before which nothing fails.
+
     >>> import wearout as wo
     >>> wo.Weibull(shape=2, scale=1000).sf(500)
     0.7788...
@@ -114,6 +119,11 @@ class LimitedWeibull(Parametric):
 
 class Exponential(Parametric):
     """A constant failure rate: age does not matter.
+
+    R(t) = exp(−rate·t).
+
+    Args:
+        rate: Failures for each unit of time: 1/MTTF.
 
     >>> import wearout as wo
     >>> wo.Exponential(rate=0.002).mean()
@@ -170,6 +180,12 @@ class _ShapeAndScale(Parametric):
 class Gamma(_ShapeAndScale):
     """The time to the `shape`-th shock, when shocks come `scale` apart on average.
 
+    The density is proportional to t^(shape − 1)·exp(−t/scale).
+
+    Args:
+        shape: Above 1, the hazard rises towards 1/scale.
+        scale: The mean life over the shape.
+
     >>> import wearout as wo
     >>> wo.Gamma(shape=4, scale=100).mean()
     400.0
@@ -182,6 +198,10 @@ class Gamma(_ShapeAndScale):
 class LogLogistic(_ShapeAndScale):
     """R(t) = 1/(1 + (t/scale)^shape). For a shape above 1 the hazard rises, and then falls to 0.
 
+    Args:
+        shape: A higher one gives lives that vary less.
+        scale: The median life.
+
     >>> import wearout as wo
     >>> wo.LogLogistic(shape=4, scale=300).sf(300)
     0.5
@@ -193,6 +213,10 @@ class LogLogistic(_ShapeAndScale):
 
 class Gompertz(_ShapeAndScale):
     """H(t) = shape·(e^(t/scale) − 1): the hazard grows e-fold in each `scale`.
+
+    Args:
+        shape: The hazard of a new unit, times the scale.
+        scale: The time in which the hazard grows e-fold.
 
     >>> import wearout as wo
     >>> wo.Gompertz(shape=0.5, scale=10).hazard(0)
@@ -214,6 +238,12 @@ class _MuAndSigma(Parametric):
 class Lognormal(_MuAndSigma):
     """The logarithm of the life is normal, with mean `mu` and deviation `sigma`.
 
+    F(t) = Φ((ln t − mu)/sigma).
+
+    Args:
+        mu: The mean of ln t. The median life is exp(mu).
+        sigma: The standard deviation of ln t.
+
     >>> import wearout as wo
     >>> round(wo.Lognormal(mu=5, sigma=0.4).median(), 1)
     148.4
@@ -225,6 +255,12 @@ class Lognormal(_MuAndSigma):
 
 class Normal(_MuAndSigma):
     """The normal law truncated at 0. `mu` and `sigma` are those of the law before truncation.
+
+    R(t) = Φ((mu − t)/sigma)/Φ(mu/sigma).
+
+    Args:
+        mu: The mean.
+        sigma: The standard deviation.
 
     >>> import wearout as wo
     >>> round(wo.Normal(mu=100, sigma=80).mean(), 1)

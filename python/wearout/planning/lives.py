@@ -96,7 +96,7 @@ class RecordsFit(Findings):
         try:
             low, high = fit.alone().quantile_bounds(0.1, self._options.confidence)
         except NoEstimateError:
-            low = high = math.nan
+            return float(fit.law.ppf(0.1)), None
         return float(fit.law.ppf(0.1)), None if math.isnan(low) else (float(low), float(high))
 
     def _availability(self, fit: GroupFit) -> dict[str, float]:

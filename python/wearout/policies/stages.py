@@ -32,6 +32,9 @@ STAGES = Range(1, MOST_STAGES, f"a whole number from 1 to {MOST_STAGES:,}", whol
 class PerStage:
     """A value that varies by stage: a list, or a function of the stage k, counted from 1.
 
+    Args:
+        values: One for each stage, or the function.
+
     >>> import wearout as wo
     >>> wo.PerStage([0.1, 0.2]).at(2), wo.PerStage(lambda k: k / (k + 1)).at(3)
     (0.2, 0.75)
@@ -62,6 +65,10 @@ class PerStage:
 
 class ByAge:
     """A value that varies with the effective age: linear between the given ages, and level outside them.
+
+    Args:
+        ages: Effective ages, ascending.
+        values: The value at each.
 
     >>> import wearout as wo
     >>> wo.ByAge([0, 10], [0.1, 0.5]).at(5)

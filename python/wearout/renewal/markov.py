@@ -46,6 +46,9 @@ def stochastic(name: str, values: Array) -> Array:
 class MarkovChain:
     """A chain in which `matrix[i, j]` is the probability of a step from state i to state j.
 
+    Args:
+        matrix: Square, with rows that add up to 1.
+
     >>> import wearout as wo
     >>> chain = wo.MarkovChain([[0.9, 0.1], [0.4, 0.6]])
     >>> chain.stationary(), chain.distribution(1, start=1)

@@ -30,6 +30,12 @@ _MOST_PHASES = 20_000
 class RenewalProcess:
     """A socket in which each failed unit is replaced at once by a new one. The first unit has this `age` at time 0.
 
+    The expected failures solve M(t) = F(t) + ∫₀ᵗM(t − s) dF(s) (Cox, 1962).
+
+    Args:
+        life: The life distribution: one of ours or a frozen SciPy one. Array parameters describe a fleet.
+        age: The age of the first unit.
+
     >>> import wearout as wo
     >>> process = wo.RenewalProcess(wo.Gamma(2, 1))
     >>> process.expected_failures([7, 900]).round(6)

@@ -100,6 +100,17 @@ def spares(
     `life` may also be a list of laws. `ages` are those of the units now in service, and `interval` is the age at
     which a unit is replaced if it has not failed.
 
+    Args:
+        life: The life distribution of each kind of socket.
+        horizon: The time that the stock must last.
+        units: The sockets of each kind.
+        confidence: The probability that the stock is enough, or several.
+        ages: The ages of the units in service. By default they are new.
+        interval: The age of planned replacement. By default there is none.
+
+    Returns:
+        The stock, the probability that it is enough, and the mean need.
+
     >>> import wearout as wo
     >>> wo.spares(wo.Weibull(2.5, 10), horizon=25, units=16).stock
     44

@@ -127,6 +127,8 @@ def maintenance_efficiency(
     The records are those of `fit_repairable`.
 
     Args:
+        unit, time, failed, preventive: The records.
+        confidence: The level of the ranges.
         level: The kind of each preventive action. Other rows may hold anything.
         cost: The cost of each preventive action, or NaN where it is unknown.
         memory: How many intervals back the curve of failures is fitted. `inf` goes back to when the units were new.

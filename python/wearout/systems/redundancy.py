@@ -35,6 +35,11 @@ class Chain(Composite):
 class Series(Chain):
     """Fails with the first of its parts. Each argument is a part of its own, even where two have one law.
 
+    R = ΠRᵢ.
+
+    Args:
+        *laws: The life distribution of each part.
+
     >>> import wearout as wo
     >>> wo.Series(wo.Exponential(0.001), wo.Exponential(0.003)).hazard(100)
     0.004
@@ -48,6 +53,11 @@ class Series(Chain):
 
 class Parallel(Chain):
     """All parts run from the start, and the system fails with the last of them.
+
+    F = ΠFᵢ.
+
+    Args:
+        *laws: The life distribution of each part.
 
     >>> import wearout as wo
     >>> pump = wo.Exponential(1e-6)
@@ -63,6 +73,10 @@ class Parallel(Chain):
 
 class KOutOfN(Composite):
     """Works while at least `k` of its parts work. The parts may be unlike.
+
+    Args:
+        k: How many parts must work.
+        laws: The life distribution of each part.
 
     >>> import wearout as wo
     >>> round(wo.KOutOfN(2, [wo.Exponential(3e-6)] * 3).mean())
@@ -92,6 +106,13 @@ class KOutOfN(Composite):
 
 class Standby(Composite):
     """The spare takes over when the main part fails. While it waits it does not age, but fails at `dormant_rate`.
+
+    Without dormant failures, the life is the sum of the two.
+
+    Args:
+        main: The life distribution of the part that runs first.
+        spare: That of the spare, from when it takes over.
+        dormant_rate: The spare's failure rate while it waits.
 
     >>> import wearout as wo
     >>> round(wo.Standby(wo.Exponential(0.01), wo.Exponential(0.02)).mean(), 6)
