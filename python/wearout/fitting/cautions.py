@@ -52,7 +52,9 @@ def about_fit(fit: GroupFit, options: FitOptions, unit: str | None, groups: int)
         cautions.append(Caution("shape_unclear", message))
 
     off, better = misfit(fit.sample, fit.law), clearly_better(fit)
-    tried = next((f"Try {option('law', rival.name)}" for rival in successors(fit) if not options.has_shape), "")
+    tried = next(
+        (f"Try {option('law', rival.name)}" for rival in successors(fit, is_mode=True) if not options.has_shape), ""
+    )
     if off and off.p_value < _SIGNIFICANT and off.misplaced > _MISPLACED_LIMIT:
         remedy = f"{tried}, or separate" if tried else "Separate"
         message = (

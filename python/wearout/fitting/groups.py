@@ -43,7 +43,7 @@ def fit_groups(records: Records, options: FitOptions, *, modes_as_groups: bool =
         roundings = {group: roundings[parts[group]] for group in samples}
     if options.pool and len(samples) < 2:
         raise InputError(f"{option('pool', True)} shares a shape among groups. Name them with {option('by')}.")
-    fitted = _fit_samples(samples, roundings, options, records.covariates, records.time_unit)
+    fitted = _fit_samples(samples, roundings, options, records.covariates, records.time_unit, by_mode)
     if not by_mode:
         _add_modes(fitted, samples, roundings, options, records)
     fits = [one for levels in fitted.values() for one in levels]
@@ -95,6 +95,7 @@ def _fit_samples(
     options: FitOptions,
     covariates: Covariates,
     unit: str | None,
+    are_modes: bool = True,
 ) -> dict[str | None, list[GroupFit]]:
     def fitted(some: Samples, options: FitOptions) -> dict[str | None, list[GroupFit]]:
         found = fit_batch(some, options, covariates)
@@ -109,7 +110,7 @@ def _fit_samples(
     if options.law is None and options.method == "mle" and not options.has_shape:
         rejected: dict[str, dict[str | None, float]] = defaultdict(dict)
         for group, (first, *_) in fits.items():
-            for rival in successors(first)[:1]:
+            for rival in successors(first, is_mode=are_modes)[:1]:
                 rejected[rival.name][group] = rival.gain
         for name, gains in rejected.items():
             for group, levels in fitted({group: samples[group] for group in gains}, replace(options, law=name)).items():

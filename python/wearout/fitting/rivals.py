@@ -9,7 +9,7 @@ import numpy as np
 from .._numbers import quietly
 from ..laws.stacking import one_of
 from .covariates import LAWS_WITH_COVARIATES
-from .estimation import fit
+from .estimation import CLEARLY_BETTER, fit
 from .group import FitOptions, GroupFit, Rival
 from .models import MODELS
 from .samples import Sample, joined
@@ -109,7 +109,7 @@ def _rounded_otherwise(fitted: GroupFit, sample: Sample, own: float) -> list[Riv
     return rivals
 
 
-def clearly_better(fitted: GroupFit) -> list[Rival]:
+def clearly_better(fitted: GroupFit, lead: float = _CLEAR_LEAD) -> list[Rival]:
     """The rivals beside which the records reject the law in use, the best first."""
     least = _GAIN_A_FAILURE * min(fitted.sample.failures, _MOST_RECORDS // 2)
 
@@ -119,7 +119,7 @@ def clearly_better(fitted: GroupFit) -> list[Rival]:
         return 2 * size * (size + 1) / max(fitted.sample.failures - size - 1, 1)
 
     leading = (rival for rival in fitted.rivals if rival.is_plausible and rival.gain > least)
-    return [rival for rival in leading if rival.lead - overfit(rival.name) + overfit(fitted.law_name) > _CLEAR_LEAD]
+    return [rival for rival in leading if rival.lead - overfit(rival.name) + overfit(fitted.law_name) > lead]
 
 
 def _outlasts_outliers(fitted: GroupFit, rival: Rival) -> bool:
@@ -133,7 +133,8 @@ def _outlasts_outliers(fitted: GroupFit, rival: Rival) -> bool:
     return not rest.lives().log_likelihood(rival.law) < own + 1
 
 
-def successors(fitted: GroupFit) -> list[Rival]:
-    """Those of them that can be fitted in its place."""
-    able = (rival for rival in clearly_better(fitted) if not fitted.level or rival.name in LAWS_WITH_COVARIATES)
+def successors(fitted: GroupFit, *, is_mode: bool) -> list[Rival]:
+    """The rivals that can be fitted in its place. Each mode is one more chance of a fluke, so it needs more lead."""
+    leading = clearly_better(fitted, _CLEAR_LEAD if is_mode else CLEARLY_BETTER)
+    able = (rival for rival in leading if not fitted.level or rival.name in LAWS_WITH_COVARIATES)
     return [rival for rival in able if _outlasts_outliers(fitted, rival)]
