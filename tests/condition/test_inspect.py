@@ -45,6 +45,12 @@ def test_the_decision_of_a_fit_costs_what_units_played_through_time_cost():
     assert_allclose(best.cost_rate, costs.sum() / np.minimum(seen, fails).sum(), rtol=0.006)
 
 
+def test_a_failure_is_not_charged_for_a_rating():
+    fit = wo.fit_markov(np.repeat(range(10), 2), [0, 5] * 10, [0, 1] * 3 + [0, 0] * 7)
+    cost = fit.decision(5, preventive_cost=9, failure_cost=20, inspection_cost=4).cost_rate(["leave", "replace"])
+    assert_allclose(cost, fit.rates[0] * (20 + 4 * 0.7 / 0.3), rtol=1e-6)
+
+
 def test_a_rating_that_improves_names_its_row(run, saved):
     with pytest.raises(wo.InputError, match=r"state\[2\] is 0, which is better") as caught:
         wo.fit_markov([1, 1, 1], [0, 1, 2], [0, 1, 0])

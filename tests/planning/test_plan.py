@@ -215,3 +215,14 @@ def test_a_bad_row_and_options_for_records_that_are_read_are_refused():
     assert refusal.value.row == 3
     with pytest.raises(wo.InputError, match="read already"):
         wo.plan(wo.read_records(LINERS), by="truck", **COSTS)
+
+
+@pytest.mark.parametrize(("unit", "in_a_year"), [("days", 365.25), ("weeks", 365.25 / 7), ("months", 12), ("years", 1)])
+def test_a_year_is_counted_in_the_unit_of_the_records(unit, in_a_year):
+    plan = wo.plan(pl.read_csv(LINERS).rename({"hours": unit}), **COSTS, resamples=0)
+    assert plan.yearly_saving == pytest.approx(in_a_year * plan.saving_rate)
+
+
+def test_parts_that_are_all_changed_at_a_visit_carry_its_cost():
+    plan = wo.plan(LINERS, **COSTS, visit_cost=3000, repair_cost=30_000, resamples=0)
+    assert plan.assets.select("policy", "preventive_cost").row(0) == ("minimal_repair", 23_000)

@@ -193,3 +193,24 @@ def test_a_log_under_any_layout_gives_its_lives_or_a_refusal():
     outcomes = [outcome(seed) for seed in range(60)]
     assert "wrong" not in outcomes
     assert outcomes.count("read") >= 36
+
+
+@pytest.mark.parametrize("mark", ["X", "1", "yes"])
+def test_a_flag_of_deletion_leaves_its_order_out(mark):
+    rows = [f"{asset},{day},{'CM' if failed else 'PM'}," for asset, day, failed in EVENTS]
+    text = "\n".join(["asset,date,work,deletion flag", *rows, f"E1,2023-03-01,CM,{mark}"])
+    records = wo.read_records(io.StringIO(text))
+    assert sorted(records.time[records.failed]) == LIVES[0]
+
+
+@pytest.mark.parametrize("longest", [5, 60])
+def test_hours_beside_dates_over_years_are_not_taken_for_lives(longest):
+    random = np.random.default_rng(0)
+    days = np.datetime64("2020-01-01") + np.sort(random.choice(1500, 12, replace=False))
+    table = {
+        "date": days.astype(str),
+        "asset": [f"E{n}" for n in range(12)],
+        "hours": random.uniform(1, longest, 12).round(1),
+    }
+    with pytest.raises(wo.InputError, match="hours"):
+        wo.read_records(table)

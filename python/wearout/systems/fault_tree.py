@@ -13,8 +13,9 @@ from .._core.fault_tree import Tree
 from .._core.laws import Table
 from .._errors import InputError
 from .._native import Argument, Fleet, shape_of
-from .._numbers import NOT_NEGATIVE_OR_INFINITE, Array, Numbers, checked, common_shape, unwrapped, whole_number
+from .._numbers import NOT_NEGATIVE_OR_INFINITE, Array, Numbers, checked, common_shape, whole_number
 from .._text import counted, quoted
+from .._values import Values, as_values
 from ..laws import Law
 from ..laws.base import _same
 from ..laws.composite import continuous
@@ -31,6 +32,9 @@ class FaultTree(TableLaw):
     """The ways in which independent basic events bring about the `top` event. An event may be under many gates.
 
     If all its events have laws, the tree is the law of the time to the top event, and every policy takes it.
+
+    Args:
+        top: The gate or the event at the top.
 
     >>> import wearout as wo
     >>> power, a, b = wo.Event("power", 0.001), wo.Event("pump A", 0.02), wo.Event("pump B", 0.02)
@@ -83,9 +87,9 @@ class FaultTree(TableLaw):
     def parameters(self) -> dict[str, Any]:
         return dict(self._flat.events)
 
-    def probability(self, t: ArrayLike | None = None) -> Numbers:
+    def probability(self, t: ArrayLike | None = None) -> Values:
         """The exact probability that the top event has occurred by time t, which only events with laws need."""
-        return unwrapped(self._tree.probability(self._arguments(t), False))
+        return as_values(self._tree.probability(self._arguments(t), False))
 
     def minimal_cut_sets(self, max_order: int | None = None) -> list[tuple[str, ...]]:
         """The least sets of events that bring about the top event, smallest first, up to `max_order` events."""
@@ -100,15 +104,15 @@ class FaultTree(TableLaw):
             )
         return sets
 
-    def cut_set_bound(self, t: ArrayLike | None = None) -> Numbers:
+    def cut_set_bound(self, t: ArrayLike | None = None) -> Values:
         """The upper bound 1 − Π(1 − p) of the probability, over all the minimal cut sets."""
-        return unwrapped(self._tree.probability(self._arguments(t), True))
+        return as_values(self._tree.probability(self._arguments(t), True))
 
-    def birnbaum(self, t: ArrayLike | None = None) -> dict[str, Numbers]:
+    def birnbaum(self, t: ArrayLike | None = None) -> dict[str, Values]:
         """For each event, how much likelier the top event is with it than without it."""
         return self._by_event(self._importance(t)[1])
 
-    def fussell_vesely(self, t: ArrayLike | None = None) -> dict[str, Numbers]:
+    def fussell_vesely(self, t: ArrayLike | None = None) -> dict[str, Values]:
         """For each event, the share of the top event's probability that would go if it could not occur."""
         return self._by_event(self._importance(t)[2])
 
@@ -119,8 +123,8 @@ class FaultTree(TableLaw):
         with np.errstate(invalid="ignore", divide="ignore"):
             return probabilities, birnbaum, np.minimum(probabilities * birnbaum / values[0], 1)
 
-    def _by_event(self, values: Array) -> dict[str, Numbers]:
-        return {name: unwrapped(value) for name, value in zip(self.events, values, strict=True)}
+    def _by_event(self, values: Array) -> dict[str, Values]:
+        return {name: as_values(value) for name, value in zip(self.events, values, strict=True)}
 
     def _likeliest_cut_sets(self, t: float | None, count: int) -> list[tuple[list[str], float]]:
         names = list(self.events)

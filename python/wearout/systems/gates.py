@@ -24,6 +24,10 @@ class Event:
 
     Events with one name are one event. `True` and `False` make a house event: a switch that is in no cut set.
 
+    Args:
+        name: Its name in cut sets and importances.
+        probability: A probability, a life distribution, or `True` or `False`.
+
     >>> import wearout as wo
     >>> wo.Event("valve sticks", 0.002)
     Event('valve sticks', 0.002)
@@ -77,6 +81,9 @@ class Gate:
 class And(Gate):
     """Occurs once all of its inputs have.
 
+    Args:
+        *inputs: Events, or other gates.
+
     >>> import wearout as wo
     >>> wo.FaultTree(wo.And(wo.Event("a", 0.5), wo.Event("b", 0.25))).probability()
     0.125
@@ -88,6 +95,9 @@ class And(Gate):
 
 class Or(Gate):
     """Occurs once any of its inputs has.
+
+    Args:
+        *inputs: Events, or other gates.
 
     >>> import wearout as wo
     >>> wo.FaultTree(wo.Or(wo.Event("a", 0.5), wo.Event("b", 0.25))).probability()
@@ -101,6 +111,10 @@ class Or(Gate):
 
 class AtLeast(Gate):
     """Occurs once `k` of its inputs have. It counts failures, where `KOutOfN` counts the parts that work.
+
+    Args:
+        k: How many inputs must occur.
+        *inputs: Events, or other gates.
 
     >>> import wearout as wo
     >>> wo.FaultTree(wo.AtLeast(2, [wo.Event(name, 0.5) for name in "abc"])).probability()
