@@ -76,6 +76,9 @@ class Grouping(NamedTuple):
 
 
 def labels_of(name: str, value: Any) -> NDArray[Any]:
+    # Making an array of text would take longer than all that follows.
+    if isinstance(value, list) and value and set(map(type, value)) == {str}:
+        return np.array(value, dtype=object)
     try:
         labels = np.asarray(value)
     except ValueError:
@@ -98,6 +101,10 @@ def _codes(name: str, labels: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.in
         return np.flatnonzero(present) + low, shifted if present.all() else (np.cumsum(present) - 1)[shifted]
     if labels.dtype.kind not in "OUST":
         return None if (labels != labels).any() else np.unique(labels, return_inverse=True)
+    if labels.dtype.kind in "OU" and labels.size and labels.itemsize and (words := core.number_words(np.ascontiguousarray(labels))):
+        found = labels[words[1]].astype(object)
+        order = np.array(sorted(range(len(found)), key=found.tolist().__getitem__))
+        return found[order], np.argsort(order)[words[0]]
     listed = labels.tolist()
     try:
         if any(map(is_missing, seen := set(listed))):

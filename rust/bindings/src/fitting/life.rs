@@ -2,6 +2,7 @@
 
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
+use pyo3::types::PyString;
 use wearout_core::Error;
 use wearout_core::fitting::life::{self, Groups, Kind, Layout, Method, Model, Outcome, Positions, Records, Scratch};
 use wearout_core::work::{for_blocks, interrupted};
@@ -126,9 +127,31 @@ fn group_order<'py>(
     Ok(finished(order))
 }
 
+/// A number for each word, and the row where each number first appears. The words are a C-ordered array of objects or
+/// of text. `None` if it holds anything else.
+#[pyfunction]
+fn number_words<'py>(words: &Bound<'py, PyAny>) -> PyResult<Option<(Bound<'py, PyAny>, Vec<usize>)>> {
+    let (py, count) = (words.py(), words.len()?);
+    let mut result = output(py, &[count])?;
+    let codes = result.as_slice_mut()?;
+    let firsts = if let Ok(objects) = words.extract::<PyReadonlyArray1<Py<PyAny>>>() {
+        let mut read = 0;
+        let texts =
+            objects.as_slice()?.iter().map_while(|word| word.bind(py).cast_exact::<PyString>().ok()?.to_str().ok());
+        let firsts = life::number_labels(texts.inspect(|_| read += 1).map(str::as_bytes), codes);
+        (read == count).then_some(firsts)
+    } else {
+        let points: PyReadonlyArray1<u32> = words.call_method1("view", ("u4",))?.extract()?;
+        let rows = points.as_slice()?.chunks_exact(points.len()? / count);
+        Some(run(py, || Ok(life::number_labels(rows, codes)))?)
+    };
+    Ok(firsts.map(|firsts| (finished(result), firsts)))
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(estimate, module)?)?;
     module.add_function(wrap_pyfunction!(uncertainty, module)?)?;
     module.add_function(wrap_pyfunction!(plotting_positions, module)?)?;
+    module.add_function(wrap_pyfunction!(number_words, module)?)?;
     module.add_function(wrap_pyfunction!(group_order, module)?)
 }

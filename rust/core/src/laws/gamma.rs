@@ -5,9 +5,7 @@ use super::family::{Family, Hazards, Parametric, Point};
 use crate::in_lanes;
 use crate::numerics::lanes::{Mask, Real, Row};
 use crate::numerics::newton::{Residual, TO_ROUNDING, newton};
-use crate::numerics::special::{
-    ln_gamma, ln_gamma_kernel, lower_gamma_series, rough_normal_score, upper_gamma_fraction,
-};
+use crate::numerics::special::{GammaTails, ln_gamma, ln_gamma_kernel, rough_normal_score};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Gamma<R = f64> {
@@ -16,42 +14,11 @@ pub struct Gamma<R = f64> {
     ln_gamma_shape: R,
 }
 
-/// The law at an age x, in units of the scale.
-struct Tails<R: Real> {
-    /// Whether R is summed, and not F.
-    late: R::Mask,
-    ln_kernel: R,
-    sf: R,
-    cdf: R,
-    /// x·h(x).
-    elasticity: R,
-    /// The distribution function of one more shock.
-    next_cdf: R,
-}
-
 impl<R: Real> Gamma<R> {
-    fn tails(&self, x: R) -> Tails<R> {
-        in_lanes!(R, {
-            let (a, ln_kernel) = (self.shape, ln_gamma_kernel(self.shape, self.ln_gamma_shape, x));
-            // The series is the quicker, and up to here R is over 0.018, so it keeps its digits as a difference.
-            let (kernel, late) = (ln_kernel.exp(), x.at_least(a + 1.0 + a.at_least(1.0).select(a.sqrt() * 2.0, 0.0)));
-            let (term, series) = (kernel / a, lower_gamma_series(a, late.select(0.0, x)));
-            let (next_cdf, cdf) = (term * series, term * series + term);
-            let early =
-                Tails { late, ln_kernel, sf: cdf.complement(), cdf, elasticity: kernel / cdf.complement(), next_cdf };
-            if !late.any() {
-                return early;
-            }
-            let fraction = upper_gamma_fraction(a, late.select(x, f64::INFINITY));
-            let sf = kernel * fraction;
-            Tails {
-                sf: late.select(sf, early.sf),
-                cdf: late.select(sf.complement(), cdf),
-                elasticity: late.select(fraction.recip(), early.elasticity),
-                next_cdf: late.select((sf + term).complement(), next_cdf),
-                ..early
-            }
-        })
+    /// At an age in units of the scale.
+    #[inline(always)]
+    fn tails(&self, x: R) -> GammaTails<R> {
+        GammaTails::new(self.shape, x, ln_gamma_kernel(self.shape, self.ln_gamma_shape, x))
     }
 
     /// The hazard and its growth.
@@ -76,25 +43,23 @@ impl<R: Real> Family<R> for Gamma<R> {
     fn hazards(&self, t: R) -> Hazards<R> {
         in_lanes!(R, {
             let x = t / self.scale;
-            let Tails { late, ln_kernel, cdf, elasticity, .. } = self.tails(x);
-            let (hazard, growth) = self.hazard_from(t, x, elasticity);
-            Hazards {
-                cumulative: late.patch(-(-late.select(0.0, cdf)).ln_1p(), || elasticity.ln() - ln_kernel),
-                hazard,
-                growth,
-            }
+            let tails = self.tails(x);
+            let (hazard, growth) = self.hazard_from(t, x, tails.elasticity);
+            Hazards { cumulative: tails.cumulative_hazard(), hazard, growth }
         })
     }
 
     fn probabilities(&self, t: R) -> (R, R) {
-        let tails = self.tails(t / self.scale);
-        (tails.sf, tails.cdf)
+        in_lanes!(R, {
+            let tails = self.tails(t / self.scale);
+            (tails.sf, tails.cdf)
+        })
     }
 
     fn point(&self, t: R) -> Point<R> {
         in_lanes!(R, {
             let x = t / self.scale;
-            let Tails { sf, cdf, elasticity, next_cdf, .. } = self.tails(x);
+            let GammaTails { sf, cdf, elasticity, next_cdf, .. } = self.tails(x);
             let (hazard, growth) = self.hazard_from(t, x, elasticity);
             Point::new(t, hazard, growth, (sf, cdf), self.mean() * next_cdf)
         })

@@ -164,7 +164,11 @@ pub fn quantile_grid<L: Life + ?Sized>(law: &L, last: f64) -> Vec<f64> {
         _ => Some(level * 1.6),
     };
     let levels = std::iter::successors(Some(1e-18), next).take_while(|&level| level < last).chain([last]);
-    let mut ages: Vec<f64> = levels.map(|level| law.inverse_cumulative_hazard(level)).chain(law.kinks()).collect();
+    let (levels, mut ages): (Vec<f64>, _) = (levels.collect(), Vec::new());
+    for some in levels.chunks(Row::LANES) {
+        ages.extend(&law.rough_ages(Row::from_fn(|lane| some[lane.min(some.len() - 1)]), some.len()).0[..some.len()]);
+    }
+    ages.extend(law.kinks());
     ages.extend([law.start(), law.end()]);
     // Work that may have to wait is best planned before the first failures, where those come late.
     let first = if law.start() > 0.0 || ages[0] < 0.5 * ages[ages.len() / 2] { law.start() } else { ages[0] };

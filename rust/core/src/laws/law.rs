@@ -181,6 +181,14 @@ impl Law {
         self.rebuilt(R::of)
     }
 
+    /// Whether this is known to be the same law.
+    pub fn is(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Other(own), Self::Other(other)) => Arc::ptr_eq(own, other),
+            _ => self.is_parametric() && self.parameters() == other.parameters(),
+        }
+    }
+
     pub fn is_parametric(&self) -> bool {
         !matches!(self, Self::Discrete(_) | Self::Other(_))
     }

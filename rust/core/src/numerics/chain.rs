@@ -57,14 +57,19 @@ fn walk(chain: &impl Chain, bounds: &Bounds, stages: usize, end_of: impl Fn(usiz
     (links, total)
 }
 
-/// For each stage, the move of its end, and how that follows a move of its start.
-fn newton_moves(chain: &impl Chain, bounds: &Bounds, links: &[Link]) -> Vec<(f64, f64)> {
+/// For each stage, the move of its end, and how that follows a move of its start. `local` gives a stage's
+/// derivatives, carry and stride.
+pub fn newton_moves(
+    bounds: &Bounds,
+    spans: &[(f64, f64)],
+    local: impl Fn(usize) -> (Derivatives, f64, f64),
+) -> Vec<(f64, f64)> {
     let finite = |x: f64| if x.is_finite() { x } else { 0.0 };
-    let (mut moves, mut slope, mut curvature) = (vec![(0.0, 0.0); links.len()], 0.0, 0.0);
-    for (stage, &Link { start, end, value }) in links.iter().enumerate().rev() {
-        let (own, carry) = (chain.derivatives(stage, start, end, value), chain.carry(stage));
+    let (mut moves, mut slope, mut curvature) = (vec![(0.0, 0.0); spans.len()], 0.0, 0.0);
+    for (stage, &(start, end)) in spans.iter().enumerate().rev() {
+        let (own, carry, stride) = local(stage);
         let (pull, stiffness) = (finite(own.w) + carry * slope, finite(own.ww) + carry * carry * curvature);
-        let damped = stiffness.abs().max(pull.abs() / chain.stride(stage, start, end));
+        let damped = stiffness.abs().max(pull.abs() / stride);
         let wanted = end - finite(pull / damped);
         let target = bounds.clamp(stage, start, wanted);
         let follows = match target {
@@ -84,7 +89,11 @@ pub fn minimise(chain: &impl Chain, bounds: &Bounds, ends: &mut [f64]) -> bool {
     let (mut links, mut total) = walk(chain, bounds, ends.len(), |stage, _| ends[stage]);
     let (mut converged, mut level_steps) = (false, 0);
     for _ in (0..200).take_while(|_| !interrupted()) {
-        let moves = newton_moves(chain, bounds, &links);
+        let spans: Vec<(f64, f64)> = links.iter().map(|link| (link.start, link.end)).collect();
+        let moves = newton_moves(bounds, &spans, |stage| {
+            let Link { start, end, value } = links[stage];
+            (chain.derivatives(stage, start, end, value), chain.carry(stage), chain.stride(stage, start, end))
+        });
         let rounding = 2e-15 * links.iter().map(|link| link.value.abs()).sum::<f64>();
         let stepped = |share: f64| {
             let end_of = |stage: usize, start: f64| {

@@ -4,7 +4,7 @@
 //! [`Mask`], and a loop goes on until all lanes are done, without changing those that are.
 //!
 //! A row is a plain array, whose operations the compiler turns into SIMD code. That needs no `unsafe` and serves
-//! every processor. Code that is inlined into [`Real::vectorised`] gets the widest instructions that it finds.
+//! every processor. Code that is inlined into [`in_lanes`](crate::in_lanes) gets the instructions of the processor.
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
@@ -88,8 +88,6 @@ pub trait Real:
     fn from_fn(value: impl FnMut(usize) -> f64) -> Self;
     fn lane(&self, lane: usize) -> f64;
     fn compare(self, other: Self, holds: impl Fn(f64, f64) -> bool) -> Self::Mask;
-    /// Runs `work`, and all that is inlined into it, with the processor's SIMD instructions.
-    fn vectorised<T>(work: impl FnOnce() -> T) -> T;
 
     fn exp(self) -> Self;
     fn ln(self) -> Self;
@@ -181,15 +179,25 @@ pub trait Real:
     }
 }
 
-/// Compiles a block of arithmetic on the type `R` for each instruction set.
+/// Runs a block of arithmetic on the type `R`, and all that is inlined into it, with AVX2 where there is that.
+/// A closure of some size within it needs `#[inline(always)]` to share in that.
 #[macro_export]
 macro_rules! in_lanes {
-    ($real:ty, $work:expr) => {
-        <$real as $crate::numerics::lanes::Real>::vectorised(
+    ($real:ty, $work:expr) => {{
+        // Each use has its own, so that the compiler can share the modules among its threads.
+        #[multiversion::multiversion(targets("x86_64+avx2+fma"))]
+        fn with_simd<T, F: FnOnce() -> T>(work: F) -> T {
+            work()
+        }
+        #[inline(always)]
+        fn run<L: $crate::numerics::lanes::Real, T>(work: impl FnOnce() -> T) -> T {
+            if const { L::LANES == 1 } { work() } else { with_simd(work) }
+        }
+        run::<$real, _>(
             #[inline(always)]
             || $work,
         )
-    };
+    }};
 }
 
 impl Mask<f64> for bool {
@@ -226,11 +234,6 @@ impl Real for f64 {
     #[inline(always)]
     fn compare(self, other: Self, holds: impl Fn(f64, f64) -> bool) -> bool {
         holds(self, other)
-    }
-
-    #[inline(always)]
-    fn vectorised<T>(work: impl FnOnce() -> T) -> T {
-        work()
     }
 
     fn exp(self) -> Self {
@@ -384,18 +387,6 @@ vectorised! {
     }
 }
 
-#[multiversion::multiversion(targets("x86_64+avx2+fma"))]
-fn with_simd<T, F: FnOnce() -> T>(work: F) -> T {
-    /// Few processors are so old. As cold code, their version is small and compiles quickly.
-    #[cold]
-    #[inline(never)]
-    fn without_avx2<T>(work: impl FnOnce() -> T) -> T {
-        work()
-    }
-    let is_old = multiversion::target::target_cfg_f!(all(target_arch = "x86_64", not(target_feature = "avx2")));
-    if is_old { without_avx2(work) } else { work() }
-}
-
 impl Real for Row {
     const LANES: usize = LANES;
     type Mask = Flags;
@@ -413,11 +404,6 @@ impl Real for Row {
     #[inline(always)]
     fn compare(self, other: Self, holds: impl Fn(f64, f64) -> bool) -> Flags {
         Flags(each_lane(|lane| -i64::from(holds(self.0[lane], other.0[lane]))))
-    }
-
-    #[inline(always)]
-    fn vectorised<T>(work: impl FnOnce() -> T) -> T {
-        with_simd(work)
     }
 
     #[inline(always)]

@@ -61,6 +61,36 @@ pub fn crossing(mut f: impl FnMut(f64) -> f64, low: f64, guess: f64, high: f64) 
     None
 }
 
+/// The slope and the curvature of the parabola through three values `width` apart, and how far its lowest point is
+/// from the middle one. That is infinite if it has none.
+pub fn vertex([left, middle, right]: [f64; 3], width: f64) -> (f64, f64, f64) {
+    let (slope, curvature) = (0.5 * (right - left) / width, (left + right - 2.0 * middle) / (width * width));
+    (slope, curvature, if curvature > 0.0 { -slope / curvature } else { -slope * f64::INFINITY })
+}
+
+/// A parabola from this near a minimum, in units in which each derivative is like the last, is off by its square.
+pub const NEAR: f64 = 3e-4;
+
+/// The minimum of a smooth function that has one, within a range, by Newton's method in ln x on three close values.
+/// Each derivative is about `steepness` times the one before. `None` if the function is level, or falls on and on.
+pub fn descend(f: impl Fn(f64) -> f64, guess: f64, steepness: f64, (low, high): (f64, f64)) -> Option<f64> {
+    let (mut x, width) = (guess.clamp(low, high), 0.5 * NEAR / steepness);
+    for _ in 0..30 {
+        let values = [-width, 0.0, width].map(|shift| f(x * shift.exp()));
+        let (slope, curvature, wanted) = vertex(values, width);
+        // Less than this is lost in the rounding of the values.
+        let is_clear = slope.abs().max(curvature) > 1e-4 * steepness * values[1].abs();
+        let next = Some(x * wanted.clamp(-1.5 / steepness, 1.5 / steepness).exp())
+            .filter(|next| is_clear && next.is_normal())?
+            .clamp(low, high);
+        if (next / x - 1.0).abs() * steepness < NEAR {
+            return Some(next);
+        }
+        x = next;
+    }
+    None
+}
+
 /// A local minimum between `low` and `high`, starting from a point inside, by Brent's method.
 pub fn minimum(mut f: impl FnMut(f64) -> f64, mut low: f64, inside: Point, mut high: f64) -> Point {
     const GOLDEN: f64 = 0.381_966_011_250_105_1;

@@ -110,16 +110,54 @@ pub fn ln_gamma_kernel<R: Real>(a: R, ln_gamma_a: R, x: R) -> R {
     x.equals(f64::INFINITY).select(f64::NEG_INFINITY, kernel)
 }
 
+/// The gamma law of shape a and scale 1, at an age x.
+pub struct GammaTails<R: Real> {
+    pub sf: R,
+    pub cdf: R,
+    /// x·h(x).
+    pub elasticity: R,
+    /// The distribution function for the shape a + 1.
+    pub next_cdf: R,
+    /// Whether R is summed, and not F.
+    late: R::Mask,
+    ln_kernel: R,
+}
+
+impl<R: Real> GammaTails<R> {
+    /// `ln_kernel` is that of [`ln_gamma_kernel`].
+    pub fn new(a: R, x: R, ln_kernel: R) -> Self {
+        in_lanes!(R, {
+            // The series is the quicker, and up to here R is over 0.018, so it keeps its digits as a difference.
+            let (kernel, late) = (ln_kernel.exp(), x.at_least(a + 1.0 + a.at_least(1.0).select(a.sqrt() * 2.0, 0.0)));
+            let (term, series) = (kernel / a, lower_gamma_series(a, late.select(0.0, x)));
+            let (next_cdf, cdf) = (term * series, term * series + term);
+            let early =
+                Self { sf: cdf.complement(), cdf, elasticity: kernel / cdf.complement(), next_cdf, late, ln_kernel };
+            if !late.any() {
+                return early;
+            }
+            let fraction = upper_gamma_fraction(a, late.select(x, f64::INFINITY));
+            let sf = kernel * fraction;
+            Self {
+                sf: late.select(sf, early.sf),
+                cdf: late.select(sf.complement(), cdf),
+                elasticity: late.select(fraction.recip(), early.elasticity),
+                next_cdf: late.select((sf + term).complement(), next_cdf),
+                ..early
+            }
+        })
+    }
+
+    #[inline(always)]
+    pub fn cumulative_hazard(&self) -> R {
+        self.late.patch(-(-self.late.select(0.0, self.cdf)).ln_1p(), || self.elasticity.ln() - self.ln_kernel)
+    }
+}
+
 /// The regularised incomplete gamma functions P(a, x) and Q(a, x) = 1 − P.
 pub fn incomplete_gamma(a: f64, x: f64) -> (f64, f64) {
-    let kernel = ln_gamma_kernel(a, ln_gamma(a), x).exp();
-    if x < a + 1.0 {
-        let lower = kernel / a * (1.0 + lower_gamma_series(a, x));
-        (lower, 1.0 - lower)
-    } else {
-        let upper = kernel * upper_gamma_fraction(a, x);
-        (1.0 - upper, upper)
-    }
+    let tails = GammaTails::new(a, x, ln_gamma_kernel(a, ln_gamma(a), x));
+    (tails.cdf, tails.sf)
 }
 
 #[inline(always)]

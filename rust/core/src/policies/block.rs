@@ -1,8 +1,10 @@
 //! Replace at failure, and at T, 2T, … whatever the age.
 
 use super::interval::IntervalPolicy;
+use super::limits::Limits;
 use super::search::Search;
 use super::simulation::by;
+use super::sums::spread;
 use super::{Cycle, LEAST_SAVING};
 use crate::laws::{Law, Random, Trend};
 use crate::numerics::chebyshev::Panel;
@@ -61,11 +63,18 @@ impl BlockReplacement {
         Ok((expected.high, shortfall))
     }
 
-    /// The cost rate is c_f/μ − (c_f·D − c_p)/T, where the shortfall D = T/μ − M is below 1. Once the oldest life
-    /// has passed, D is an average of its own values over the last such span, and cannot exceed them.
-    fn scan(&self, search: &mut Search) -> Outcome<()> {
+    /// The cost rate is c_f/μ − (c_f·D − c_p)/T, with the shortfall D = T/μ − M. So a ceiling on D from t on may show
+    /// that no later interval can win.
+    fn is_settled(&self, t: f64, ceiling: f64, search: &mut Search) -> bool {
+        let gain = self.failure_cost * ceiling - self.preventive_cost;
+        let cheapest = self.baseline_rate() - gain / if gain > 0.0 { t } else { search.limits.high };
+        t >= search.limits.high || cheapest >= search.least_cost() * (1.0 - 0.5 * LEAST_SAVING)
+    }
+
+    /// D is below 1. Once the oldest life has passed, it is an average of its own values over the last such span, and
+    /// cannot exceed them.
+    fn scan(&self, mut t: f64, search: &mut Search) -> Outcome<()> {
         let span = self.law().inverse_cumulative_hazard(30.0);
-        let mut t = search.limits.low - self.law().step().unwrap_or(0.0);
         let (mut span_end, mut in_span, mut ceiling) = (t + span, f64::NEG_INFINITY, 1.0f64);
         while t < search.limits.high.min(1e290) {
             let (end, shortfall) = self.stretch(t, search)?;
@@ -75,9 +84,7 @@ impl BlockReplacement {
                 (ceiling, span_end, in_span) =
                     (ceiling.min(in_span + 0.02 * in_span.abs()), t + span, f64::NEG_INFINITY);
             }
-            let gain = self.failure_cost * ceiling - self.preventive_cost;
-            let cheapest = self.baseline_rate() - gain / if gain > 0.0 { t } else { search.limits.high };
-            if cheapest >= search.least_cost() * (1.0 - 0.5 * LEAST_SAVING) {
+            if self.is_settled(t, ceiling, search) {
                 break;
             }
         }
@@ -121,16 +128,26 @@ impl IntervalPolicy for BlockReplacement {
         if search.limits.high == f64::INFINITY && self.failure_cost <= self.preventive_cost {
             return;
         }
-        if search.limits.are_none()
-            && let Some(first) = self.process.first_tangent(self.preventive_cost / self.failure_cost)
-        {
-            return search.candidate(first);
+        let (level, Limits { low, high, step, .. }) = (self.preventive_cost / self.failure_cost, search.limits);
+        let mut from = Some(low - life.step().unwrap_or(0.0));
+        if let Some(shared) = self.process.shared() {
+            from = shared.tangents(low, level, self.mean, |t, ceiling| {
+                ceiling.map_or_else(|| search.candidate(t), drop);
+                ceiling.is_some_and(|ceiling| self.is_settled(t, ceiling, search))
+            });
+        } else if let Some(first) = self.process.first_tangent(level) {
+            search.candidate(first);
+            // It is the deepest, but only if it is allowed. A fine step costs far less than it gains on the others.
+            let is_allowed =
+                low <= first && first <= high && step.is_none_or(|step| step < 0.02 * spread(&**life).min(first));
+            from = from.filter(|_| !is_allowed);
         }
-        if self.scan(search).is_err() {
+        if from.is_some_and(|from| self.scan(from, search).is_err()) {
             search.mark_not_converged();
         }
     }
 
+    /// That switch turns off the table and the series, which leaves the scan of collocation.
     fn reference_scan(&self, search: &mut Search) {
         self.local_minima(search);
     }

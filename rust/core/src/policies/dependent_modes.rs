@@ -8,6 +8,7 @@ use super::staged::{StageOptions, Staged};
 use super::sums::{integrate_between, priced};
 use super::{Cycle, Decision, Given, Optimum, Policy};
 use crate::laws::{Law, Random, Trend, trusted_age, trusted_age_beside};
+use crate::numerics::lanes::{LANES, Row};
 use crate::{Outcome, arguments};
 
 arguments! {
@@ -29,12 +30,13 @@ impl DependentModes {
         self.unmaintainable_repair_cost.unwrap_or(self.repair_cost)
     }
 
-    /// The expected maintainable failures in the period from `start`.
-    fn maintainable_failures(&self, start: f64, interval: f64) -> f64 {
+    /// The expected maintainable failures in the period from `start`. A new unit would have `alone` of them, and the
+    /// other mode's cumulative hazard rises from `before` to `after`.
+    fn maintainable_failures(&self, start: f64, interval: f64, alone: f64, (before, after): (f64, f64)) -> f64 {
         let (own, other) = (&*self.maintainable, &*self.unmaintainable);
-        let before = other.cumulative_hazard(start);
-        let accelerated = priced(own.cumulative_hazard(interval), priced(self.acceleration - 1.0, before).exp());
-        let triggered = priced(self.trigger, other.cumulative_hazard(start + interval) - before);
+        let accelerated =
+            if self.acceleration == 1.0 { alone } else { priced(alone, ((self.acceleration - 1.0) * before).exp()) };
+        let triggered = priced(self.trigger, after - before);
         if self.trigger_slope == 0.0 {
             return accelerated + triggered;
         }
@@ -57,13 +59,19 @@ impl Staged for DependentModes {
     }
 
     fn rates(&self, interval: f64) -> impl Iterator<Item = f64> {
-        (0..).map(f64::from).scan(0.0, move |failures, before| {
+        let (alone, other, mut reached) =
+            (self.maintainable.cumulative_hazard(interval), self.unmaintainable.in_lanes(), Row::default());
+        (0..).scan((0.0, 0.0), move |(failures, last), index: usize| {
             if interval == f64::INFINITY {
                 return Some(self.endless_rate());
             }
-            *failures += self.maintainable_failures(before * interval, interval);
-            let length = (before + 1.0) * interval;
-            let others = priced(self.other_repair_cost(), self.unmaintainable.cumulative_hazard(length));
+            let (before, length) = (index as f64, (index + 1) as f64 * interval);
+            if index.is_multiple_of(LANES) {
+                reached = other.cumulative_hazard(Row::counting_from(before + 1.0) * interval);
+            }
+            let span = (std::mem::replace(last, reached.0[index % LANES]), reached.0[index % LANES]);
+            *failures += self.maintainable_failures(before * interval, interval, alone, span);
+            let others = priced(self.other_repair_cost(), span.1);
             let rate =
                 (self.replacement_cost + before * self.maintenance_cost + priced(self.repair_cost, *failures) + others)
                     / length;
@@ -75,6 +83,11 @@ impl Staged for DependentModes {
         let own = trusted_age(&*self.maintainable);
         let other = trusted_age_beside(&*self.unmaintainable, [&*self.maintainable].into_iter());
         (1..).map(move |stages| own.min(other / f64::from(stages)))
+    }
+
+    fn is_regular(&self) -> bool {
+        let rises = |law: &Law| law.is_parametric() && law.start() == 0.0 && law.trend() == Trend::Rising;
+        rises(&self.maintainable) && rises(&self.unmaintainable)
     }
 
     fn ever_worse(&self) -> bool {

@@ -7,6 +7,7 @@ use super::interval::continuous;
 use super::staged::{StageOptions, Staged};
 use super::{Cycle, Decision, Given, Optimum, Policy};
 use crate::laws::{Law, Random, trusted_age};
+use crate::numerics::lanes::{LANES, Real, Row};
 use crate::{Outcome, arguments};
 
 arguments! {
@@ -58,12 +59,17 @@ impl Staged for GeometricProcess {
     fn rates(&self, interval: f64) -> impl Iterator<Item = f64> {
         // An interval of 0, or too short to tell from it, stands for the limit.
         let interval = interval.max(1e-100 * self.life.inverse_cumulative_hazard(0.5));
+        let (life, mut row) = (self.life.in_lanes::<Row>(), [Row::default(); 3]);
         (0..).scan((self.replacing(), None), move |(cycle, endless), failures| {
-            let speed = self.life_ratio.powi(failures);
-            let (age, maintenance) = (speed * interval, self.maintenance(failures));
-            let attempt = self.up(self.life.restricted_mean(age) / speed) + maintenance * self.life.sf(age);
+            let (lane, maintenance) = (failures as usize % LANES, self.maintenance(failures));
+            if lane == 0 {
+                let speeds = Row::from_fn(|lane| self.life_ratio.powi(failures + lane as i32));
+                let at = life.point(speeds * interval);
+                row = [at.restricted_mean / speeds, at.sf, at.cdf];
+            }
+            let attempt = self.up(row[0].0[lane]) + maintenance * row[1].0[lane];
             // A period in which the unit cannot fail is all that counts.
-            match self.life.cdf(age) {
+            match row[2].0[lane] {
                 failed if failed < 1e-200 || attempt.length == f64::INFINITY => {
                     *endless = endless.or(Some(attempt.rate().max(-self.reward_rate)))
                 }

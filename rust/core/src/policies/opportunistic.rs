@@ -4,14 +4,18 @@ use rand::RngExt;
 use rand_distr::Exp1;
 
 use super::interval::{IntervalPolicy, mortal};
+use super::search::Search;
+use super::smooth::{Smooth, smooth_minima};
 use super::sums::TAIL_CUTOFF;
 use super::{Cycle, Status};
-use crate::laws::{Law, Random, integrate_over};
-use crate::numerics::quadrature::integrate;
+use crate::laws::{Law, Random, breaks_between};
+use crate::numerics::lanes::{Real, Row};
+use crate::numerics::newton::Residual;
+use crate::numerics::quadrature::integrate_rows;
 use crate::{Outcome, arguments};
 
 arguments! {
-    pub struct OpportunisticReplacement {
+    pub struct Arguments {
         life: Law,
         preventive_cost: f64,
         failure_cost: f64,
@@ -19,34 +23,109 @@ arguments! {
     }
 }
 
+pub struct OpportunisticReplacement {
+    life: Law,
+    preventive_cost: f64,
+    failure_cost: f64,
+    opportunity_rate: f64,
+    breaks: Vec<f64>,
+}
+
 impl OpportunisticReplacement {
-    /// E[f(the age at the first opportunity after `from`)], for f the law's survival or its distribution function.
-    fn at_opportunity(&self, from: f64, f: impl Fn(f64) -> f64) -> f64 {
-        let rate = self.opportunity_rate;
+    /// The probabilities that a unit of this age reaches the next opportunity, and that it does not.
+    fn wait(&self, age: f64) -> [f64; 2] {
+        let (rate, at) = (self.opportunity_rate, self.life.hazards(age));
         if let Law::Discrete(table) = &self.life {
-            let (kept, periods) = ((-rate * table.step).exp(), table.periods(from) as usize..table.pmf.len());
-            let taken = -(-rate * table.step).exp_m1();
-            return periods
-                .rev()
-                .fold(f(f64::INFINITY), |later, period| taken * f(period as f64 * table.step) + kept * later);
+            let ((kept, taken), alive) =
+                ((rate * table.step).decay(), &table.survival()[table.periods(age) as usize..]);
+            let step = |later: [f64; 2], left: &f64| {
+                [taken * left + kept * later[0], taken * (alive[0] - left) + kept * later[1]]
+            };
+            return alive.iter().rev().fold([0.0, alive[0]], step).map(|share| share / alive[0]);
         }
-        // So short a wait would be lost in the rounding of the age.
-        if rate * from > 1e4 {
-            return integrate(|wait| (-wait).exp() * f(from + wait / rate), &[0.0, 8.0, TAIL_CUTOFF]);
+        // The variable is the wait plus this. A short wait would be lost in the rounding of the age, and quadrature
+        // takes the age 0 for a singularity.
+        let (offset, longest) = (age.min(1.0 / rate), 2.0 * TAIL_CUTOFF / rate);
+        let waits = self.breaks.iter().map(|later| later - age).chain([3.0 / rate, 14.0 / rate]);
+        let outlived = (at.cumulative > 3.0).then(|| TAIL_CUTOFF / at.hazard);
+        let mut breaks: Vec<f64> = waits
+            .chain(outlived)
+            .filter(|wait| (0.0..longest).contains(wait))
+            .chain([0.0, longest])
+            .map(|wait| wait + offset)
+            .collect();
+        breaks.sort_unstable_by(f64::total_cmp);
+        let life = self.life.in_lanes::<Row>();
+        let integrands = |x: Row| {
+            let (density, (alive, failed)) = (
+                ((x - offset) * -rate).exp() * rate,
+                (life.cumulative_hazard(x + (age - offset)) - at.cumulative).max(0.0).decay(),
+            );
+            [density * alive, density * failed]
+        };
+        integrate_rows(integrands, &breaks, [0.0; 2])
+    }
+}
+
+impl Smooth<f64> for OpportunisticReplacement {
+    fn life(&self) -> &Law {
+        &self.life
+    }
+
+    fn expected(&self, interval: f64) -> Cycle {
+        let at = self.life.point(interval);
+        let [reached, missed] = if at.sf > 1e-20 { self.wait(interval).map(|share| share * at.sf) } else { [0.0; 2] };
+        let cost = self.preventive_cost * reached + self.failure_cost * (at.cdf + missed);
+        Cycle { cost, length: at.restricted_mean + reached / self.opportunity_rate }
+    }
+
+    fn endless_rate(&self) -> f64 {
+        self.failure_cost / self.life.mean()
+    }
+
+    /// That of age replacement, with a mean of the hazards to come in place of the hazard. It peaks if they do.
+    fn residual(&self, t: f64) -> Residual<f64> {
+        let (at, rate, scale) =
+            (self.life.point(t), self.opportunity_rate, self.failure_cost / self.preventive_cost - 1.0);
+        if at.sf <= 1e-20 {
+            let rises_on = !self.life.rises_and_falls().1;
+            return Residual {
+                past_peak: !rises_on,
+                exhausted: true,
+                ..Residual::rising(if rises_on { f64::INFINITY } else { 0.0 }, 0.0)
+            };
         }
-        integrate_over(&*self.life, from, from + 2.0 * TAIL_CUTOFF / rate, |age| {
-            rate * (rate * (from - age)).exp() * f(age)
-        })
+        let [reached, missed] = self.wait(t);
+        let (hazard, length) = (rate * missed / reached, at.restricted_mean + at.sf * reached / rate);
+        let slope = rate / reached * (hazard - at.hazard) * length * scale;
+        let ratio = (hazard * length - at.cdf - at.sf * missed) * scale;
+        Residual { ratio, slope, past_peak: slope < 0.0 && self.life.rises_and_falls().1, exhausted: at.sf < 1e-16 }
+    }
+
+    fn guess(&self) -> f64 {
+        let extra = self.failure_cost - self.preventive_cost;
+        let may_rise =
+            extra > 0.0 && self.preventive_cost > 0.0 && (self.life.rises_and_falls().0 || self.life.start() > 0.0);
+        if may_rise && self.residual(0.0).ratio < 1.0 {
+            self.life.rough_age((0.3 * self.preventive_cost / extra).min(1.0))
+        } else {
+            0.0
+        }
+    }
+
+    fn origin(&self) -> f64 {
+        0.0
     }
 }
 
 impl IntervalPolicy for OpportunisticReplacement {
     const AT_ZERO: Option<Status> = Some(Status::Optimal);
 
-    type Arguments = Self;
+    type Arguments = Arguments;
 
-    fn new(arguments: Self) -> Outcome<Self> {
-        Ok(Self { life: mortal(arguments.life)?, ..arguments })
+    fn new(Arguments { life, preventive_cost, failure_cost, opportunity_rate }: Arguments) -> Outcome<Self> {
+        let breaks = if life.step().is_some() { Vec::new() } else { breaks_between(&*life, 0.0, f64::INFINITY) };
+        Ok(Self { life: mortal(life)?, preventive_cost, failure_cost, opportunity_rate, breaks })
     }
 
     fn law(&self) -> &Law {
@@ -54,19 +133,15 @@ impl IntervalPolicy for OpportunisticReplacement {
     }
 
     fn cycle(&self, interval: f64) -> Outcome<Cycle> {
-        if interval >= self.life.end() {
-            return Ok(Cycle { cost: self.failure_cost, length: self.life.mean() });
-        }
-        let planned = self.at_opportunity(interval, |age| self.life.sf(age));
-        // A small difference has lost its digits.
-        let failed =
-            if planned < 0.99 { 1.0 - planned } else { self.at_opportunity(interval, |age| self.life.cdf(age)) };
-        let length = self.life.restricted_mean(interval) + planned / self.opportunity_rate;
-        Ok(Cycle { cost: self.preventive_cost * planned + self.failure_cost * failed, length })
+        Ok(if interval >= self.life.end() { Cycle::steady(self.endless_rate()) } else { self.expected(interval) })
     }
 
     fn baseline_rate(&self) -> f64 {
-        self.failure_cost / self.life.mean()
+        self.endless_rate()
+    }
+
+    fn local_minima(&self, search: &mut Search) {
+        smooth_minima(self, TAIL_CUTOFF, search);
     }
 
     fn simulate(&self, interval: f64, random: &mut Random) -> Cycle {

@@ -1,6 +1,8 @@
 //! Repair minimally, and replace at the first of: an age, a major failure, the n-th minor failure, or any failure
 //! after an age (Nakagawa; Tahara and Nishida; Sheu).
 
+use std::cell::LazyCell;
+
 use rand::RngExt;
 
 use super::constrain::Found;
@@ -8,13 +10,13 @@ use super::interval::continuous;
 use super::limits::{Constraints, Limits};
 use super::search::Search;
 use super::simulation::next_failure;
-use super::sums::{TAIL_CUTOFF, integrate_between, mean_uptime, priced};
+use super::sums::{TAIL_CUTOFF, integrate_between, mean_uptime, priced, steepness};
 use super::{Cycle, Decision, Given, LEAST_SAVING, Optimum, Policy, Status, saving};
 use crate::laws::{Law, Random, Trend, quantile_grid, trusted_age};
 use crate::numerics::quadrature::integrate;
 use crate::numerics::special::incomplete_gamma;
 use crate::work::interrupted;
-use crate::{Outcome, arguments};
+use crate::{Outcome, arguments, reference};
 
 const NEVER: f64 = f64::INFINITY;
 const MOST_FAILURES: f64 = 1e6;
@@ -142,6 +144,47 @@ impl RepairOrReplace {
         if second.found.cost < first.found.cost * (1.0 - LEAST_SAVING) { second } else { first }
     }
 
+    /// The best rule for a smooth, rising hazard, which is a rule by age alone, unless the limits force so late a
+    /// replacement that some repairs are not worth making and later ones are.
+    fn by_age(&self, limits: Limits) -> Option<Rule> {
+        let (extra, major) = (self.failure_cost - self.preventive_cost, self.major_fraction);
+        let price = (1.0 - major) * self.repair_cost.min(extra) + major * extra;
+        let guess =
+            self.life.rough_age(self.preventive_cost / (price * steepness(&self.life, self.life.rough_age(1.0))));
+        let best = |limits: Limits, guess: f64, rate: &dyn Fn(f64) -> f64| {
+            let mut found = limits.fixed;
+            Some(Search::run(limits, rate, |search| found = search.descend(guess, steepness(&self.life, guess))))
+                .filter(|_| found)
+        };
+        if self.repair_cost <= extra || major == 1.0 {
+            // At the planned age a repair still pays, and before it the cost to come is at most this much more.
+            let found = best(limits, guess, &|t| self.rate(t, NEVER, NEVER))?;
+            let latest = (found.interval + limits.step.unwrap_or(0.0)).min(limits.high);
+            let excess = latest * (price * self.life.hazard(latest) - found.cost);
+            return (limits.are_none() || excess <= extra - self.repair_cost).then_some(Rule {
+                found,
+                failures: NEVER,
+                repair_until: NEVER,
+            });
+        }
+        // Repairs stop before the planned age, whatever that is.
+        let mut rule =
+            Rule { found: best(limits, guess, &|t| self.rate(t, NEVER, 0.0))?, failures: NEVER, repair_until: 0.0 };
+        for _ in 0..30 {
+            let Found { interval, cost, .. } = rule.found;
+            let start = if rule.repair_until > 0.0 { rule.repair_until } else { 0.5 * interval.min(guess) };
+            let until =
+                best(Limits::NONE.capped(interval), start, &|until| self.rate(interval, NEVER, until))?.interval;
+            let found = best(limits, interval.min(1e3 * guess), &|t| self.rate(t.max(until), NEVER, until))
+                .filter(|found| until < found.interval)?;
+            rule = Rule { found, failures: NEVER, repair_until: until };
+            if found.cost >= cost * (1.0 - 1e-11) {
+                return Some(rule).filter(|_| limits.step.is_none());
+            }
+        }
+        None
+    }
+
     /// The best finite count if it beats no count at all: on a ladder, and then by narrowing around the best rung.
     fn best_count(&self, solve: impl Fn(f64) -> Rule) -> Rule {
         let uncounted = solve(NEVER);
@@ -192,14 +235,32 @@ impl Policy for RepairOrReplace {
     fn optimize(&self, [interval, failures, until]: Given, constraints: &Constraints) -> Outcome<Optimum> {
         let limits = Limits::of(constraints, interval, &self.life)?;
         let regular = self.life.trend() != Trend::Unknown;
-        let marks = quantile_grid(&*self.life, 4.0 * TAIL_CUTOFF).into_iter().step_by(if regular { 3 } else { 1 });
-        let ages: Vec<f64> = marks.collect();
+        let ages = LazyCell::new(|| {
+            quantile_grid(&*self.life, 4.0 * TAIL_CUTOFF)
+                .into_iter()
+                .step_by(if regular { 3 } else { 1 })
+                .collect::<Vec<_>>()
+        });
         let solve = |failures: f64| self.best_ages(limits, failures, until, &ages);
-        let rule = match failures {
-            Some(failures) => solve(failures),
+        let is_smooth = self.life.is_parametric() && self.life.start() == 0.0 && self.life.trend() == Trend::Rising;
+        let applies = is_smooth
+            && until.is_none()
+            && failures.is_none_or(|count| count == NEVER)
+            && self.failure_cost > self.preventive_cost;
+        let rule = match (applies.then(|| self.by_age(limits)).flatten(), failures) {
+            (Some(rule), _) => rule,
+            (_, Some(failures)) => solve(failures),
             // Past failures say nothing of the future, so a count adds nothing to the best rule by age.
-            None if until.is_none() && limits.are_none() && self.life.trend() == Trend::Rising => solve(NEVER),
-            None => self.best_count(solve),
+            _ if until.is_none()
+                && (limits.are_none()
+                    || (applies
+                        && self.repair_cost > self.failure_cost - self.preventive_cost
+                        && !reference::is_on()))
+                && self.life.trend() == Trend::Rising =>
+            {
+                solve(NEVER)
+            }
+            _ => self.best_count(solve),
         };
         let (Found { interval, cost, status }, plain) = (rule.found, self.failure_cost / self.life.mean());
         let decided = rule.failures.min(rule.repair_until) < NEVER && saving(cost, plain).abs() >= LEAST_SAVING;

@@ -3,7 +3,8 @@
 use super::Status;
 use super::constrain::{Cheapest, Found};
 use super::limits::Limits;
-use crate::numerics::solve::{Point, minimum, root};
+use crate::numerics::solve::{Point, descend, minimum, root};
+use crate::reference;
 use crate::work::interrupted;
 
 pub struct Search<'a> {
@@ -53,6 +54,13 @@ impl<'a> Search<'a> {
         if self.limits.low < interval && interval < self.limits.high {
             self.cheapest.candidate(&self.limits, interval, cost, self.cost);
         }
+    }
+
+    /// Proposes the minimum of a smooth cost that has only one, and says whether it found it. See [`descend`].
+    pub fn descend(&mut self, guess: f64, steepness: f64) -> bool {
+        let found =
+            (!reference::is_on()).then(|| descend(self.cost, guess, steepness, (self.limits.low, self.limits.high)));
+        found.flatten().map(|minimum| self.candidate(minimum)).is_some()
     }
 
     /// The ascending `grid` within the limits, and those of its ends that are limits.

@@ -1,8 +1,8 @@
 //! Sums that several policies need of a law whose hazard is multiplied by a factor.
 
 use crate::laws::{Law, Life, Weibull};
-use crate::numerics::lanes::Real;
-use crate::numerics::quadrature::integrate;
+use crate::numerics::lanes::{Real, Row};
+use crate::numerics::quadrature::{integrate, integrate_rows};
 
 /// Beyond this cumulative hazard, too few units are left to matter.
 pub const TAIL_CUTOFF: f64 = 40.0;
@@ -17,14 +17,24 @@ pub fn spread(life: &dyn Life) -> f64 {
     0.5 * (life.inverse_cumulative_hazard(1.84) - life.inverse_cumulative_hazard(0.17))
 }
 
+/// About the power with which the cumulative hazard grows at an age. A cost that follows the law changes as fast.
+pub fn steepness(law: &Law, t: f64) -> f64 {
+    let at = law.hazards(t);
+    Some(t * at.hazard / at.cumulative).filter(|power| !power.is_nan()).map_or(4.0, |power| power.clamp(1.5, 200.0))
+}
+
 /// ∫f between two finite ages, cut where the law is not smooth and at `cuts`.
 pub fn integrate_between(law: &dyn Life, from: f64, to: f64, cuts: &[f64], f: impl FnMut(f64) -> f64) -> f64 {
+    integrate(f, &cut_between(law, from, to, cuts))
+}
+
+fn cut_between(law: &dyn Life, from: f64, to: f64, cuts: &[f64]) -> Vec<f64> {
     let mut breaks = law.kinks();
     breaks.extend([law.start(), law.end()].iter().chain(cuts));
     breaks.retain(|&age| from < age && age < to);
     breaks.extend([from, to]);
     breaks.sort_by(f64::total_cmp);
-    integrate(f, &breaks)
+    breaks
 }
 
 /// The mean time in service between two ages, of a unit that is alive at the first and whose hazard is `factor`
@@ -52,5 +62,10 @@ pub fn mean_uptime(law: &Law, factor: f64, from: f64, to: f64) -> f64 {
         .map(level_at)
         .collect();
     let end = if cumulative_hazard > 700.0 { cuts[3] } else { to };
-    integrate_between(&**law, from, end, &cuts, |age| (factor * (before - law.cumulative_hazard(age))).exp())
+    let in_lanes = law.in_lanes::<Row>();
+    integrate_rows(
+        |ages| [((in_lanes.cumulative_hazard(ages) - before) * -factor).exp()],
+        &cut_between(&**law, from, end, &cuts),
+        [0.0],
+    )[0]
 }

@@ -76,11 +76,17 @@ impl Collocation {
         if tabulated > 0.02 && panel.high - panel.low > 1e-4 * t {
             return tabulated;
         }
-        // One pass through M = F₁ + F∗M turns the table's absolute accuracy into a relative one.
         match first_failed() {
             failed if failed < 1e-9 && self.first.is_none() || failed == 0.0 => failed,
-            failed => failed + (tabulated - self.outlasting(t, t)).clamp(0.0, tabulated.max(0.0)),
+            failed => self.refined(t, failed),
         }
+    }
+
+    /// One pass through M = F₁ + F∗M turns the table's absolute accuracy into a relative one.
+    pub fn refined(&self, t: f64, first_failed: f64) -> f64 {
+        let (tabulated, most) = (self.expected.at(t).max(0.0), first_failed / (1.0 - first_failed));
+        let repeated = (tabulated - self.outlasting(t, t)).clamp(0.0, tabulated);
+        first_failed + if self.first.is_none() { repeated.min(most * first_failed) } else { repeated }
     }
 
     /// The probability that a unit fitted after a failure by `upto` is alive at t.

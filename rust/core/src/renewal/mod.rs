@@ -7,6 +7,8 @@ mod first_cycle;
 mod process;
 mod recurrence;
 mod ross;
+mod series;
+mod shapes;
 mod spares;
 mod survival;
 

@@ -1,26 +1,45 @@
 //! One socket's renewal process, for any law.
 
-use std::cell::{OnceCell, RefCell, RefMut};
+use std::cell::{Cell, OnceCell, RefCell, RefMut};
 use std::sync::Arc;
 
 use super::Renewals;
 use super::continuous::Collocation;
 use super::first_cycle::FirstCycle;
+use super::shapes::{EARLIEST, Shared};
 use crate::laws::{Discrete, Law, Trend, typical_life};
 use crate::numerics::chebyshev::{Panel, locate};
 use crate::numerics::curve::convolution;
+use crate::work::interrupted;
 use crate::{Outcome, reference};
 
 /// Failures in a socket whose first unit has this age. It computes only as far as it is asked.
 pub struct Process {
     pub law: Law,
     pub age: f64,
-    first_cycle: Option<FirstCycle>,
+    shared: OnceCell<Option<Shared>>,
+    first_cycle: OnceCell<Option<FirstCycle>>,
     /// These are boxed to keep a process that never needs them small.
     collocation: OnceCell<Box<RefCell<Collocation>>>,
     renewals: OnceCell<Box<RefCell<Renewals>>>,
     /// The same process from a new unit, which the variance needs.
     from_new: OnceCell<Box<Process>>,
+}
+
+thread_local! {
+    /// The last collocation on this thread, with its law and age. Neighbours in a fleet often differ only in cost.
+    static LAST: Cell<Option<(Law, f64, Box<RefCell<Collocation>>)>> = const { Cell::new(None) };
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        // It outlives the call, so it must be small, and whole.
+        if let Some(solved) =
+            self.collocation.take().filter(|solved| solved.borrow().expected.panels.len() < 2000 && !interrupted())
+        {
+            LAST.set(Some((self.law.clone(), self.age, solved)));
+        }
+    }
 }
 
 /// Refuses a law whose failures are spread over more orders of magnitude than panels can cover.
@@ -32,29 +51,47 @@ pub(super) fn check_resolvable(law: &Law) -> Outcome<()> {
 }
 
 pub(super) fn check_alive(law: &Law, age: f64) -> Outcome<()> {
-    let alive = law.cumulative_hazard(age) < 1e8;
+    let alive = age == 0.0 || law.cumulative_hazard(age) < 1e8;
     alive.then_some(()).ok_or("no unit of this law reaches the given age. Check the age, and its unit of time")
 }
 
 impl Process {
     pub fn new(law: Law, age: f64) -> Outcome<Self> {
         check_alive(&law, age)?;
-        let first_cycle = if age == 0.0 && !reference::is_on() { FirstCycle::new(&law) } else { None };
         Ok(Self {
             law,
             age,
-            first_cycle,
+            shared: OnceCell::new(),
+            first_cycle: OnceCell::new(),
             collocation: OnceCell::new(),
             renewals: OnceCell::new(),
             from_new: OnceCell::new(),
         })
     }
 
+    fn has_shortcuts(&self) -> bool {
+        self.age == 0.0 && !reference::is_on()
+    }
+
+    /// The table that it shares with all laws of about its shape.
+    pub fn shared(&self) -> Option<&Shared> {
+        self.shared.get_or_init(|| self.has_shortcuts().then(|| Shared::of(&self.law))?).as_ref()
+    }
+
+    fn first_cycle(&self) -> Option<&FirstCycle> {
+        self.first_cycle
+            .get_or_init(|| (self.has_shortcuts() && self.shared().is_none()).then(|| FirstCycle::new(&self.law))?)
+            .as_ref()
+    }
+
     pub(super) fn collocation(&self, t: f64) -> Outcome<RefMut<'_, Collocation>> {
         if self.collocation.get().is_none() {
             check_resolvable(&self.law)?;
         }
-        let new = || Box::new(RefCell::new(Collocation::new(&*self.law, self.age)));
+        let new = || {
+            let kept = LAST.take().filter(|(law, age, _)| *age == self.age && law.is(&self.law));
+            kept.map_or_else(|| Box::new(RefCell::new(Collocation::new(&*self.law, self.age))), |(.., solved)| solved)
+        };
         let mut solved = self.collocation.get_or_init(new).borrow_mut();
         solved.extend(t)?;
         Ok(solved)
@@ -84,7 +121,13 @@ impl Process {
         if t == 0.0 {
             return Ok(0.0);
         }
-        if let Some(expected) = self.first_cycle.as_ref().and_then(|sums| sums.expected(t)) {
+        let quickly = match self.shared() {
+            Some(shared) => {
+                shared.expected(t).or_else(|| Some(self.law.cdf(t)).filter(|&failed| failed < 2.0 * EARLIEST))
+            }
+            None => self.first_cycle().and_then(|sums| sums.at(&*self.law, t)).map(|(expected, _)| expected),
+        };
+        if let Some(expected) = quickly {
             return Ok(expected);
         }
         if let Law::Discrete(table) = &self.law {
@@ -96,7 +139,7 @@ impl Process {
     /// The first t at which t·m(t) − M(t) reaches `level`, or ∞ if m passes 1/μ before that. It is known only for
     /// the laws whose first local minimum of block replacement is the deepest.
     pub fn first_tangent(&self, level: f64) -> Option<f64> {
-        self.first_cycle.as_ref()?.tangent(&*self.law, level)
+        self.first_cycle()?.tangent(&*self.law, level)
     }
 
     /// The rate of failures at t. For a life table, that of the last period that has ended.

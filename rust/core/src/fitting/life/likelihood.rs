@@ -2,6 +2,7 @@
 //!
 //! In the coordinates of z = a·x − b it is concave unless records are truncated.
 
+use std::array::from_fn;
 use std::ops::Add;
 
 use super::jet::Jet;
@@ -11,7 +12,9 @@ use super::records::Records;
 use super::sample::Sample;
 use super::{Estimate, Model, Outcome};
 use crate::fitting::sums::reduce;
-use crate::numerics::special::{ln_gamma, ln_gamma_kernel, lower_gamma_series, upper_gamma_fraction};
+use crate::in_lanes;
+use crate::numerics::lanes::{LANES, Real, Row};
+use crate::numerics::special::{GammaTails, ln_gamma, ln_gamma_kernel};
 
 /// Below this a, the law is flat across the records, and no digits are left to tell it from its limit.
 pub const FLATTEST: f64 = 1e-4;
@@ -29,6 +32,32 @@ pub struct Likelihood {
 
 fn total<T: Sync>(terms: &[(T, f64)], term: impl Fn(&T) -> Jet + Sync) -> Jet {
     reduce(terms.len(), |part| terms[part].iter().map(|(at, count)| term(at) * *count).sum(), Jet::add)
+}
+
+/// Ages over the gamma's mean, with their logarithms and their excesses over 1, which keep a tight cluster's digits.
+struct GammaAges<R> {
+    ratio: R,
+    ln_ratio: R,
+    excess: R,
+}
+
+impl<R: Real> GammaAges<R> {
+    #[inline(always)]
+    fn new(ln_ratio: R) -> Self {
+        let (ratio, shortfall) = (-ln_ratio).decay();
+        Self { ratio, ln_ratio, excess: -shortfall }
+    }
+
+    /// The cumulative hazard, and its two derivatives by the logarithm of the mean.
+    #[inline(always)]
+    fn cumulative_hazard(&self, shape: f64, ln_kernel_at_mean: f64) -> [R; 3] {
+        let tails = GammaTails::new(
+            R::of(shape),
+            self.ratio * shape,
+            (self.ln_ratio - self.excess) * shape + ln_kernel_at_mean,
+        );
+        [tails.cumulative_hazard(), -tails.elasticity, tails.elasticity * (tails.elasticity - self.excess * shape)]
+    }
 }
 
 impl Likelihood {
@@ -49,65 +78,81 @@ impl Likelihood {
         &self.sample.axis
     }
 
-    /// The terms of all records but the exact failures, from the cumulative hazard at x.
-    fn censored(&self, cumulative_hazard: impl Fn(f64) -> Jet + Sync) -> Jet {
-        let failing = |&[low, high]: &[f64; 2]| {
-            (if low == f64::NEG_INFINITY {
-                cumulative_hazard(high)
-            } else {
-                cumulative_hazard(high) - cumulative_hazard(low)
-            })
-            .ln_failed()
-        };
-        total(&self.sample.between, failing) - total(&self.sample.survived, |&x| cumulative_hazard(x))
+    /// The terms of the failures between two ages, from the cumulative hazard at x.
+    fn between(&self, at: impl Fn(f64) -> Jet + Sync) -> Jet {
+        total(&self.sample.between, |&[low, high]| {
+            (if low == f64::NEG_INFINITY { at(high) } else { at(high) - at(low) }).ln_failed()
+        })
     }
 
     fn on_paper(&self, standard: Standard, a: f64, b: f64) -> Jet {
         let stretch = Jet { value: (a / self.axis().unit).ln(), a: 1.0 / a, aa: -1.0 / (a * a), ..Jet::default() };
+        let cumulative_hazard = |x: f64| Jet::on_line(standard.cumulative_hazard(a * x - b), x);
         stretch * self.exact_sums[0]
             + total(&self.sample.exact, |&x| Jet::on_line(standard.ln_pdf(a * x - b), x))
-            + self.censored(|x| Jet::on_line(standard.cumulative_hazard(a * x - b), x))
+            + self.between(cumulative_hazard)
+            - total(&self.sample.survived, |&x| cumulative_hazard(x))
     }
 
-    /// The gamma's log-likelihood, with its derivatives by b alone.
-    fn gamma(&self, shape: f64, b: f64) -> Jet {
-        let unit = self.axis().unit;
-        let at_mean = ln_gamma_kernel(shape, ln_gamma(shape), shape);
-        let by_b =
-            |value, first: f64, second: f64| Jet { value, b: first * unit, bb: second * unit * unit, ..Jet::default() };
-        let cumulative_hazard = |x: f64| {
-            let u = unit * (x - b);
-            let excess = u.exp_m1();
-            let age = shape * if u < -0.5 { u.exp() } else { 1.0 + excess };
-            let ln_kernel = at_mean + shape * (u - excess);
-            let (value, hazard) = if age < shape + 1.0 {
-                let kernel = ln_kernel.exp();
-                let failed = kernel / shape * (1.0 + lower_gamma_series(shape, age));
-                (-(-failed).ln_1p(), kernel / (1.0 - failed))
-            } else {
-                let fraction = upper_gamma_fraction(shape, age);
-                (-ln_kernel - fraction.ln(), 1.0 / fraction)
-            };
-            by_b(value, -hazard, hazard * (hazard - shape * excess))
+    /// The gamma's log-likelihood at N shapes, with its derivatives by b alone.
+    fn gamma<const N: usize>(&self, shapes: [f64; N], b: f64) -> [Jet; N] {
+        let (unit, [count, logs, excesses]) = (self.axis().unit, self.exact_sums);
+        let at_means = shapes.map(|shape| ln_gamma_kernel(shape, ln_gamma(shape), shape));
+        let by_b = |[value, first, second]: [f64; 3]| Jet {
+            value,
+            b: first * unit,
+            bb: second * unit * unit,
+            ..Jet::default()
         };
-        let [count, logs, excesses] = self.exact_sums;
+        let of_rows = |terms: &[(f64, f64)]| {
+            in_lanes!(Row, {
+                let mut sums = [[Row::of(0.0); 3]; N];
+                for terms in terms.chunks(LANES) {
+                    let ages = GammaAges::new((Row::from_fn(|lane| terms[lane.min(terms.len() - 1)].0) - b) * unit);
+                    let counts = Row::from_fn(|lane| terms.get(lane).map_or(0.0, |term| term.1));
+                    for (sums, (&shape, &at_mean)) in sums.iter_mut().zip(shapes.iter().zip(&at_means)) {
+                        let [value, first, second] = ages.cumulative_hazard(shape, at_mean);
+                        *sums = [sums[0] + counts * value, sums[1] + counts * first, sums[2] + counts * second];
+                    }
+                }
+                sums.map(|sums| by_b(sums.map(Row::sum)))
+            })
+        };
+        let survived = &self.sample.survived;
+        let survived = reduce(survived.len(), |part| of_rows(&survived[part]), |a, b| from_fn(|i| a[i] + b[i]));
         let excess = count * (-unit * b).exp_m1() + excesses * (-unit * b).exp();
-        let exact = count * at_mean + shape * (logs - count * unit * b - excess);
-        by_b(exact, shape * excess, -shape * (excess + count)) + self.censored(cumulative_hazard)
+        from_fn(|i| {
+            let (shape, at_mean) = (shapes[i], at_means[i]);
+            let exact = count * at_mean + shape * (logs - count * unit * b - excess);
+            let between = self.between(|x| by_b(GammaAges::new(unit * (x - b)).cumulative_hazard(shape, at_mean)));
+            by_b([exact, shape * excess, -shape * (excess + count)]) + between - survived[i]
+        })
     }
 
     fn jet(&self, a: f64, b: f64, free: Free) -> Jet {
         if let Some(standard) = self.model.kind.standard() {
             return self.on_paper(standard, a, b);
         }
-        let middle = self.gamma(a, b);
         if free == Free::B {
-            return middle;
+            return self.gamma([a], b)[0];
         }
         let step = SHAPE_STEP * a;
-        let (above, below) = (self.gamma(a + step, b), self.gamma(a - step, b));
+        let [below, middle, above] = self.gamma([a - step, a, a + step], b);
         let aa = (above.value - 2.0 * middle.value + below.value) / (step * step);
         Jet { a: (above.value - below.value) / (2.0 * step), ab: (above.b - below.b) / (2.0 * step), aa, ..middle }
+    }
+
+    /// A first shape for the gamma, from the spread of the failures, or failing that from their range.
+    fn first_gamma_shape(&self) -> f64 {
+        let ([count, logs, excesses], steepness) = (self.exact_sums, 3.0 / self.axis().unit);
+        let spread = (excesses / count).ln_1p() - logs / count;
+        let by_range = steepness.max(steepness * steepness);
+        // Thom's approximation of the estimate for a complete sample.
+        if count >= 8.0 && spread > 1e-6 {
+            (1.0 + (1.0 + spread * 4.0 / 3.0).sqrt()) / (4.0 * spread)
+        } else {
+            by_range
+        }
     }
 
     /// A b at which about as many failures are expected as were seen.
@@ -167,8 +212,7 @@ impl Likelihood {
             Some(shape) if self.model.kind.slope_is_shape() => self.best_at_slope(shape.ln()),
             Some(shape) => self.best_at_place(shape.ln(), 1.0 + shape.ln().abs()),
             None => {
-                let steepness = 3.0 / self.axis().unit;
-                let a = if self.model.kind == Kind::Gamma { steepness.max(steepness * steepness) } else { 3.0 };
+                let a = if self.model.kind == Kind::Gamma { self.first_gamma_shape() } else { 3.0 };
                 if a > STEEPEST {
                     return Err(super::Lack::OutOfRange);
                 }

@@ -2,6 +2,8 @@
 //!
 //! It is searched by its depth, −ln(1 − location/first failure), which runs from 0 to ∞.
 
+use std::cell::Cell;
+
 use super::profile::Scratch;
 use super::records::{Record, Records};
 use super::{Estimate, Lack, Model, Outcome};
@@ -18,10 +20,24 @@ pub fn location_at(first_failure: f64, depth: f64) -> f64 {
     -first_failure * (-depth).exp_m1()
 }
 
+/// Beyond a score this far below 0, as a share of its terms, the first failure has taken over. The score then turns
+/// only once more, upwards, as the shape falls to 1. Below that shape it stays positive.
+const FALLING_FOR_GOOD: f64 = -0.1;
+
 /// The depths at which `f` turns from positive to negative, in order. NaN marks where it has no value.
-pub fn descents(mut f: impl FnMut(f64) -> f64) -> Vec<f64> {
-    let depths = DEPTHS.into_iter();
-    let grid: Vec<Point> = depths.take_while(|_| !interrupted()).map(|depth| (depth, f(depth))).collect();
+pub fn descents(f: impl FnMut(f64) -> f64) -> Vec<f64> {
+    descents_until(f, |_| false)
+}
+
+/// The same, up to the first depth whose value `is_last`.
+fn descents_until(mut f: impl FnMut(f64) -> f64, is_last: impl Fn(f64) -> bool) -> Vec<f64> {
+    let mut grid: Vec<Point> = Vec::with_capacity(DEPTHS.len());
+    for depth in DEPTHS {
+        if grid.last().is_some_and(|last| is_last(last.1)) || interrupted() {
+            break;
+        }
+        grid.push((depth, f(depth)));
+    }
     let mut found = Vec::new();
     for (index, pair) in grid.windows(2).enumerate() {
         let (left, right) = (pair[0], pair[1]);
@@ -63,18 +79,48 @@ fn location_score(records: Records, fitted: &Estimate) -> (f64, f64) {
     records.iter().map(term).fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()))
 }
 
+/// The same without intervals, from the terms that the fit has just laid out.
+fn profiled_score(records: Records, fitted: &Estimate, scratch: &Scratch) -> (f64, f64) {
+    let count = |row: usize| if records.failed[row] { records.count.map_or(1.0, |count| count[row]) } else { 0.0 };
+    let inverses =
+        records.time.iter().enumerate().map(|(row, age)| count(row) / (age - fitted.location).max(f64::MIN_POSITIVE));
+    let (hazards, failing) = (scratch.hazard_sum(fitted), fitted.slope.exp_m1() * inverses.sum::<f64>());
+    (hazards - failing, hazards.abs() + failing.abs())
+}
+
 /// The highest interior local maximum. The global one is useless: the likelihood of a shape below 1 grows without
 /// bound as the location nears an exact failure.
 pub fn most_likely(records: Records, model: Model, scratch: &mut Scratch) -> Outcome<Estimate> {
     let first = records.first_failure().ok_or(Lack::NoFailure)?;
+    let (is_profiled, last) = (!records.has_intervals(), Cell::new(None::<(f64, Outcome<(Estimate, f64)>)>));
     let mut at = |depth: f64| {
-        let fitted = super::most_likely(records, model, location_at(first, depth), scratch)?;
-        let (score, size) = location_score(records, &fitted);
-        // Records that cannot tell locations apart leave only rounding in the score.
-        Ok((fitted, if score.abs() < 1e-13 * size { 0.0 } else { score / size }))
+        if let Some((_, known)) = last.get().filter(|last| last.0 == depth) {
+            return known;
+        }
+        // The shape moves little from one location to a near one.
+        scratch.near = last
+            .get()
+            .filter(|last| (last.0 - depth).abs() < 0.6)
+            .and_then(|last| last.1.ok())
+            .map(|(fitted, _)| fitted.slope.exp());
+        let found = super::most_likely(records, model, location_at(first, depth), scratch).map(|fitted| {
+            let (score, size) =
+                if is_profiled { profiled_score(records, &fitted, scratch) } else { location_score(records, &fitted) };
+            // Records that cannot tell locations apart leave only rounding in the score.
+            (fitted, if score.abs() < 1e-12 * size { 0.0 } else { score / size })
+        });
+        scratch.near = None;
+        last.set(Some((depth, found)));
+        found
     };
     let at_zero = at(0.0);
-    let depths = descents(|depth| at(depth).map_or(f64::NAN, |found: (Estimate, f64)| found.1));
+    let is_flat = || matches!(last.get(), Some((_, Ok((fitted, score)))) if fitted.slope < 0.0 && score > 0.0);
+    let is_last = |score: f64| {
+        is_profiled
+            && records.entry.is_none_or(|_| last.get().is_some_and(|last| last.0 >= 2.0))
+            && (score < FALLING_FOR_GOOD || is_flat())
+    };
+    let depths = descents_until(|depth| at(depth).map_or(f64::NAN, |found: (Estimate, f64)| found.1), is_last);
     let mut best: Option<Estimate> = None;
     for depth in depths {
         // A jump of the score, where the location passes a late entry, is a cusp and not a maximum.

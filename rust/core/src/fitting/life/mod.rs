@@ -18,7 +18,7 @@ mod sample;
 pub use intervals::{Uncertainty, uncertainty};
 pub use paper::Kind;
 pub use ranks::{Positions, plotting_positions};
-pub use records::{Groups, Layout, Records, group_order};
+pub use records::{Groups, Layout, Records, group_order, number_labels};
 
 use likelihood::Likelihood;
 use paper::Standard;

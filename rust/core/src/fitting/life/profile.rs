@@ -21,6 +21,10 @@ const CONVERGED: f64 = 5e-5;
 pub struct Scratch {
     x: Vec<f64>,
     counts: Vec<f64>,
+    /// While the location of one group is sought, the shape at the last location.
+    pub(super) near: Option<f64>,
+    /// The age beyond the location at which x is 0.
+    span: f64,
 }
 
 #[inline(always)]
@@ -147,9 +151,15 @@ impl Scratch {
         [sums[0], mean, square - mean * mean, cube - mean * (3.0 * square - 2.0 * mean * mean)]
     }
 
+    /// The sum of the hazards at the records' ages, less that at their entries, for the Weibull law just fitted.
+    pub(super) fn hazard_sum(&self, fitted: &Estimate) -> f64 {
+        let shape = fitted.slope.exp();
+        self.cumulants(shape - 1.0)[0] * shape / self.span * (shape * (self.span.ln() - fitted.place)).exp()
+    }
+
     /// The best a, and ln Σ count·e^(a·x) there.
-    fn solve(&self, failed_mean: f64) -> Outcome<(f64, f64)> {
-        let (mut low, mut high, mut a) = (0.0, f64::INFINITY, -1.7 / failed_mean);
+    fn solve(&self, failed_mean: f64, near: Option<f64>) -> Outcome<(f64, f64)> {
+        let (mut low, mut high, mut a) = (0.0, f64::INFINITY, near.unwrap_or(-1.7 / failed_mean));
         for _ in 0..200 {
             let [sum, mean, variance, skew] = self.cumulants(a);
             let inverse = 1.0 / a;
@@ -180,6 +190,7 @@ pub fn most_likely(records: Records, model: Model, location: f64, scratch: &mut 
     if span <= 0.0 {
         return Err(Lack::NoFailure);
     }
+    scratch.span = span;
     let [failures, failed_sum] = scratch.fill(records, (logarithmic, location, span));
     if failures == 0.0 {
         return Err(Lack::NoFailure);
@@ -187,7 +198,7 @@ pub fn most_likely(records: Records, model: Model, location: f64, scratch: &mut 
     let (a, ln_sum) = match model.known_shape {
         Some(shape) => (shape, scratch.cumulants(shape)[0].ln()),
         None if failed_sum > -1e-15 * failures => return Err(Lack::NoSpread),
-        None => scratch.solve(failed_sum / failures)?,
+        None => scratch.solve(failed_sum / failures, scratch.near)?,
     };
     let axis = Axis { kind: model.kind, centre: span, unit: if logarithmic { 1.0 } else { span } };
     let b = ln_sum - failures.ln();

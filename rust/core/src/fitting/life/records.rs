@@ -1,6 +1,9 @@
 //! The records of one group, and how the groups lie in the columns of a call.
 
+use std::hash::Hash;
 use std::ops::Range;
+
+use rustc_hash::FxHashMap;
 
 use crate::laws::Life;
 
@@ -133,6 +136,23 @@ impl<'a> Groups<'a> {
             }
         }
     }
+}
+
+/// Numbers the labels in the order in which they first appear, and returns the row of each first appearance.
+pub fn number_labels<'a, T: Hash + Eq + Clone + 'a>(
+    labels: impl Iterator<Item = &'a [T]>,
+    codes: &mut [isize],
+) -> Vec<usize> {
+    // The table keeps copies, which lie together in the cache where the labels themselves do not.
+    let (mut known, mut firsts) = (FxHashMap::<Vec<T>, isize>::default(), Vec::new());
+    for (row, (label, code)) in labels.zip(codes).enumerate() {
+        *code = known.get(label).copied().unwrap_or_else(|| {
+            known.insert(label.to_owned(), firsts.len() as isize);
+            firsts.push(row);
+            firsts.len() as isize - 1
+        });
+    }
+    firsts
 }
 
 /// A stable counting sort: fills `order` with the rows of group 0, then of group 1, and so on.

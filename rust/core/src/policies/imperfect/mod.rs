@@ -2,6 +2,8 @@
 
 mod model;
 mod power_law;
+mod regular;
+mod rows;
 mod rules;
 mod sequential;
 mod stage;
@@ -15,10 +17,11 @@ use rand_distr::Exp1;
 use super::constrain::Found;
 use super::limits::{Constraints, Limits};
 use super::simulation::{next_failure, repairs_between};
-use super::staged::{Allowed, best_stages, is_better, periodic};
+use super::staged::{Allowed, Best, best_stages, is_better, periodic};
 use super::sums::priced;
 use super::{Cycle, Decision, Given, LEAST_SAVING, Optimum, Policy, Status, saving};
 use crate::laws::Random;
+use crate::work::interrupted;
 use crate::{Outcome, arguments, choices};
 use model::Model;
 pub use power_law::PowerLaw;
@@ -66,7 +69,7 @@ impl ImperfectMaintenance {
     }
 
     fn single_stage(&self, limits: Limits) -> f64 {
-        best_stages(&Periodic(&self.0), limits, 1..=1).1.cost
+        best_stages(&Periodic(&self.0), limits, 1..=1).single
     }
 
     fn by_level(&self, limits: Limits, allowed: Allowed, gauge: Gauge, level: Option<f64>) -> Outcome<Optimum> {
@@ -74,7 +77,8 @@ impl ImperfectMaintenance {
         let rule = ByLevel { model: &self.0, gauge, limits, given };
         let typical = self.0.stages[0].inverse_cumulative_hazard(0.5);
         let first_lengths = if given.is_some() { Limits::at(typical) } else { Limits::NONE };
-        let (stages, Found { interval: first, .. }, _) = best_stages(&rule, first_lengths, allowed.range());
+        let Best { stages, found: Found { interval: first, .. }, .. } =
+            best_stages(&rule, first_lengths, allowed.range());
         let lengths: Vec<f64> = rule.stages(first).take(stages).map(|(length, _)| length).collect();
         if self.0.rate(&lengths) == f64::INFINITY && given.is_some() {
             return Err("no stage can run under this level, or none ever reaches it. Give another, or leave it out");
@@ -85,11 +89,19 @@ impl ImperfectMaintenance {
 
     /// Lets each stage run on without a plan where a plan saves nothing.
     fn unplanned(&self, mut best: Schedule) -> Schedule {
-        let ceiling = best.rate * (1.0 + LEAST_SAVING);
+        let (ceiling, spans) = (best.rate * (1.0 + LEAST_SAVING), self.0.spans(&best.lengths));
         for index in (0..best.lengths.len()).rev().filter(|&index| self.0.stages[index].cap == f64::INFINITY) {
+            // Under a rising hazard, a plan saves something unless hardly a unit lives to see it.
+            let (stage, (start, end)) = (&self.0.stages[index], spans[index]);
+            if !stage.can_end_early()
+                || (self.0.is_regular()
+                    && stage.major_cumulative_hazard(end) - stage.major_cumulative_hazard(start) < 5.0)
+            {
+                continue;
+            }
             let mut lengths = best.lengths.clone();
             lengths[index] = f64::INFINITY;
-            if self.0.stages[index].can_end_early() && self.0.rate(&lengths) <= ceiling {
+            if self.0.rate(&lengths) <= ceiling {
                 best.lengths = lengths;
             }
         }
@@ -98,7 +110,8 @@ impl ImperfectMaintenance {
 
     fn sequential(&self, limits: Limits, even_limits: Limits, allowed: Allowed) -> Outcome<Optimum> {
         let (model, stages) = (&self.0, allowed.range());
-        let (count, even, _) = best_stages(&Periodic(model), even_limits, stages.clone());
+        let Best { stages: count, found: even, single, mut valleys } =
+            best_stages(&Periodic(model), even_limits, stages.clone());
         let mut best = Schedule { lengths: vec![even.interval; count], rate: even.cost };
         let mut keep = |mut other: Schedule| {
             if model.has_random_calendar() {
@@ -114,9 +127,13 @@ impl ImperfectMaintenance {
             for count in stages.clone().filter(|count| {
                 model.stages[count - 1].cap == f64::INFINITY && !model.stages[count - 1].can_end_early()
             }) {
-                let lengths = [vec![limits.low; count - 1], vec![f64::INFINITY]].concat();
                 let stage = &model.stages[count - 1];
-                if priced(stage.repair_cost.at(f64::INFINITY), stage.hazard(f64::INFINITY)) < even.cost {
+                if priced(
+                    stage.repair_cost.at(f64::INFINITY),
+                    stage.hazard_scale * stage.time_scale * stage.law.last_hazard(),
+                ) < even.cost
+                {
+                    let lengths = [vec![limits.low; count - 1], vec![f64::INFINITY]].concat();
                     keep(Schedule { rate: model.rate(&lengths), lengths });
                 }
             }
@@ -127,20 +144,33 @@ impl ImperfectMaintenance {
             } else {
                 model.stages[0].inverse_cumulative_hazard(3.0).max(limits.low)
             };
-            let free = Limits { step: None, ..limits };
-            let mut found = Solver::new(model, free).solve(&vec![length; count], &stages);
+            let mut solver = Solver::new(model, Limits { step: None, ..limits });
+            if valleys.is_empty() {
+                valleys.push((count, length));
+            }
+            let mut found = solver.solve(&valleys, &stages);
             found.sort_by(|a, b| a.rate.total_cmp(&b.rate));
             if let Some(step) = limits.step {
                 // A free schedule bounds the cost of any on the step with as many stages.
-                let leader = found[0].lengths.len();
-                let mut counts: Vec<usize> = stages.collect();
-                counts.sort_by_key(|count| count.abs_diff(leader));
-                let mut to_beat = even.cost;
-                for count in counts {
-                    let known = found.iter().find(|schedule| schedule.lengths.len() == count).cloned();
-                    let schedule = known.unwrap_or_else(|| Solver::new(model, free).solve_for(count, length));
-                    if schedule.rate < to_beat {
-                        to_beat = keep(stepped::on_step(model, &schedule, limits, step));
+                let mut open: Vec<usize> = found.iter().rev().map(|schedule| schedule.lengths.len()).collect();
+                let (mut seen, mut to_beat) = (open.clone(), even.cost);
+                while let Some(count) = open.pop().filter(|_| !interrupted()) {
+                    let is_promising = solver.rate_with(count) < to_beat;
+                    if is_promising {
+                        let known = found.iter().find(|schedule| schedule.lengths.len() == count).cloned();
+                        to_beat = keep(stepped::on_step(
+                            model,
+                            &known.unwrap_or_else(|| solver.schedule(count)),
+                            to_beat,
+                            limits,
+                            step,
+                        ));
+                    }
+                    let next = [count - 1, count + 1]
+                        .map(|next| Some(next).filter(|next| stages.contains(next) && !seen.contains(next)));
+                    for next in next.into_iter().flatten().filter(|_| is_promising || !solver.is_regular()) {
+                        open.insert(0, next);
+                        seen.push(next);
                     }
                 }
             } else {
@@ -152,7 +182,7 @@ impl ImperfectMaintenance {
         } else {
             best
         };
-        self.optimum(limits, allowed, best.lengths, f64::NAN, self.single_stage(even_limits))
+        self.optimum(limits, allowed, best.lengths, f64::NAN, single)
     }
 }
 

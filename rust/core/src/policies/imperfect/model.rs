@@ -1,13 +1,16 @@
 //! The stages of one asset, and the cost of a schedule.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
+use super::rows::StageRow;
 use super::stage::{Profile, Stage};
 use super::unmaintainable::{Elapsed, Unmaintainable};
 use crate::laws::{Law, Trend, trusted_age};
+use crate::numerics::lanes::LANES;
 use crate::policies::interval::continuous;
 use crate::policies::sums::priced;
-use crate::{Outcome, arguments};
+use crate::{Outcome, arguments, reference};
 
 arguments! {
     pub struct Arguments {
@@ -36,6 +39,8 @@ pub struct Model {
     pub unmaintainable: Option<Unmaintainable>,
     /// Whether each stage has a higher hazard than the one before at every age, and the same costs.
     pub ever_worse: bool,
+    /// The stages by rows, each made when it is first needed. It is empty if they do not fit into rows.
+    rows: Vec<OnceCell<Box<StageRow>>>,
 }
 
 /// An argument with one value for all stages, or one for each.
@@ -105,13 +110,48 @@ impl Model {
             .map(|law| Unmaintainable::new(law, given.unmaintainable_repair_cost.unwrap_or(0.0), &laws))
             .transpose()?;
         let steady = |profiles: &[Profile]| matches!(profiles, [Profile::Constant(_)]);
-        let ever_worse = matches!(&laws[..], [law] if law.trend() == Trend::Rising)
+        let ever_worse = matches!(&laws[..], [law] if law.trend() == Trend::Rising || (law.is_parametric() && caps[0].is_finite()))
             && hazard.iter().chain(&time).all(|&factor| factor >= 1.0)
             && age.is_sorted()
             && (steady(&fractions) && steady(&repairs) && major_cost.len() == 1 && maintenance_cost.len() == 1)
             && final_major_cost.is_none()
             && unmaintainable.as_ref().is_none_or(|mode| mode.law.trend() == Trend::Rising);
-        Ok(Self { stages, replacement_cost: given.replacement_cost, final_major_cost, unmaintainable, ever_worse })
+        let varies = |profiles: &[Profile]| profiles.iter().any(|profile| profile.constant().is_none());
+        let mut model = Self {
+            stages,
+            replacement_cost: given.replacement_cost,
+            final_major_cost,
+            unmaintainable,
+            ever_worse,
+            rows: Vec::new(),
+        };
+        if laws.len() == 1
+            && !varies(&fractions)
+            && !varies(&repairs)
+            && !model.has_random_calendar()
+            && !reference::is_on()
+        {
+            model.rows.resize_with(model.stages.len().div_ceil(LANES), OnceCell::new);
+        }
+        Ok(model)
+    }
+
+    pub fn fits_rows(&self) -> bool {
+        !self.rows.is_empty()
+    }
+
+    /// The stages from 16·`chunk` on.
+    pub fn row(&self, chunk: usize) -> &StageRow {
+        self.rows[chunk].get_or_init(|| Box::new(StageRow::new(&self.stages[chunk * LANES..])))
+    }
+
+    /// Whether the cost is smooth, with one valley for each number of stages.
+    pub fn is_regular(&self) -> bool {
+        let is_smooth = |law: &Law| law.is_parametric() && law.start() == 0.0;
+        self.ever_worse
+            && self.fits_rows()
+            && is_smooth(&self.stages[0].law)
+            && self.unmaintainable.as_ref().is_none_or(|mode| is_smooth(&mode.law))
     }
 
     pub fn major_cost(&self, stage: usize, is_last: bool) -> f64 {
@@ -136,10 +176,9 @@ impl Model {
             let rate = priced(stage.price(end, stage.major_cost), stage.hazard(end));
             return Progress { endless: so_far.endless.or(Some(rate)), ..next };
         }
-        let ageless = stage.is_ageless(so_far.age);
-        let passage = if ageless { stage.ageless_passage(so_far.age, length) } else { stage.passage(so_far.age, end) };
+        let passage = stage.passage_from(so_far.age, length);
         let cost = |is_last| so_far.cost + passage.repairs + passage.failed * self.major_cost(index, is_last);
-        let random = self.unmaintainable.is_some() && stage.can_end_early() && !ageless;
+        let random = self.unmaintainable.is_some() && stage.can_end_early() && !stage.is_ageless(so_far.age);
         let elapsed =
             if random { Elapsed::of(stage, so_far.age, end, passage.length) } else { Elapsed::certain(passage.length) };
         Progress {

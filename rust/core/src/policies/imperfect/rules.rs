@@ -2,11 +2,36 @@
 
 use super::model::{Model, Progress};
 use crate::laws::Law;
+use crate::numerics::lanes::{LANES, Real, Row};
 use crate::numerics::solve::crossing;
 use crate::policies::limits::Limits;
 use crate::policies::staged::Staged;
 
 pub struct Periodic<'a>(pub &'a Model);
+
+impl Periodic<'_> {
+    /// The rates of the cycles that end in a row of stages. `so_far` has the age, the cost and the time before them.
+    fn row_of_rates(&self, chunk: usize, interval: f64, [age, cost, time]: &mut [f64; 3]) -> Row {
+        let (model, first) = (self.0, chunk * LANES);
+        let (stages, mut start) = (&model.stages[first..model.stages.len().min(first + LANES)], Row::of(*age));
+        for (start, stage) in start.0.iter_mut().zip(stages) {
+            (*start, *age) = (*age, stage.age_factor * (*age + interval));
+        }
+        let passages = model.row(chunk).passages::<false>(stages, start, start + interval);
+        let (mut costs, mut times) = (Row::of(1.0), Row::of(*time + interval));
+        for (lane, stage) in stages.iter().enumerate() {
+            (*cost, *time) = (*cost + passages.repairs.0[lane], *time + passages.length.0[lane]);
+            costs.0[lane] =
+                *cost + passages.failed.0[lane] * model.major_cost(first + lane, true) + model.replacement_cost;
+            (*cost, times.0[lane]) =
+                (*cost + (passages.failed.0[lane] * stage.major_cost + stage.maintenance_cost), *time);
+        }
+        if let Some(mode) = &model.unmaintainable {
+            costs = costs + Row::of(mode.repair_cost).weighs(mode.law.in_lanes().cumulative_hazard(times));
+        }
+        (costs / times).min(f64::INFINITY)
+    }
+}
 
 impl Staged for Periodic<'_> {
     fn law(&self) -> &Law {
@@ -14,10 +39,30 @@ impl Staged for Periodic<'_> {
     }
 
     fn rates(&self, interval: f64) -> impl Iterator<Item = f64> {
-        self.0.stages.iter().scan(Progress::default(), move |cycle, _| {
-            *cycle = self.0.advance(cycle, interval);
-            Some(self.0.closing_rate(cycle))
+        let (model, mut cycle, mut so_far, mut row) = (self.0, Progress::default(), [0.0; 3], Row::default());
+        let by_rows = model.fits_rows() && interval.is_normal();
+        (0..model.stages.len()).map(move |index| {
+            if !by_rows {
+                cycle = model.advance(&cycle, interval);
+                return model.closing_rate(&cycle);
+            }
+            if index % LANES == 0 {
+                row = self.row_of_rates(index / LANES, interval, &mut so_far);
+            }
+            row.0[index % LANES]
         })
+    }
+
+    fn rate(&self, interval: f64, stages: usize) -> f64 {
+        if stages == 1 {
+            self.0.closing_rate(&self.0.walk(&[interval]))
+        } else {
+            self.rates(interval).nth(stages - 1).unwrap_or(f64::NAN)
+        }
+    }
+
+    fn is_regular(&self) -> bool {
+        self.0.is_regular()
     }
 
     fn longest(&self) -> impl Iterator<Item = f64> {

@@ -3,10 +3,13 @@
 //! At the optimum, a schedule has the least cost − worth·length, where the worth of time is the cost rate less
 //! what the unmaintainable mode costs at the end of the cycle (Dinkelbach).
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use super::model::Model;
+use super::regular;
+use super::stage::Stage;
 use super::survey::{Sketch, survey};
 use crate::numerics::chain::{Bounds, Chain, Derivatives, minimise};
 use crate::numerics::solve::{crossing, minimum};
@@ -62,14 +65,9 @@ impl Chain for Priced<'_> {
         } else {
             1.0
         };
-        let [(ending, _), (net, net_slope)] = self.local(index, end);
-        let (w, ww) = (running * net, running * (net_slope - ending * net));
-        if index == 0 || self.carry(index - 1) == 0.0 {
-            return Derivatives { w, ww, ..Derivatives::default() };
-        }
-        let [(ending, ending_slope), (net, net_slope)] = self.local(index, start);
-        let v = ending * value - net;
-        Derivatives { v, w, vv: ending_slope * value + ending * v - net_slope, vw: ending * w, ww }
+        let is_carried = index > 0 && self.carry(index - 1) > 0.0;
+        let at_start = if is_carried { self.local(index, start) } else { Default::default() };
+        regular::derivatives(value, running, [at_start, self.local(index, end)], is_carried)
     }
 
     fn stride(&self, stage: usize, _: f64, end: f64) -> f64 {
@@ -109,11 +107,23 @@ pub struct Solver<'a> {
     limits: Limits,
     /// The best schedule so far for each number of stages, as its rate and its ends.
     found: BTreeMap<usize, Sketch>,
+    /// Whether each schedule so far was the floor of the only valley that its number of stages has.
+    is_regular: Cell<bool>,
 }
 
 impl<'a> Solver<'a> {
     pub fn new(model: &'a Model, limits: Limits) -> Self {
-        Self { model, limits, found: BTreeMap::new() }
+        // Weak maintenance leaves a unit failing about as fast as before, and it may then pay to do several at once.
+        let is_strong = |pair: &[Stage]| {
+            pair[0].age_factor * pair[1].hazard_scale * pair[1].time_scale
+                < 0.9 * pair[0].hazard_scale * pair[0].time_scale
+        };
+        Self {
+            model,
+            limits,
+            found: BTreeMap::new(),
+            is_regular: Cell::new(model.is_regular() && model.stages.windows(2).all(is_strong)),
+        }
     }
 
     fn bounds(&self, count: usize) -> Bounds {
@@ -157,8 +167,13 @@ impl<'a> Solver<'a> {
     }
 
     /// Takes a schedule to the floor of its valley.
-    fn descend(&self, mut ends: Vec<f64>, mut worth: f64) -> Sketch {
+    fn descend(&self, mut ends: Vec<f64>, worth: impl FnOnce() -> f64) -> Sketch {
         let (model, stages, bounds) = (self.model, ends.len(), self.bounds(ends.len()));
+        if let Some(sketch) = self.is_regular.get().then(|| regular::descend(model, &bounds, &ends)).flatten() {
+            return sketch;
+        }
+        self.is_regular.set(false);
+        let mut worth = worth();
         let mut best = Sketch { rate: self.rate(&ends, &bounds), ends: ends.clone() };
         let mut settled = false;
         // By how much a trial worth exceeds the one that its best schedule implies.
@@ -211,8 +226,8 @@ impl<'a> Solver<'a> {
         }
     }
 
-    fn explore(&mut self, ends: Vec<f64>, worth: f64) -> f64 {
-        let sketch = self.descend(ends, worth);
+    fn explore(&mut self, ends: Vec<f64>, worth: impl FnOnce(&Self) -> f64) -> f64 {
+        let sketch = self.descend(ends, || worth(self));
         let (stages, rate) = (sketch.ends.len(), sketch.rate);
         if self.found.get(&stages).is_none_or(|known| rate < known.rate) {
             self.found.insert(stages, sketch);
@@ -239,31 +254,59 @@ impl<'a> Solver<'a> {
             if sketch.rate * bias * (1.0 - SURVEY_ERROR) > self.leader().rate {
                 break;
             }
-            let ratio = self.explore(sketch.ends, worth) / sketch.rate;
+            let ratio = self.explore(sketch.ends, |_| worth) / sketch.rate;
             bias = if bias == 0.0 { ratio } else { bias.min(ratio) };
         }
     }
 
-    /// Tries one stage more and one fewer than the leader has, for as long as that pays.
-    fn explore_neighbours(&mut self, stages: &RangeInclusive<usize>) {
-        loop {
-            let (ends, worth) = (self.leader().ends.clone(), self.leading_worth());
-            let untried = |count: &usize| stages.contains(count) && !self.found.contains_key(count);
-            let Some(count) = [ends.len() - 1, ends.len() + 1].into_iter().find(untried) else { return };
-            self.explore((0..count).map(|index| ends[index.min(ends.len() - 1)]).collect(), worth);
+    /// Tries one stage more and one fewer, for as long as that pays.
+    fn explore_neighbours(&mut self, from: usize, stages: &RangeInclusive<usize>) {
+        for direction in [1, -1] {
+            let mut count = from;
+            while let Some(next) = count.checked_add_signed(direction).filter(|next| stages.contains(next)) {
+                if self.rate_with(next) >= self.found[&count].rate || interrupted() {
+                    break;
+                }
+                count = next;
+            }
+            if count != from && self.is_regular.get() {
+                return;
+            }
         }
     }
 
-    /// The best schedule for each number of stages that may be best. `seed` has finite lengths.
-    pub fn solve(mut self, seed: &[f64], stages: &RangeInclusive<usize>) -> Vec<Schedule> {
-        self.explore(self.model.spans(seed).iter().map(|span| span.1).collect(), self.worth(seed));
-        self.explore_neighbours(stages);
+    /// The least rate with this many stages, sought from the nearest number that is known.
+    pub fn rate_with(&mut self, count: usize) -> f64 {
+        let (&nearest, known) =
+            self.found.iter().min_by_key(|(known, _)| known.abs_diff(count)).expect("the seed has been explored");
+        if nearest == count {
+            return known.rate;
+        }
+        // The last stage leaves no age to the next, so it is of its own kind. Further stages shrink as the others did.
+        let (ends, inner) = (&known.ends, nearest.saturating_sub(2));
+        let shrinking = (ends[inner] / ends[inner.saturating_sub(1)]).min(1.0);
+        let end = |index: usize| match index + 1 == count {
+            true => ends[nearest - 1] * shrinking.powi(count as i32 - nearest as i32),
+            false => ends[index.min(inner)] * shrinking.powi(index.saturating_sub(inner) as i32),
+        };
+        let ends =
+            (0..count).map(|index| Some(end(index)).filter(|end| end.is_finite()).unwrap_or(ends[inner])).collect();
+        self.explore(ends, Self::leading_worth)
+    }
+
+    /// The best schedule for each number of stages that may be best, from even ones with these stages and lengths.
+    pub fn solve(&mut self, seeds: &[(usize, f64)], stages: &RangeInclusive<usize>) -> Vec<Schedule> {
+        for &(count, length) in seeds {
+            let seed = vec![length; count];
+            self.explore(self.model.spans(&seed).iter().map(|span| span.1).collect(), |solver| solver.worth(&seed));
+            self.explore_neighbours(count, stages);
+        }
         // With an unmaintainable mode, other numbers of stages have other worths.
         let factors: &[f64] = if self.model.unmaintainable.is_some() { &[1.0, 0.7, 1.4] } else { &[1.0] };
-        for _ in 0..8 {
+        for _ in 0..if self.is_regular.get() { 0 } else { 8 } {
             let (rate, worth) = (self.leader().rate, self.leading_worth());
             factors.iter().for_each(|factor| self.explore_survey(factor * worth, stages));
-            self.explore_neighbours(stages);
+            self.explore_neighbours(self.leader().ends.len(), stages);
             if self.leader().rate > 0.9999 * rate {
                 break;
             }
@@ -288,10 +331,12 @@ impl<'a> Solver<'a> {
         self.found.values().map(|sketch| finish(Sketch { ends: sketch.ends.clone(), ..*sketch })).collect()
     }
 
-    /// The best schedule with this many stages, from an even one.
-    pub fn solve_for(&self, stages: usize, length: f64) -> Schedule {
-        let seed = vec![length; stages];
-        let sketch = self.descend(self.model.spans(&seed).iter().map(|span| span.1).collect(), self.worth(&seed));
-        Schedule { lengths: self.lengths(&sketch.ends, &self.bounds(stages)), rate: sketch.rate }
+    /// The best schedule with a number of stages that has been explored.
+    pub fn schedule(&self, count: usize) -> Schedule {
+        Schedule { lengths: self.lengths(&self.found[&count].ends, &self.bounds(count)), rate: self.found[&count].rate }
+    }
+
+    pub fn is_regular(&self) -> bool {
+        self.is_regular.get()
     }
 }

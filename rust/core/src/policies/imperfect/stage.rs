@@ -154,7 +154,12 @@ impl Stage {
         start == f64::INFINITY || (self.major_fraction.at(start) > 0.0 && self.cumulative_hazard(start) > 1e9)
     }
 
-    pub fn ageless_passage(&self, start: f64, planned: f64) -> Passage {
+    /// The passage of a stage with this planned length, at whatever age it starts.
+    pub fn passage_from(&self, start: f64, planned: f64) -> Passage {
+        if self.is_ageless(start) { self.ageless_passage(start, planned) } else { self.passage(start, start + planned) }
+    }
+
+    fn ageless_passage(&self, start: f64, planned: f64) -> Passage {
         let (fraction, hazard) = (self.major_fraction.at(start), self.hazard(start));
         let ending = priced(fraction, hazard);
         if ending == 0.0 || planned == 0.0 {

@@ -9,6 +9,7 @@ use super::simulation::by;
 use super::sums::{priced, spread};
 use super::{Cycle, Decision, Given, Optimum, Policy};
 use crate::laws::{Law, Random, Trend};
+use crate::numerics::lanes::{LANES, Row};
 use crate::work::interrupted;
 use crate::{Outcome, arguments, choices};
 
@@ -50,26 +51,29 @@ impl Inspection {
     /// The cost of the checks at `from` + gap, `from` + 2·gap, …, and of the time until the one that finds the
     /// failure, as if all of it were downtime.
     fn repeating(&self, from: f64, gap: f64) -> f64 {
-        let (life, mut checks) = (&*self.life, 0.0);
-        for count in 0u64.. {
-            let t = if count == 0 { from } else { from + count as f64 * gap };
-            let survival = life.sf(t);
-            if survival * t <= 1e-17 * checks * gap && count > 0
-                || survival == 0.0
-                || (count % 4096 == 4095 && interrupted())
-            {
-                break;
-            }
-            // Where the survival changes little from check to check, the rest is an integral (Euler–Maclaurin).
-            if count % 64 == 63 && t > self.last_kink + 200.0 * gap && life.hazard(t) * gap < 0.004 {
-                let past_the_peak =
-                    matches!(life.trend(), Trend::Falling | Trend::Peak(_) | Trend::Unknown) && survival < 0.01;
+        if gap == f64::INFINITY {
+            return priced(self.life.sf(from), gap);
+        }
+        let (life, in_lanes, mut checks) = (&*self.life, self.life.in_lanes::<Row>(), 0.0);
+        for count in (0u64..).step_by(LANES) {
+            let ages = Row::counting_from(count as f64) * gap + from;
+            let survivals = in_lanes.probabilities(ages).0;
+            let (t, survival) = (ages.0[0], survivals.0[0]);
+            // Where the survival changes little from check to check, the rest is an integral (Euler–Maclaurin). The
+            // next term is then below 1e-10 of a check, and the law is smooth over so many checks.
+            if count % 64 == 0 && t > self.last_kink + 200.0 * gap && life.hazard(t) * gap < 0.004 {
+                let past_the_peak = survival < 0.01 && (self.life.rises_and_falls().1 && life.trend() != Trend::Rising);
                 if past_the_peak || gap < 0.1 * self.spread {
                     checks += survival * (life.mean_residual_life(t) / gap + 0.5 + life.hazard(t) * gap / 12.0);
                     break;
                 }
             }
-            checks += survival;
+            checks += survivals.sum();
+            if survivals.0[LANES - 1] * ages.0[LANES - 1] <= 1e-17 * checks * gap
+                || (count % 4096 == 4080 && interrupted())
+            {
+                break;
+            }
         }
         priced(checks, self.inspection_cost + self.downtime_cost_rate * gap)
     }
@@ -88,6 +92,14 @@ impl Inspection {
         let cost = |interval: f64| self.total(&[interval]);
         Search::run(limits, &cost, |search| {
             let classic = (2.0 * self.inspection_cost * self.mean / self.downtime_cost_rate).sqrt();
+            // Checks much closer than the lives differ cannot fall into step with them, so the cost is close to
+            // a/T + b·T, and no longer interval has so little downtime.
+            let is_smooth = self.life.is_parametric()
+                && self.last_kink == 0.0
+                && classic.max(limits.low).max(limits.step.unwrap_or(0.0)) < 0.5 * self.spread;
+            if is_smooth && search.descend(classic, 1.0) {
+                return;
+            }
             [classic, self.life.inverse_cumulative_hazard(3.0)]
                 .into_iter()
                 .for_each(|interval| search.candidate(interval));

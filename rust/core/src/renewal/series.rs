@@ -16,53 +16,8 @@ const REACH: f64 = 5.0;
 /// The coefficients of u, u², u³, …
 type Terms = [f64; TERMS];
 
+/// The sum of n lives has its own series, which starts at n times the failure-free period.
 pub struct Series {
-    law: Weibull,
-    terms: Terms,
-}
-
-impl Series {
-    pub fn new(law: Weibull) -> Self {
-        let (transform, moments) = transform(law.shape);
-        let sums = all_powers(&transform);
-        Self { law, terms: from_fn(|k| sums[k] / moments[k]) }
-    }
-
-    pub fn expected(&self, t: f64) -> Option<f64> {
-        let u = self.law.cumulative_hazard(t);
-        (u <= REACH).then(|| u * value(&self.terms, u))
-    }
-
-    /// The first t at which t·m(t) − M(t) reaches `level`, or ∞ if m passes 1/μ before that.
-    /// `None` if the series cannot tell.
-    pub fn tangent(&self, level: f64) -> Option<f64> {
-        let shape = self.law.shape;
-        let gap: Terms = from_fn(|k| self.terms[k] * ((k + 1) as f64 * shape - 1.0));
-        let slope: Terms = from_fn(|k| gap[k] * (k + 1) as f64);
-        let (mean, mut u) = (self.law.mean(), 0.0);
-        // The gap is concave in u, so Newton's method climbs to the root from below.
-        for _ in 0..100 {
-            let (reached, rising) = (u * value(&gap, u), value(&slope, u));
-            if rising <= 0.0
-                || (u > 0.5 && (reached + u * value(&self.terms, u)) * mean >= self.law.inverse_cumulative_hazard(u))
-            {
-                return Some(f64::INFINITY);
-            }
-            let step = (level - reached) / rising;
-            if u == REACH && step > 0.0 {
-                return None;
-            }
-            u = (u + step.min(0.25 + 0.25 * u)).min(REACH);
-            if step <= 1e-8 * u {
-                return Some(self.law.inverse_cumulative_hazard(u));
-            }
-        }
-        None
-    }
-}
-
-/// With a failure-free period, the sum of n lives has its own series, which starts at n times that period.
-pub struct ShiftedSeries {
     law: Weibull,
     /// The transform of one life, and the moments.
     one: Box<(Terms, Terms)>,
@@ -70,7 +25,7 @@ pub struct ShiftedSeries {
     sums: RefCell<Vec<[Terms; 3]>>,
 }
 
-impl ShiftedSeries {
+impl Series {
     pub fn new(law: Weibull) -> Self {
         Self { law, one: Box::new(transform(law.shape)), sums: RefCell::default() }
     }
@@ -142,19 +97,6 @@ vectorised! {
             weights
         };
         (from_fn(|k| moments[k] * WEIGHTS[k]), moments)
-    }
-}
-
-vectorised! {
-    /// f + f² + f³ + …
-    fn all_powers(transform: &Terms) -> Terms {
-        let mut sums = [0.0; 2 * TERMS];
-        sums[..TERMS].copy_from_slice(transform);
-        for k in 0..TERMS {
-            let factor = sums[k];
-            sums[k + 1..].iter_mut().zip(transform).for_each(|(later, term)| *later = factor.mul_add(*term, *later));
-        }
-        from_fn(|k| sums[k])
     }
 }
 

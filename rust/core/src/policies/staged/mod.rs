@@ -3,16 +3,19 @@
 //! One pass through the stages gives the cost of every N at once. So a grid of intervals is priced for all N,
 //! and only those N that might be best are refined. Nothing assumes that the cost is unimodal in N.
 
+mod regular;
+
 use std::ops::RangeInclusive;
 
 use super::constrain::Found;
 use super::limits::{Constraints, Limits};
 use super::search::Search;
+use super::sums::{TAIL_CUTOFF, steepness};
 use super::{Decision, Given, LEAST_SAVING, Optimum, Status, saving};
 use crate::laws::{Law, Trend, quantile_grid};
 use crate::numerics::solve::Point;
 use crate::work::interrupted;
-use crate::{Outcome, arguments};
+use crate::{Outcome, arguments, reference};
 
 pub trait Staged {
     /// The law that sets the scale of the interval.
@@ -26,6 +29,11 @@ pub trait Staged {
 
     /// Whether each stage is known to be worse than the one before, so that a rate that has risen with N rises on.
     fn ever_worse(&self) -> bool {
+        false
+    }
+
+    /// Whether, beside that, each number of stages has one smooth minimum in the interval.
+    fn is_regular(&self) -> bool {
         false
     }
 
@@ -70,9 +78,9 @@ impl Allowed {
 }
 
 /// An interval, and the rates of the N up to some number. Later ones are no better.
-type Row = (f64, Vec<f64>);
+type Pass = (f64, Vec<f64>);
 
-fn row(policy: &impl Staged, interval: f64, stages: &RangeInclusive<usize>) -> Row {
+fn row(policy: &impl Staged, interval: f64, stages: &RangeInclusive<usize>) -> Pass {
     let (mut rates, mut lowest) = (Vec::new(), f64::INFINITY);
     for (rate, count) in policy.rates(interval).zip(1..=*stages.end()) {
         rates.push(rate);
@@ -86,16 +94,16 @@ fn row(policy: &impl Staged, interval: f64, stages: &RangeInclusive<usize>) -> R
 }
 
 /// Rows from a typical interval outwards, until the cost has clearly risen or has levelled off.
-fn table(policy: &impl Staged, limits: Limits, stages: &RangeInclusive<usize>) -> Vec<Row> {
+fn table(policy: &impl Staged, limits: Limits, stages: &RangeInclusive<usize>) -> Vec<Pass> {
     let (law, high) = (policy.law(), limits.high);
-    let least = |row: &Row| row.1[stages.start() - 1..].iter().copied().fold(f64::INFINITY, f64::min);
+    let least = |row: &Pass| row.1[stages.start() - 1..].iter().copied().fold(f64::INFINITY, f64::min);
     let mut rows = vec![row(policy, law.inverse_cumulative_hazard(0.2).clamp(limits.low, high), stages)];
     let mut best = least(&rows[0]);
     for upwards in [false, true] {
         for count in 0.. {
             let (t, before) = rows.last().map(|row| (row.0, least(row))).expect("there is a first row");
-            let steepness = (t * law.hazard(t) / law.cumulative_hazard(t)).clamp(1.5, 200.0);
-            let stride = if steepness.is_nan() { 0.1 } else { 0.4 / steepness } * 1.3f64.powi((count - 40).max(0));
+            // A stride changes the failures by a half. After 40 of them the cost is far flatter, and they lengthen.
+            let stride = 0.4 / steepness(law, t) * 1.3f64.powi((count - 40).max(0));
             let next = (t * if upwards { stride } else { -stride }.exp()).clamp(1e-290, 1e290).clamp(limits.low, high);
             if next == t || interrupted() {
                 break;
@@ -111,8 +119,11 @@ fn table(policy: &impl Staged, limits: Limits, stages: &RangeInclusive<usize>) -
         rows.reverse();
     }
     // The hazard of an irregular law may hide a second local minimum beyond that rise.
-    let further =
-        if law.trend() == Trend::Unknown || law.end().is_finite() { quantile_grid(&**law, 40.0) } else { Vec::new() };
+    let further = if law.trend() == Trend::Unknown || law.end().is_finite() {
+        quantile_grid(&**law, TAIL_CUTOFF)
+    } else {
+        Vec::new()
+    };
     let (highest, lowest) = (rows[0].0, rows[rows.len() - 1].0);
     // So may the last moments of a bounded law, which one stride passes over.
     let late = if law.end().is_finite() { law.inverse_cumulative_hazard(3.0).min(highest) } else { highest };
@@ -137,10 +148,22 @@ fn optimistic(points: &[Point]) -> f64 {
     (0..points.len()).map(at).fold(f64::INFINITY, f64::min)
 }
 
-/// The best number of stages with its interval, and the least cost of a single stage.
-pub fn best_stages(policy: &impl Staged, limits: Limits, stages: RangeInclusive<usize>) -> (usize, Found, f64) {
+pub struct Best {
+    pub stages: usize,
+    pub found: Found,
+    /// The least cost of a single stage.
+    pub single: f64,
+    /// Each number of stages that is better than its neighbours and near the best, with its interval, where known.
+    pub valleys: Vec<(usize, f64)>,
+}
+
+pub fn best_stages(policy: &impl Staged, limits: Limits, stages: RangeInclusive<usize>) -> Best {
     let limits: &[Limits] =
         &policy.longest().take(*stages.end()).map(|longest| limits.capped(longest)).collect::<Vec<_>>();
+    let is_regular = policy.is_regular() && !limits[0].fixed && !reference::is_on();
+    if let Some(best) = is_regular.then(|| regular::best_stages(policy, limits, &stages)).flatten() {
+        return best;
+    }
     let rows = table(policy, limits[stages.start() - 1], &stages);
     let points_of = |count: usize| -> Vec<Point> {
         let high = limits[count - 1].high;
@@ -178,7 +201,8 @@ pub fn best_stages(policy: &impl Staged, limits: Limits, stages: RangeInclusive<
         }
     }
     let (count, found) = settled(policy, limits, &stages, best);
-    (count, found, if count == 1 { found.cost } else { settled(policy, limits, &(1..=1), (1, single)).1.cost })
+    let single = if count == 1 { found.cost } else { settled(policy, limits, &(1..=1), (1, single)).1.cost };
+    Best { stages: count, found, single, valleys: Vec::new() }
 }
 
 /// Whether an approximate rate is so near the true one that the optima of both cost the same.
@@ -234,7 +258,7 @@ impl StageOptions {
 }
 
 pub fn periodic(policy: &impl Staged, limits: Limits, allowed: Allowed) -> Optimum {
-    let (stages, found, single) = best_stages(policy, limits, allowed.range());
+    let Best { stages, found, single, .. } = best_stages(policy, limits, allowed.range());
     let (decision, status) = (Decision::of([found.interval, stages as f64]), allowed.status(stages, found.status));
     Optimum { decision, cost: found.cost, saving: saving(found.cost, single), status }
 }

@@ -1,0 +1,140 @@
+//! The same search where each number of stages has one smooth minimum, in a third of the passes.
+//!
+//! Three passes give every N a parabola in ln T, and with it an estimate of its least cost and a bound on the error.
+//! The N with the lowest bound gets three more passes close to its own minimum, which sharpen its neighbours too.
+
+use std::ops::RangeInclusive;
+
+use super::{Best, Staged, is_better, row, steepness};
+use crate::numerics::solve::{NEAR, descend, vertex};
+use crate::policies::LEAST_SAVING;
+use crate::policies::constrain::Found;
+use crate::policies::limits::Limits;
+use crate::policies::search::Search;
+
+/// The coarse passes go down until the least cost has risen by this factor. A second valley, at many short stages,
+/// lies behind a far lower ridge.
+const RISEN: f64 = 1.2;
+
+#[derive(Clone, Copy)]
+struct Estimate {
+    /// ln T, and how far that is from the middle pass.
+    x: f64,
+    distance: f64,
+    cost: f64,
+    error: f64,
+}
+
+/// From the costs at `x` and `width` to either side. Each derivative is about `steepness` times the one before.
+fn estimate(x: f64, width: f64, costs: [f64; 3], (low, high): (f64, f64), steepness: f64) -> Estimate {
+    let (slope, curvature, wanted) = vertex(costs, width);
+    let distance = (x + wanted.clamp(-1.0 / steepness, 1.0 / steepness)).clamp(low, high) - x;
+    let third = steepness * (curvature.abs() + slope.abs());
+    let error =
+        third * (0.35 * distance.abs() * (distance * distance + width * width) + 0.02 * steepness * width.powi(4));
+    let cost = costs[1] + distance * (slope + 0.5 * curvature * distance);
+    match distance.abs() * steepness < 0.99 && (cost + error).is_finite() {
+        true => Estimate { x: x + distance, distance, cost, error },
+        false => {
+            let cost = costs.into_iter().fold(f64::INFINITY, f64::min).min(f64::MAX);
+            Estimate { x: x + distance, distance, cost, error: 0.1 * cost }
+        }
+    }
+}
+
+/// `None` if a cost turns out to have no such minimum. `limits` has those of each number of stages from 1 on.
+pub fn best_stages(policy: &impl Staged, limits: &[Limits], stages: &RangeInclusive<usize>) -> Option<Best> {
+    let (law, first) = (policy.law(), *stages.start());
+    let (_, unplanned) = row(policy, f64::INFINITY, stages);
+    let never = |count: usize| unplanned.get(count - 1).copied().unwrap_or(f64::INFINITY);
+    let settle = |count: usize, minimum: f64| {
+        let rate = |interval: f64| match interval {
+            0.0 => f64::INFINITY,
+            f64::INFINITY => never(count),
+            _ => policy.rate(interval, count),
+        };
+        Search::run(limits[count - 1], &rate, |search| search.candidate(minimum))
+    };
+    let typical = law.rough_age(0.5);
+    let mut steep = steepness(law, typical);
+    let alone = |count: usize| {
+        descend(
+            |interval| policy.rate(interval, count),
+            typical,
+            steep,
+            (limits[count - 1].low, limits[count - 1].high),
+        )
+    };
+    let top = alone(1)?;
+    let single = settle(1, top);
+    if first == *stages.end() {
+        let found = if first == 1 { single } else { settle(first, alone(first)?) };
+        return Some(Best { stages: first, found, single: single.cost, valleys: Vec::new() });
+    }
+
+    // No later stage is better than the first, so no cycle that pays has a longer interval.
+    steep = steep.max(steepness(law, top));
+    let (width, mut rows, mut least) = (0.4 / steep, Vec::<(f64, Vec<f64>)>::new(), f64::INFINITY);
+    let spans: Vec<(f64, f64)> = limits.iter().map(|limits| (limits.low.ln(), limits.high.ln())).collect();
+    loop {
+        let x = top.ln() + width * (1.0 - rows.len() as f64);
+        let rates = row(policy, x.exp(), stages).1;
+        let allowed = rates.iter().zip(&spans).filter(|(_, span)| x <= span.1);
+        let lowest = allowed.fold(f64::INFINITY, |lowest, (&rate, _)| lowest.min(rate));
+        rows.push((x, rates));
+        if rows.len() > 2 && (x < spans[0].0 || (lowest > RISEN * least && lowest.is_finite())) {
+            break;
+        }
+        least = Some(least.min(lowest)).filter(|_| rows.len() < 200)?;
+    }
+    let cost_in = |rates: &[f64], count: usize| rates.get(count - 1).copied().unwrap_or(f64::INFINITY);
+    let coarse = |count: usize| {
+        let cost = |index: usize| cost_in(&rows[index].1, count);
+        let allowed = (1..rows.len() - 1).filter(|&index| rows[index].0 < spans[count - 1].1 + 0.5 * width);
+        let at = allowed.min_by(|&a, &b| cost(a).total_cmp(&cost(b))).unwrap_or(rows.len() - 2);
+        estimate(rows[at].0, width, [at + 1, at, at - 1].map(cost), spans[count - 1], steep)
+    };
+    let mut estimates: Vec<Estimate> = stages.clone().map(coarse).collect();
+
+    let mut best: (usize, Found) = (1, single);
+    let mut open: Vec<usize> = stages.clone().skip(1).collect();
+    let bound = |estimate: &Estimate| estimate.cost - estimate.error;
+    for _ in 0..10 * estimates.len() {
+        open.retain(|&count| bound(&estimates[count - 1]) <= best.1.cost * (1.0 + LEAST_SAVING));
+        let Some(place) =
+            (0..open.len()).min_by(|&a, &b| estimates[open[a] - 1].cost.total_cmp(&estimates[open[b] - 1].cost))
+        else {
+            // A cycle of major failures alone may do better than any plan.
+            for count in stages.clone().take(unplanned.len()).filter(|count| limits[count - 1].high == f64::INFINITY) {
+                if is_better((count, never(count)), (best.0, best.1.cost)) {
+                    best = (count, settle(count, f64::NAN));
+                }
+            }
+            let cost =
+                |count: usize| estimates.get(count.wrapping_sub(1)).map_or(f64::INFINITY, |estimate| estimate.cost);
+            let is_valley = |&count: &usize| cost(count) <= cost(count - 1).min(cost(count + 1)).min(1.1 * best.1.cost);
+            let valleys = stages.clone().filter(is_valley).map(|count| (count, estimates[count - 1].x.exp())).collect();
+            return Some(Best { stages: best.0, found: best.1, single: single.cost, valleys });
+        };
+        let (count, Estimate { x, distance, error, cost }) = (open[place], estimates[open[place] - 1]);
+        if distance.abs() * steep < NEAR && error < 1e-9 * cost {
+            let found = settle(
+                open.remove(place),
+                if x <= spans[count - 1].0 || x >= spans[count - 1].1 { f64::NAN } else { x.exp() },
+            );
+            if is_better((count, found.cost), (best.0, best.1.cost)) {
+                best = (count, found);
+            }
+            continue;
+        }
+        let (width, reach) = (0.5 * NEAR / steep, open.iter().copied().filter(|&other| other < count + 8).max()?);
+        let passes = [-width, 0.0, width].map(|shift| policy.rates((x + shift).exp()).take(reach).collect::<Vec<_>>());
+        for other in open.iter().copied().filter(|&other| other <= reach) {
+            let sharper = estimate(x, width, passes.each_ref().map(|rates| rates[other - 1]), spans[other - 1], steep);
+            if other == count || sharper.error < estimates[other - 1].error {
+                estimates[other - 1] = Some(sharper).filter(|sharper| sharper.x.is_finite())?;
+            }
+        }
+    }
+    None
+}
