@@ -12,9 +12,6 @@ VARIANTS = {
     "lognormal": lambda shape, scale: (wo.Lognormal, (np.log(scale), 1 / shape), {}),
     "three-parameter Weibull": lambda shape, scale: (wo.Weibull, (shape, scale, 0.1 * scale), {}),
     "discounted": lambda shape, scale: (wo.Weibull, (shape, scale), {"discount_rate": 0.5 / scale}),
-}
-# Block replacement has no quick sums for these.
-SLOWER = {
     "log-logistic": lambda shape, scale: (wo.LogLogistic, (shape, scale), {}),
     "normal": lambda shape, scale: (wo.Normal, (scale, scale / shape), {}),
     "Gompertz": lambda shape, scale: (wo.Gompertz, (np.exp(-shape), scale), {}),
@@ -27,22 +24,16 @@ WORK = {
 
 @pytest.mark.parametrize(
     ("policy", "variant"),
-    [
-        (policy, name)
-        for policy in WORK
-        for name in VARIANTS | SLOWER
-        if (policy, name) != (wo.BlockReplacement, "discounted")
-    ],
+    [(policy, name) for policy in WORK for name in VARIANTS if (policy, name) != (wo.BlockReplacement, "discounted")],
 )
 def test_law(race, sized, policy, variant):
-    (work, assets), share = WORK[policy], 0.05 if variant in SLOWER and policy is wo.BlockReplacement else 1
-    shape, scale, failure_cost = baselines.fleet(int(sized(assets) * share))
-    law, parameters, others = (VARIANTS | SLOWER)[variant](shape, scale)
+    work, assets = WORK[policy]
+    shape, scale, failure_cost = baselines.fleet(sized(assets))
+    law, parameters, others = VARIANTS[variant](shape, scale)
     race(
         work,
         variant,
         lambda: policy(law(*parameters), preventive_cost=1, failure_cost=failure_cost, **others).optimize(),
-        share=share,
         rounds=10,
     )
 

@@ -49,6 +49,7 @@ _LAYERS = {
         "GeometricProcess",
         "ImperfectMaintenance",
         "Inspection",
+        "JointMaintenance",
         "MarkovDecision",
         "MinimalRepair",
         "ModifiedBlockReplacement",

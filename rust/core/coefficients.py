@@ -9,8 +9,8 @@ TARGET = Path(__file__).parent / "src" / "numerics" / "coefficients.rs"
 
 def fitted(function, half_width, terms):
     """The Chebyshev interpolant on ±half_width, lowest power first, and its greatest error."""
-    coefficients, error = mp.chebyfit(function, [-half_width, half_width], terms, error=True)
-    return coefficients[::-1], f"A Chebyshev fit, within {float(error):.0e} before rounding."
+    coefficients, error = mp.chebyfit(function, [-half_width, half_width], terms, error=True, asc=True)
+    return coefficients, f"A Chebyshev fit, within {float(error):.0e} before rounding."
 
 
 def mills(u):

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 import wearout as wo
-from scipy import optimize
+from scipy import integrate, optimize, stats
 
 KINDS = {"age_replacement": wo.AgeReplacement, "block_replacement": wo.BlockReplacement}
 
@@ -126,3 +126,12 @@ def test_a_forecast_within_a_budget_spends_it_in_the_long_run():
     fleet = random_fleet(2, 5).with_columns(age=0)
     ahead = wo.forecast(fleet, period=1000, periods=2, budget=0.4, runs=500)
     assert ahead.periods["spending"][1] / 1000 == pytest.approx(ahead.allocation.cost_rate, rel=0.01)
+
+
+@pytest.mark.parametrize("budget", [0.06, 0.15])
+def test_a_budget_caps_the_money_spent_whatever_the_discount(budget):
+    asset = {"shape": [3], "scale": 10, "preventive_cost": 1, "failure_cost": 5, "discount_rate": 0.1}
+    plan, life = wo.allocate(asset, budget=budget), stats.weibull_min(3, scale=10)
+    spent = lambda age: life.sf(age) / integrate.quad(life.sf, 0, age)[0]  # noqa: E731
+    assert spent(plan.assets["interval"][0]) == pytest.approx(plan.preventive_cost_rate, rel=1e-9)
+    assert budget * (1 - 1e-6) < plan.preventive_cost_rate <= budget

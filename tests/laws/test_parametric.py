@@ -79,8 +79,8 @@ def test_quantiles_invert_far_into_both_tails(law):
 )
 def test_hazard_matches_mpmath_where_survival_underflows(law, age, survival):
     with mpmath.workdps(50):
-        exposure = lambda t: -mpmath.log(survival(mpmath.mpf(t)))  # noqa: E731
-        expected = [float(exposure(age)), float(mpmath.diff(exposure, age))]
+        cumulative = lambda t: -mpmath.log(survival(mpmath.mpf(t)))  # noqa: E731
+        expected = [float(cumulative(age)), float(mpmath.diff(cumulative, age))]
     assert_allclose([law.cumulative_hazard(age), law.hazard(age)], expected, rtol=1e-12)
 
 

@@ -14,9 +14,9 @@ COSTS = {"preventive_cost": 5, "failure_cost": 6.5, "repair_cost": 2}
 @pytest.mark.parametrize("failures", [1, 2, 5, np.inf])
 def test_repair_or_replace_matches_its_integrals(major, failures):
     def running(t, count):
-        exposure = LIFE.cumulative_hazard(t)
-        return np.exp(-major * exposure) * (
-            1 if count == np.inf else stats.poisson.cdf(count - 1, (1 - major) * exposure)
+        cumulative = LIFE.cumulative_hazard(t)
+        return np.exp(-major * cumulative) * (
+            1 if count == np.inf else stats.poisson.cdf(count - 1, (1 - major) * cumulative)
         )
 
     def quad(f, low, high):

@@ -70,9 +70,9 @@ def rivals(policy, decision, random, count):
 def test_every_public_policy_has_a_recipe():
     public = {value for value in map(wo.__getattr__, wo.policies.__all__) if isinstance(value, type)}
     # Proof tests have no money to scale, so test_inspections.py holds them to the other properties.
-    assert {policy for policy in public if issubclass(policy, wo.Policy)} - {wo.Policy, wo.FailureFinding} == {
-        r.policy for r in RECIPES
-    }
+    # A machine's schedule is built on another policy, and has tests of its own.
+    apart = {wo.Policy, wo.FailureFinding, wo.JointMaintenance}
+    assert {policy for policy in public if issubclass(policy, wo.Policy)} - apart == {r.policy for r in RECIPES}
 
 
 @every_law

@@ -124,7 +124,7 @@ def test_fleets_of_wide_parameters(name, family):
         assert_allclose(quick.saving, plain.saving, atol=2 * accuracy, rtol=2 * accuracy)
         # Where the cost is level, any interval on it is as good, at a limit or not.
         differs = quick.status != plain.status
-        assert not np.isclose(quick.interval, plain.interval, rtol=1e-9)[differs].any()
+        assert not np.isclose(quick.interval, plain.interval, rtol=1e-9, atol=0)[differs].any()
         assert (quick.status < wo.Status.NOT_CONVERGED).all()
 
 

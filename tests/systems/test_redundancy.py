@@ -142,8 +142,8 @@ def test_standby_of_narrow_delayed_bounded_and_nested_lives():
         system = wo.Standby(main, spare)
         assert_allclose([system.mean(), system.var()], [main.mean() + spare.mean(), main.var() + spare.var()], 1e-8)
     # The closed form for two Rayleigh lives, far past the underflow of survival.
-    exposure = -mp.log(mp.exp(-3600) + 60 * mp.sqrt(mp.pi / 2) * mp.exp(-1800) * mp.erf(60 / mp.sqrt(2)))
-    assert_allclose(wo.Standby(wo.Weibull(2, 1), wo.Weibull(2, 1)).cumulative_hazard(60), float(exposure), rtol=1e-11)
+    cumulative = -mp.log(mp.exp(-3600) + 60 * mp.sqrt(mp.pi / 2) * mp.exp(-1800) * mp.erf(60 / mp.sqrt(2)))
+    assert_allclose(wo.Standby(wo.Weibull(2, 1), wo.Weibull(2, 1)).cumulative_hazard(60), float(cumulative), rtol=1e-11)
 
 
 @pytest.mark.parametrize(

@@ -101,7 +101,12 @@ def _codes(name: str, labels: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.in
         return np.flatnonzero(present) + low, shifted if present.all() else (np.cumsum(present) - 1)[shifted]
     if labels.dtype.kind not in "OUST":
         return None if (labels != labels).any() else np.unique(labels, return_inverse=True)
-    if labels.dtype.kind in "OU" and labels.size and labels.itemsize and (words := core.number_words(np.ascontiguousarray(labels))):
+    if (
+        labels.dtype.kind in "OU"
+        and labels.size
+        and labels.itemsize
+        and (words := core.number_words(np.ascontiguousarray(labels)))
+    ):
         found = labels[words[1]].astype(object)
         order = np.array(sorted(range(len(found)), key=found.tolist().__getitem__))
         return found[order], np.argsort(order)[words[0]]

@@ -1,7 +1,7 @@
 """Chooses every interval for the least total cost, within a cap on the rate of preventive spending.
 
-Adding a multiplier λ times that spending to the cost is the same as raising each preventive cost by the factor
-1 + λ. So one batch solve answers each λ, and gives a lower bound on the cost of every plan within the budget.
+A policy can add a multiplier λ times that spending to its cost. So one batch solve answers each λ, and gives a lower
+bound on the cost of every plan within the budget. The spending is the money that goes out, and is never discounted.
 """
 
 from dataclasses import dataclass, replace
@@ -58,22 +58,16 @@ class Plan:
         return replace(self, **{name: np.where(rows, getattr(other, name), getattr(self, name)) for name in names})
 
 
-def _spending(batch: Batch, interval: Any) -> Any:
-    """The rate of preventive spending."""
-    if isinstance(policy := batch.policy, ModifiedBlockReplacement):
-        return policy._with(failure_cost=0.0).cost_rate(interval, batch.options["min_age"])
-    if isinstance(policy, AgeReplacement):
-        return policy._with(failure_cost=0.0).cost_rate(interval)
-    return 0.0 if isinstance(policy, RunToFailure) else policy.preventive_cost / interval
+def _held(batch: Batch) -> dict[str, Any]:
+    """The decisions beside the interval, which a budget leaves as they are."""
+    return {"min_age": batch.options["min_age"]} if isinstance(batch.policy, ModifiedBlockReplacement) else {}
 
 
 def _at(batch: Batch, multiplier: float, **limits: Any) -> tuple[Any, Any, Any]:
     policy = batch.policy
     if isinstance(policy, RunToFailure):
         return inf, policy.cost_rate(), 0.0
-    priced = policy.preventive_cost * (1 + multiplier)
-    visits = {"visit_cost": policy.visit_cost * (1 + multiplier)} if hasattr(policy, "visit_cost") else {}
-    best = batch.priced(preventive_cost=priced, **visits).optimize(**limits)
+    best = replace(batch, policy=policy._charged(multiplier)).optimize(**limits)
     if isinstance(policy, AgeReplacement) and not np.any(policy.discount_rate):
         # The preventive share of a cycle's cost needs no second integral.
         # It is worked out in place, because fresh arrays cost a large fleet more than the solver does.
@@ -83,11 +77,11 @@ def _at(batch: Batch, multiplier: float, **limits: Any) -> tuple[Any, Any, Any]:
             spending *= np.asarray(policy.failure_cost)
         # Free failures without end are NaN so far.
         np.fmin(spending, inf, out=spending)
-        spending += priced
+        spending += policy.preventive_cost * (1 + multiplier)
         np.divide(policy.preventive_cost, spending, out=spending)
         spending *= best.cost_rate
     else:
-        spending = _spending(batch, best.interval)
+        spending = policy._spending().cost_rate(best.interval, **_held(batch))
     return best.interval, best.cost_rate - multiplier * spending, spending
 
 
@@ -243,13 +237,16 @@ def _within(batch: Batch, allowance: Array) -> tuple[Any, Any, Any]:
     """The best interval that spends no more than this. Spending falls as the interval grows."""
     if isinstance(batch.policy, RunToFailure):
         return _at(batch, 0.0)
-    low, high = np.full(len(allowance), -300.0), np.full(len(allowance), 300.0)
-    for _ in range(60):
-        middle = (low + high) / 2
-        fits = _spending(batch, np.exp(middle)) <= allowance * (1 - 1e-14)
-        low, high = np.where(fits, low, middle), np.where(fits, middle, high)
+    policy = batch.policy
+    ends: tuple[Any, Any] = 1e-130, 1e130
+    if isinstance(policy, ModifiedBlockReplacement):
+        # Its cost is slow to find at extreme intervals. No visit spends more than a replacement and itself.
+        longest = 2 * (policy.preventive_cost + policy.visit_cost) / allowance
+        ends = longest / 100, longest
+    with batch.group.charging():
+        fitting = policy._spending()._crossing(allowance * (1 - 1e-14), *ends, **_held(batch))
     least, most = batch.options["min_interval"], batch.options["max_interval"]
-    shortest = np.minimum(np.maximum(np.exp(high), 0 if least is None else least), inf if most is None else most)
+    shortest = np.minimum(np.maximum(fitting, 0 if least is None else least), inf if most is None else most)
     return _at(batch, 0.0, min_interval=shortest)
 
 

@@ -16,7 +16,7 @@ from ..policies import BlockReplacement, ModifiedBlockReplacement, RunToFailure
 from ..records.fleet_source import Source
 from ..records.fleets import Columns
 from .budget import Allocation
-from .due import deferral_cost, exposure, funded
+from .due import funded, hazard_ahead
 from .portfolio import COLUMNS as POLICY_COLUMNS
 from .portfolio import Portfolio, read
 from .rows import Batch
@@ -139,8 +139,8 @@ class Forecast:
                 return np.nan, np.nan, np.nan
             index = batch.group.index
             age, time = self._age[index], due[index]
-            risk = np.where(time == 0, 0, -np.expm1(-exposure(policy.life, age, time)))
-            found = risk, deferral_cost(policy, age + time, period, self._rate[index]), policy.preventive_cost
+            risk = np.where(time == 0, 0, -np.expm1(-hazard_ahead(policy.life, age, time)))
+            found = risk, policy._deferral_cost(age + time, period, self._rate[index]), policy.preventive_cost
             return tuple(np.where(np.isnan(time), np.nan, values) for values in found)
 
         return self._fleet.each(work, 3)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -185,9 +185,6 @@ class Batch:
     def optimize(self, **changes: Any) -> Any:
         with self.group.charging():
             return self.policy.optimize(**self.options | changes)
-
-    def priced(self, **costs: Any) -> "Batch":
-        return replace(self, policy=self.policy._with(**costs))
 
 
 def groups_for(kind: type[Policy], within: Group) -> Iterator[Group]:

@@ -30,7 +30,11 @@ def _descendants(base: type[Kind]) -> Iterator[type[Kind]]:
 
 
 def _named(base: type[Kind]) -> dict[str, type[Kind]]:
-    return {kind.name: kind for kind in _descendants(base) if "name" in vars(kind)}
+    return {
+        kind.name: kind
+        for kind in _descendants(base)
+        if "name" in vars(kind) and getattr(kind, "_is_for_one_asset", True)
+    }
 
 
 def _spelled(name: str) -> str:

@@ -31,7 +31,7 @@ class _Samples(NamedTuple):
     start: float
     end: float
     edges: list[float]
-    ln_exposure: Array
+    ln_cumulative: Array
 
 
 class _Source:
@@ -55,7 +55,7 @@ class _Source:
             return self.start + (self.end - self.start) / (1 + np.exp(-position))
         return self.start + np.exp(position)
 
-    def exposure(self, age: Array) -> Array:
+    def cumulative_hazard(self, age: Array) -> Array:
         failed = (self.cdf(age) - self.negative) / (1 - self.negative)
         return np.where(failed < 0.5, -np.log1p(-failed), np.log1p(-self.negative) - self.logsf(age))
 
@@ -71,20 +71,22 @@ class _Source:
         if len(late) == len(_TAILS) and self.end == np.inf:
             # Minimal repair counts failures far beyond the last survivor.
             farther = self.start + (late[-1] - self.start) * 2.0 ** np.arange(1, 40)
-            late.extend(farther[np.logical_and.accumulate(self.resolves(farther) & (self.exposure(farther) < 1e12))])
+            late.extend(
+                farther[np.logical_and.accumulate(self.resolves(farther) & (self.cumulative_hazard(farther) < 1e12))]
+            )
         # A density may be infinite at an end, with much of its mass beyond the last quantile that floats resolve.
         ends = np.array([self.start * (1 + 2 * _RESOLUTION), self.end * (1 - 2 * _RESOLUTION)])
-        ends = ends[self.resolves(ends) & (self.exposure(ends) > 1e-8) & (self.exposure(ends) < 18)]
+        ends = ends[self.resolves(ends) & (self.cumulative_hazard(ends) > 1e-8) & (self.cumulative_hazard(ends) < 18)]
         return np.unique(np.asarray(self.position(np.array([*early, *late, *ends])), dtype=np.float64))
 
-    def _agreeing(self, quantile: Callable[[float], Array], exposures: Array) -> list[float]:
+    def _agreeing(self, quantile: Callable[[float], Array], levels: Array) -> list[float]:
         ages = []
-        for tail, expected in zip(_TAILS, exposures, strict=True):
+        for tail, expected in zip(_TAILS, levels, strict=True):
             try:
                 age = np.asarray(quantile(tail))
             except (ArithmeticError, RuntimeError, ValueError):
                 break
-            if not (self.resolves(age) and abs(self.exposure(age) - expected) < 1e-3 * min(expected, 1)):
+            if not (self.resolves(age) and abs(self.cumulative_hazard(age) - expected) < 1e-3 * min(expected, 1)):
                 break
             ages.append(float(age))
         return ages
@@ -99,12 +101,12 @@ def _sample(source: _Source) -> _Samples:
     kept: list[tuple[Array, Array]] = []
     while low.size:
         ages = source.age(low[:, None] + (high - low)[:, None] * _NODES)
-        exposure = source.exposure(ages)
-        values = np.log(exposure)
+        cumulative = source.cumulative_hazard(ages)
+        values = np.log(cumulative)
         error = np.array(core.panel_errors(values))
         nearest_end = np.minimum(ages - source.start, source.end - ages)
         rounding = _EPSILON * (ages / nearest_end).max(axis=1) * np.ptp(values, axis=1) / (high - low)
-        in_probability = error * (exposure * np.exp(-exposure)).max(axis=1)
+        in_probability = error * (cumulative * np.exp(-cumulative)).max(axis=1)
         stalled = (in_probability < 10 * _EPSILON) & (error > before / 8)
         done = (error < _TOLERANCE * np.maximum(1, abs(values).max(axis=1) / 10) + rounding) | stalled
         if 2 * low.size > _MOST_PANELS or len(kept) > 60:

@@ -12,6 +12,7 @@ from .finite_horizon import FiniteHorizonReplacement
 from .geometric import GeometricProcess
 from .imperfect import ImperfectMaintenance
 from .inspection import Inspection
+from .joint import JointMaintenance
 from .markov_decision import MarkovDecision
 from .minimal_repair import MinimalRepair
 from .modes import PerMode
@@ -37,6 +38,7 @@ __all__ = [
     "GeometricProcess",
     "ImperfectMaintenance",
     "Inspection",
+    "JointMaintenance",
     "MarkovDecision",
     "MinimalRepair",
     "ModifiedBlockReplacement",

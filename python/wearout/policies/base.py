@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,8 +21,10 @@ from .._numbers import (
     Range,
     Shape,
     common_shape,
+    floats,
     per_asset,
     shown,
+    unwrapped,
     whole_number,
 )
 from .._status import Status
@@ -54,6 +56,10 @@ def continuous_law(name: str, value: Any, policy: object) -> Law:
             "Give a continuous law, such as the one that wo.fit returns."
         )
     return law
+
+
+def _unchecked(**numbers: ArrayLike) -> dict[str, Numbers]:
+    return {name: unwrapped(floats(name, value)) for name, value in numbers.items()}
 
 
 class Policy:
@@ -115,10 +121,33 @@ class Policy:
         return self._arguments
 
     def _cost(self, **decision: Any) -> Values:
-        given = self._decided(decision)
-        costs, reasons = core.cost(self.name, fleet_of_models(self._model(given), given))
-        report(reasons, costs.shape)
-        return as_values(costs)
+        return self._evaluate("cost", self._decided(decision))
+
+    def _evaluate(self, question: Literal["cost", "deferral_cost", "crossing"], given: Mapping[str, Any]) -> Values:
+        values, reasons = core.evaluate(self.name, question, fleet_of_models(self._model(given), given))
+        report(reasons, values.shape)
+        return as_values(values)
+
+    def _deferral_cost(self, age: ArrayLike, delay: float, cost_rate: ArrayLike) -> Values:
+        """The expected extra cost of replacing a unit of this age `delay` later, with all later work moved too."""
+        return self._evaluate("deferral_cost", _unchecked(age=age, delay=delay, cost_rate=cost_rate))
+
+    def _crossing(self, ceiling: ArrayLike, dearer: ArrayLike, cheaper: ArrayLike, **held: ArrayLike) -> Values:
+        """The interval between a dearer and a cheaper one at which the cost meets a ceiling, and does not pass it."""
+        return self._evaluate("crossing", _unchecked(ceiling=ceiling, dearer=dearer, cheaper=cheaper, **held))
+
+    def _spending(self) -> Self:
+        """The policy whose cost rate is the money that this one really spends on planned work."""
+        return self._with(
+            **dict.fromkeys(self._arguments.keys() & {"failure_cost", "repair_cost", "discount_rate"}, 0.0)
+        )
+
+    def _charged(self, price: float) -> Self:
+        """The policy whose cost rate is this one's, plus this price times that spending."""
+        if np.any(self._arguments.get("discount_rate", 0)):
+            return self._with(spending_price=price) if price else self
+        planned = self._arguments.keys() & {"preventive_cost", "visit_cost"}
+        return self._with(**{name: self._arguments[name] * (1 + price) for name in planned})
 
     def _optimize(self, **decisions_and_limits: Any) -> Optimum:
         given = self._checked(decisions_and_limits)

@@ -17,8 +17,9 @@ _POINTS = 240
 
 def _grid(policy: Any, best: float) -> Array:
     """Values of the decision around its best, or over a life where it has none."""
-    life = policy._laws()[-1 if "limit" in policy._decisions else 0]
-    longest = 2.5 * best if 0 < best < np.inf else float(life.ppf(0.995))
+    laws = policy._laws() or [policy.policy.life]
+    life = laws[-1 if "limit" in policy._decisions else 0]
+    longest = 2.5 * best if 0 < best < np.inf else float(np.max(life.ppf(0.995)))
     if isinstance(life, Discrete):
         periods = max(round(longest / life.step), 4)
         return life.step * np.unique(np.linspace(1, periods, _POINTS).round())

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     import polars as pl
 
 _MOST_SHOWN = 20
+# The fields that have a list for each asset.
+_LISTS = ("intervals", "multiples")
 
 
 class Result:
@@ -46,7 +48,7 @@ class Result:
                 return pl.Series(name, names, pl.Enum(names)).gather(np.ravel(values))
             if name == "actions":
                 return pl.Series(name, values.reshape(-1, values.shape[-1]).tolist(), pl.List(pl.String))
-            if name == "intervals":
+            if name in _LISTS:
                 rows = pl.Series(name, values.reshape(-1, values.shape[-1])).arr.to_list()
                 return rows.list.eval(pl.element().drop_nans())
             return pl.Series(name, np.ravel(values))
@@ -64,7 +66,7 @@ class Result:
             value = np.asarray(self.__dict__[name])[np.unravel_index(asset, shape)]
             if name == "actions":
                 return ", ".join(map(str, value))
-            if name == "intervals":
+            if name in _LISTS:
                 return shown(value[~np.isnan(value)])
             return Status(value).name if name == "status" else value.item()
 
@@ -96,6 +98,7 @@ class Optimum(Result):
     min_age: Values
     stages: Counts
     intervals: Array
+    multiples: Array
     time_left: Array
     level: Values
     limit: Values

@@ -1,19 +1,32 @@
-//! The three calls that every policy answers.
+//! The calls that every policy answers.
 
 use std::collections::BTreeMap;
 
 use pyo3::prelude::*;
+use wearout_core::Error;
 use wearout_core::policies::{self, Optima};
 
 use crate::arguments::Arguments;
 use crate::call::{Reasons, exception, finished, output, run};
 
+/// One number for each asset: its `"cost"`, its `"deferral_cost"`, or the interval at a `"crossing"` of its cost.
 #[pyfunction]
-fn cost<'py>(py: Python<'py>, name: &str, arguments: Arguments<'py>) -> PyResult<(Bound<'py, PyAny>, Reasons)> {
+fn evaluate<'py>(
+    py: Python<'py>,
+    name: &str,
+    question: &str,
+    arguments: Arguments<'py>,
+) -> PyResult<(Bound<'py, PyAny>, Reasons)> {
     let (policy, fleet) = (policies::named(name).map_err(exception)?, arguments.fleet()?);
+    let answer = match question {
+        "cost" => policy.cost,
+        "deferral_cost" => policy.deferral_cost,
+        "crossing" => policy.crossing,
+        _ => return Err(exception(Error::Input(format!("a policy has no {question}")))),
+    };
     let mut result = output(py, &arguments.shape)?;
-    let costs = result.as_slice_mut()?;
-    let reasons = run(py, || Ok((policy.cost)(&fleet, costs)?.into_sorted()))?;
+    let values = result.as_slice_mut()?;
+    let reasons = run(py, || Ok(answer(&fleet, values)?.into_sorted()))?;
     Ok((finished(result), reasons))
 }
 
@@ -76,7 +89,7 @@ fn simulate<'py>(
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("LEAST_SAVING", policies::LEAST_SAVING)?;
-    module.add_function(wrap_pyfunction!(cost, module)?)?;
+    module.add_function(wrap_pyfunction!(evaluate, module)?)?;
     module.add_function(wrap_pyfunction!(optimize, module)?)?;
     module.add_function(wrap_pyfunction!(simulate, module)?)
 }

@@ -36,6 +36,12 @@ pub trait Bind: Sized {
     fn bind<'a>(reader: &mut Reader<'a>, name: &'static str) -> Result<Self::Columns<'a>>;
 
     fn get(columns: &Self::Columns<'_>, assets: Assets) -> Self;
+
+    /// The same in place. Rows are large, so what is alike for the whole fleet is left as it is.
+    #[inline(always)]
+    fn update(&mut self, columns: &Self::Columns<'_>, assets: Assets) {
+        *self = Self::get(columns, assets);
+    }
 }
 
 /// Binds one value, and a list of them.
@@ -53,6 +59,11 @@ macro_rules! bind_columns {
             fn get(column: &Self::Columns<'_>, assets: Assets) -> Self {
                 column.read(assets)
             }
+
+            #[inline(always)]
+            fn update(&mut self, column: &Self::Columns<'_>, assets: Assets) {
+                column.update(self, assets);
+            }
         }
 
         impl<R: Real> Bind for Vec<$value> {
@@ -65,6 +76,13 @@ macro_rules! bind_columns {
 
             fn get(columns: &Self::Columns<'_>, assets: Assets) -> Self {
                 columns.iter().map(|column| column.read(assets)).collect()
+            }
+
+            #[inline(always)]
+            fn update(&mut self, columns: &Self::Columns<'_>, assets: Assets) {
+                for (value, column) in self.iter_mut().zip(*columns) {
+                    column.update(value, assets);
+                }
             }
         }
     };
@@ -84,6 +102,13 @@ impl<T: Bind> Bind for Option<T> {
     fn get(columns: &Self::Columns<'_>, assets: Assets) -> Self {
         Some(T::get(columns.as_ref()?, assets))
     }
+
+    #[inline(always)]
+    fn update(&mut self, columns: &Self::Columns<'_>, assets: Assets) {
+        if let (Some(value), Some(columns)) = (self, columns) {
+            value.update(columns, assets);
+        }
+    }
 }
 
 impl<A: Bind, B: Bind> Bind for (A, B) {
@@ -96,6 +121,12 @@ impl<A: Bind, B: Bind> Bind for (A, B) {
     #[inline(always)]
     fn get((first, second): &Self::Columns<'_>, assets: Assets) -> Self {
         (A::get(first, assets), B::get(second, assets))
+    }
+
+    #[inline(always)]
+    fn update(&mut self, (first, second): &Self::Columns<'_>, assets: Assets) {
+        self.0.update(first, assets);
+        self.1.update(second, assets);
     }
 }
 
@@ -133,6 +164,11 @@ macro_rules! arguments {
             #[inline(always)]
             fn get(($($field,)*): &Self::Columns<'_>, assets: $crate::broadcast::Assets) -> Self {
                 Self { $($field: <$type as $crate::broadcast::Bind>::get($field, assets)),* }
+            }
+
+            #[inline(always)]
+            fn update(&mut self, ($($field,)*): &Self::Columns<'_>, assets: $crate::broadcast::Assets) {
+                $($crate::broadcast::Bind::update(&mut self.$field, $field, assets);)*
             }
         }
     };

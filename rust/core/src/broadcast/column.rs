@@ -87,6 +87,13 @@ impl<'a> Column<'a> {
         }
     }
 
+    #[inline(always)]
+    pub(super) fn update<R: Real>(&self, value: &mut R, assets: Assets) {
+        if self.constant().is_none() {
+            *value = self.read(assets);
+        }
+    }
+
     #[inline(never)]
     fn gather<R: Real>(&self, assets: Assets) -> R {
         R::from_fn(|lane| self.get(assets.in_lane(lane)))
@@ -128,6 +135,18 @@ impl<'a> LawColumn<'a> {
         };
         found.extend(columns.iter().filter(|column| column.constant().is_none_or(f64::is_nan)));
         parts.iter().for_each(|part| part.find_varying(found));
+    }
+
+    #[inline(always)]
+    pub(super) fn update<R: Real>(&self, law: &mut Law<R>, assets: Assets) {
+        // The commonest law holds nothing but its parameters.
+        if let (Self::Built { recipe: Recipe::Parametric(_), parameters, .. }, Law::Weibull(law)) = (self, &mut *law) {
+            parameters[0].update(&mut law.shape, assets);
+            parameters[1].update(&mut law.scale, assets);
+            parameters[2].update(&mut law.location, assets);
+        } else {
+            *law = self.read(assets);
+        }
     }
 
     /// The family of all assets, if they are known to have the same one.

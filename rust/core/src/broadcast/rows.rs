@@ -25,11 +25,13 @@ impl<T: Bind> Bound<'_, T> {
         attempts: usize,
         mut solve: impl FnMut(&T, Assets, usize) -> Flags,
     ) -> Vec<usize> {
-        let mut rows = 0usize;
+        let (mut rows, mut held) = (0usize, None);
         let mut attempt = |assets: Assets, number: usize, left: &mut Vec<usize>| {
             rows += 1;
             in_lanes!(Row, {
-                let solved = solve(&T::get(&self.columns, assets), assets, number) & self.valid::<Row>(assets);
+                let arguments = held.get_or_insert_with(|| T::get(&self.columns, assets));
+                arguments.update(&self.columns, assets);
+                let solved = solve(arguments, assets, number) & self.valid::<Row>(assets);
                 if !solved.all() {
                     left.extend(
                         (0..assets.count()).filter(|&lane| !solved.lane(lane)).map(|lane| assets.in_lane(lane)),

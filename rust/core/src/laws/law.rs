@@ -26,6 +26,7 @@ macro_rules! families {
 
         /// Parametric laws are held by value, so a fleet of them allocates nothing. Others are the same in all lanes.
         #[derive(Clone)]
+        #[repr(u64)]
         pub enum Law<R = f64> {
             $($family($family<R>),)*
             Discrete(Arc<Discrete>),

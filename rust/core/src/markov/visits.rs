@@ -55,9 +55,10 @@ impl VisitedTable {
         self.costs.iter().zip(&self.lengths).skip(1).map(|(cost, length)| cost / length).fold(f64::INFINITY, f64::min)
     }
 
-    /// A cost per period that no least age in the range can beat.
-    pub fn floor_at(&self, ages: (usize, usize), values: &mut [f64]) -> f64 {
-        (0..30).take_while(|_| !interrupted()).map(|round| sweep(self, ages, values, round).lower).fold(0.0, f64::max)
+    /// Whether some least age in the range may have a cost per period below `to_beat`.
+    pub fn could_beat(&self, ages: (usize, usize), values: &mut [f64], to_beat: f64) -> bool {
+        let mut sweeps = (0..30).take_while(|_| !interrupted()).map(|round| sweep(self, ages, values, round));
+        sweeps.find(|found| found.lower >= to_beat || found.upper < to_beat).is_none_or(|found| found.lower < to_beat)
     }
 
     fn planned_age(&self, interval: usize, phase: usize, min_age: usize) -> usize {

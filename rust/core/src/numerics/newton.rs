@@ -7,7 +7,7 @@
 use super::lanes::{Mask, Real};
 
 /// A last step of this size leaves an error of about its square, which a cost at its minimum squares again.
-pub const FOR_A_MINIMUM: f64 = 3e-6;
+pub const FOR_A_MINIMUM: f64 = 1e-5;
 /// This leaves no error.
 pub const TO_ROUNDING: f64 = 1e-9;
 /// The longest steps in ln x. Too far up, a hazard may overflow. Too far down, nothing is lost.

@@ -61,6 +61,18 @@ pub fn crossing(mut f: impl FnMut(f64) -> f64, low: f64, guess: f64, high: f64) 
     None
 }
 
+/// The x nearest to `outside`, on the way to `inside`, at which `excess` is not above 0. It is `inside` if there is none.
+/// The two may be orders of magnitude apart.
+pub fn meeting(excess: &dyn Fn(f64) -> f64, outside: f64, inside: f64) -> f64 {
+    let ((far, at_far), (near, at_near)) = ((outside.ln(), excess(outside)), (inside.ln(), excess(inside)));
+    if at_far <= 0.0 || at_near > 0.0 {
+        return if at_far <= 0.0 { outside } else { inside };
+    }
+    let found = root(|x| excess(x.exp()), (far, at_far), (near, at_near)).exp();
+    let nudged = (0..8).map(|power| found * (1.0 + (1e-14 * 8f64.powi(power)).copysign(inside - outside)));
+    nudged.into_iter().find(|&x| excess(x) <= 0.0).unwrap_or(inside)
+}
+
 /// The slope and the curvature of the parabola through three values `width` apart, and how far its lowest point is
 /// from the middle one. That is infinite if it has none.
 pub fn vertex([left, middle, right]: [f64; 3], width: f64) -> (f64, f64, f64) {

@@ -4,10 +4,11 @@ use super::interval::IntervalPolicy;
 use super::limits::Limits;
 use super::search::Search;
 use super::simulation::by;
-use super::sums::spread;
-use super::{Cycle, LEAST_SAVING};
+use super::sums::{TAIL_CUTOFF, spread};
+use super::{Cycle, Delay, LEAST_SAVING};
 use crate::laws::{Law, Random, Trend};
 use crate::numerics::chebyshev::Panel;
+use crate::numerics::quadrature::gauss;
 use crate::numerics::solve::root;
 use crate::renewal::Process;
 use crate::{Outcome, arguments};
@@ -107,10 +108,8 @@ impl IntervalPolicy for BlockReplacement {
         if interval == f64::INFINITY {
             return Ok(Cycle { cost: self.failure_cost, length: self.mean });
         }
-        Ok(Cycle {
-            cost: self.preventive_cost + self.failure_cost * self.process.expected(interval)?,
-            length: interval,
-        })
+        let failures = if self.failure_cost == 0.0 { 0.0 } else { self.process.expected(interval)? };
+        Ok(Cycle { cost: self.preventive_cost + self.failure_cost * failures, length: interval })
     }
 
     fn baseline_rate(&self) -> f64 {
@@ -137,10 +136,12 @@ impl IntervalPolicy for BlockReplacement {
             });
         } else if let Some(first) = self.process.first_tangent(level) {
             search.candidate(first);
-            // It is the deepest, but only if it is allowed. A fine step costs far less than it gains on the others.
+            // It is the deepest if it is allowed, and if it pays: a loss is spread thinner over a later minimum.
+            // A fine step costs far less than it gains on the others.
+            let pays = high == f64::INFINITY || search.least_cost() < self.baseline_rate();
             let is_allowed =
                 low <= first && first <= high && step.is_none_or(|step| step < 0.02 * spread(&**life).min(first));
-            from = from.filter(|_| !is_allowed);
+            from = from.filter(|_| !(is_allowed && pays));
         }
         if from.is_some_and(|from| self.scan(from, search).is_err()) {
             search.mark_not_converged();
@@ -163,6 +164,24 @@ impl IntervalPolicy for BlockReplacement {
             time += self.law().sample(random);
         }
         Cycle { cost, length: interval }
+    }
+
+    /// The unit that replaces a failed one may fail too.
+    fn deferral_cost(&self, delay: Delay) -> Outcome<f64> {
+        let (life, Delay { age, delay: time, cost_rate }) = (self.law(), &delay);
+        let (before, ahead) = (life.cumulative_hazard(*age), delay.cumulative_hazard(life).min(TAIL_CUTOFF));
+        // ∫M(the time left) over the first failure. The variable is slow at both ends, where M and the age are not smooth.
+        let again = |x: f64| {
+            let level = ahead * x * x * (3.0 - 2.0 * x);
+            let left = time - if before < 1e8 { life.inverse_cumulative_hazard(before + level) - age } else { 0.0 };
+            6.0 * x
+                * (1.0 - x)
+                * ahead
+                * (-level).exp()
+                * self.process.expected(left.clamp(0.0, *time)).unwrap_or(f64::NAN)
+        };
+        let repeated: f64 = [0.0, 0.15, 0.5, 1.0].windows(2).map(|span| gauss(again, span[0], span[1])).sum();
+        Ok(self.failure_cost * (repeated - (-ahead).exp_m1()) - cost_rate * time)
     }
 
     fn events(&self, interval: f64) -> f64 {

@@ -97,13 +97,15 @@ impl<R: Real> Smooth<R> for ChanceMaintenance<R> {
         Residual { ratio, slope: slope * scale / t, past_peak: slope.below(0.0), exhausted }
     }
 
-    /// Each attempt that ends where early failures set in is a minimum of its own, so those laws are scanned.
+    /// Each attempt that ends where early failures set in is a minimum of its own, and so may be each that ends before
+    /// a peak of the hazard. Those laws are scanned.
     #[inline(always)]
     fn guess(&self) -> R {
         let level = self.maintenance_cost / (self.repair_cost * self.success_probability) * 0.3;
         let age = self.success_probability * self.life.rough_age(level.min(1e100)).min(1e300);
         let otherwise = (self.life.start().above(0.0) & self.repair_cost.above(0.0)).select(f64::NAN, f64::INFINITY);
-        (self.life.rises_and_falls().0 & self.repair_cost.above(0.0)).select(age, otherwise)
+        let (rises, falls) = self.life.rises_and_falls();
+        (rises & self.repair_cost.above(0.0)).select(falls.select(f64::NAN, age), otherwise)
     }
 
     #[inline(always)]

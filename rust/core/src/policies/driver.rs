@@ -6,6 +6,7 @@ use super::{Decision, Given, InLanes, Optimum, Policy, Status, simulation};
 use crate::Result;
 use crate::broadcast::{Assets, Bind, Bound, Broadcast, Column, Reader, Refusals, Shared};
 use crate::numerics::lanes::{Mask, Real, Row};
+use crate::numerics::solve::meeting;
 use crate::work::{Rows, for_blocks, interrupted};
 
 /// The results of a fleet, or of a block of it, as columns.
@@ -74,6 +75,13 @@ impl<P: Policy, R: Real> Bind for Decided<P, R> {
     #[inline(always)]
     fn get([first, second, third]: &Self::Columns<'_>, assets: Assets) -> Self {
         Self([Bind::get(first, assets), Bind::get(second, assets), Bind::get(third, assets)], PhantomData)
+    }
+
+    #[inline(always)]
+    fn update(&mut self, columns: &Self::Columns<'_>, assets: Assets) {
+        for (given, column) in self.0.iter_mut().zip(columns) {
+            given.update(column, assets);
+        }
     }
 }
 
@@ -162,6 +170,32 @@ fn simulate<P: Policy>(
     Ok(refusals)
 }
 
+fn deferral_cost<P: Policy>(call: &Broadcast, costs: &mut [f64]) -> Result<Refusals> {
+    Ok(call.bind()?.fill_from_models(costs, 32, &(P::new, P::deferral_cost)))
+}
+
+crate::arguments! {
+    struct Crossing {
+        ceiling: f64,
+        /// Intervals whose costs are above the ceiling, and not above it.
+        dearer: f64,
+        cheaper: f64,
+    }
+}
+
+/// The interval between two others at which the cost meets a ceiling, and does not pass it.
+fn crossing<P: Policy>(call: &Broadcast, intervals: &mut [f64]) -> Result<Refusals> {
+    let find = |policy: &P, (given, Crossing { ceiling, dearer, cheaper })| {
+        let decision = decision::<P>(given);
+        let excess = |interval: f64| {
+            let values = [interval, decision.values[1], decision.values[2]];
+            policy.cost(&Decision { values, intervals: Vec::new() }).map_or(f64::NAN, |cost| (cost / ceiling).ln())
+        };
+        Ok(meeting(&excess, dearer, cheaper))
+    };
+    Ok(call.bind()?.fill_from_models(intervals, 4, &(P::new, find)))
+}
+
 /// Takes the cycles and the seed, and fills in the mean and its standard error.
 type Simulate = fn(&Broadcast, u64, u64, (&mut [f64], &mut [f64])) -> Result<Refusals>;
 
@@ -170,6 +204,8 @@ pub struct Entry {
     pub name: &'static str,
     pub decisions: &'static [&'static str],
     pub cost: fn(&Broadcast, &mut [f64]) -> Result<Refusals>,
+    pub deferral_cost: fn(&Broadcast, &mut [f64]) -> Result<Refusals>,
+    pub crossing: fn(&Broadcast, &mut [f64]) -> Result<Refusals>,
     pub optimize: fn(&Broadcast, Optima) -> Result<Refusals>,
     pub simulate: Simulate,
 }
@@ -177,6 +213,14 @@ pub struct Entry {
 impl Entry {
     /// `L` is the policy for a row of assets, or `()`.
     pub const fn of<P: Policy, L: InLanes>(name: &'static str) -> Self {
-        Self { name, decisions: P::DECISIONS, cost: cost::<P, L>, optimize: optimize::<P, L>, simulate: simulate::<P> }
+        Self {
+            name,
+            decisions: P::DECISIONS,
+            cost: cost::<P, L>,
+            deferral_cost: deferral_cost::<P>,
+            crossing: crossing::<P>,
+            optimize: optimize::<P, L>,
+            simulate: simulate::<P>,
+        }
     }
 }

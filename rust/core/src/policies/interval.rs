@@ -4,7 +4,7 @@ use super::constrain::Found;
 use super::limits::{Constraints, Limits, check_on_table};
 use super::search::Search;
 use super::sums::TAIL_CUTOFF;
-use super::{Cycle, Decision, Given, Optimum, Policy, Status, saving};
+use super::{Cycle, Decision, Delay, Given, NOTHING_TO_DEFER, Optimum, Policy, Status, saving};
 use crate::broadcast::Bind;
 use crate::laws::{Law, Random, quantile_grid};
 use crate::{Outcome, reference};
@@ -39,6 +39,10 @@ pub trait IntervalPolicy: Sized {
     /// The longest interval that the model can be trusted with.
     fn longest(&self) -> f64 {
         f64::INFINITY
+    }
+
+    fn deferral_cost(&self, _delay: Delay) -> Outcome<f64> {
+        Err(NOTHING_TO_DEFER)
     }
 
     fn events(&self, _interval: f64) -> f64 {
@@ -111,6 +115,10 @@ impl<P: IntervalPolicy> Policy for P {
 
     fn simulate(&self, decision: &Decision, random: &mut Random) -> Cycle {
         IntervalPolicy::simulate(self, decision.values[0], random)
+    }
+
+    fn deferral_cost(&self, delay: Delay) -> Outcome<f64> {
+        IntervalPolicy::deferral_cost(self, delay)
     }
 
     fn events(&self, decision: &Decision) -> f64 {

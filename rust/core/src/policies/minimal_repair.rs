@@ -1,10 +1,10 @@
 //! Replace at T. A repair leaves the hazard as it was.
 
-use super::Cycle;
 use super::interval::{IntervalPolicy, continuous};
 use super::search::Search;
 use super::simulation::repairs_between;
 use super::smooth::{Smooth, smooth_minima};
+use super::{Cycle, Delay};
 use crate::laws::{Law, Random, trusted_age};
 use crate::numerics::lanes::{Mask, Real};
 use crate::numerics::newton::Residual;
@@ -12,9 +12,9 @@ use crate::{Outcome, arguments};
 
 arguments! {
     pub struct MinimalRepair<R> {
-        life: Law<R>,
-        preventive_cost: R,
-        repair_cost: R,
+        pub life: Law<R>,
+        pub preventive_cost: R,
+        pub repair_cost: R,
     }
 }
 
@@ -105,6 +105,10 @@ impl IntervalPolicy for MinimalRepair {
     fn simulate(&self, interval: f64, random: &mut Random) -> Cycle {
         let repairs = repairs_between(&*self.life, 0.0, interval, 1.0, random);
         Cycle { cost: self.preventive_cost + self.repair_cost * repairs, length: interval }
+    }
+
+    fn deferral_cost(&self, delay: Delay) -> Outcome<f64> {
+        Ok(self.repair_cost.weighs(delay.cumulative_hazard(&self.life)) - delay.cost_rate * delay.delay)
     }
 
     fn events(&self, interval: f64) -> f64 {

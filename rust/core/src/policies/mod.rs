@@ -22,6 +22,7 @@ mod finite_horizon;
 mod geometric;
 mod imperfect;
 mod inspection;
+mod joint;
 mod minimal_repair;
 mod modified_block;
 mod opportunistic;
@@ -35,7 +36,7 @@ use std::ops::{Add, Mul};
 pub use driver::{Entry, Optima};
 
 use crate::broadcast::Bind;
-use crate::laws::Random;
+use crate::laws::{Law, Random};
 use crate::numerics::lanes::{Mask, Real, Row};
 use crate::{Error, Outcome, Result};
 
@@ -55,6 +56,7 @@ static POLICIES: &[Entry] = &[
     Entry::of::<repair_time_limit::RepairTimeLimit, ()>("repair_time_limit"),
     Entry::of::<opportunistic::OpportunisticReplacement, ()>("opportunistic_replacement"),
     Entry::of::<finite_horizon::FiniteHorizonReplacement, ()>("finite_horizon_replacement"),
+    Entry::of::<joint::JointMaintenance, ()>("joint_maintenance"),
     Entry::of::<inspection::Inspection, ()>("inspection"),
     Entry::of::<delay_time::DelayTimeInspection, ()>("delay_time_inspection"),
     Entry::of::<failure_finding::FailureFinding, failure_finding::FailureFinding<Row>>("failure_finding"),
@@ -157,6 +159,25 @@ fn saving<R: Real>(cost: R, baseline: R) -> R {
     cost.equals(baseline).select(0.0, (baseline - cost) / baseline.abs())
 }
 
+crate::arguments! {
+    /// A unit of this `age` runs for `delay` longer. It may fail meanwhile. Against that, each moment that it serves
+    /// puts off costs that run at `cost_rate`.
+    pub struct Delay {
+        age: f64,
+        delay: f64,
+        cost_rate: f64,
+    }
+}
+
+const NOTHING_TO_DEFER: &str = "this policy has no planned replacement that could be put off";
+
+impl Delay {
+    /// The cumulative hazard of the delay. It is infinite for a unit that has outlived its law.
+    fn cumulative_hazard(&self, law: &Law) -> f64 {
+        (law.cumulative_hazard(self.age + self.delay) - law.cumulative_hazard(self.age)).min(f64::INFINITY)
+    }
+}
+
 /// A policy for one asset with any law.
 pub trait Policy: Sized {
     type Arguments: Bind;
@@ -182,6 +203,11 @@ pub trait Policy: Sized {
 
     /// Simulates the events of one cycle, without any formula of `cost`. A policy with an end gives the length 1.
     fn simulate(&self, decision: &Decision, random: &mut Random) -> Cycle;
+
+    /// The expected extra cost of putting off a planned replacement, with all later work moved too.
+    fn deferral_cost(&self, _delay: Delay) -> Outcome<f64> {
+        Err(NOTHING_TO_DEFER)
+    }
 
     /// Roughly how many events a cycle has, so that a simulation without end is refused.
     fn events(&self, _decision: &Decision) -> f64 {

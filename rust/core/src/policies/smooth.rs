@@ -5,7 +5,7 @@ use super::constrain::{Cheapest, Found};
 use super::interval::scan_life;
 use super::limits::{Constraints, Limits};
 use super::search::Search;
-use super::{Cycle, Decision, Given, InLanes, Optimum, Status, saving};
+use super::{Cycle, Decision, Given, InLanes, LEAST_SAVING, Optimum, Status, saving};
 use crate::broadcast::Bind;
 use crate::in_lanes;
 use crate::laws::{Law, Trend, quantile_grid};
@@ -132,13 +132,25 @@ impl<P: Smooth<Row> + Bind> InLanes for P {
             None => (if limits.fixed { limits.low } else { self.minimum() }, unknown),
         };
         let endless = self.endless_rate();
+        let saving = |cost: Row| if P::HAS_BASELINE { saving(cost, endless) } else { unknown };
+        // Where no constraint binds, a clear minimum of a closed form needs nothing more.
+        let is_free = feasible & minimum.above(limits.low) & minimum.below(limits.high) & !self.may_fall_again();
+        let is_clear = is_free & known.below(endless * (1.0 - 2.0 * LEAST_SAVING));
+        if limits.step.is_none() && !(!is_clear).any() {
+            let status = Row::of(Status::Optimal.number());
+            return Some(Optimum { decision: Decision::of([minimum]), cost: known, saving: saving(known), status });
+        }
         let mut cheapest = Cheapest::new();
         cheapest.try_never(&limits, || endless);
         cheapest.candidate(&limits, minimum, known, &rate);
         cheapest.try_at(self.may_fall_again(), limits.high, &rate);
         let Found { interval, cost, status } = cheapest.finish(&limits, &rate);
         let solved = feasible & !minimum.is_nan() & !endless.is_nan() & status.below(Status::NotConverged.number());
-        let saving = if P::HAS_BASELINE { saving(cost, endless) } else { unknown };
-        Some(Optimum { decision: Decision::of([interval]), cost: solved.select(cost, unknown), saving, status })
+        Some(Optimum {
+            decision: Decision::of([interval]),
+            cost: solved.select(cost, unknown),
+            saving: saving(cost),
+            status,
+        })
     }
 }

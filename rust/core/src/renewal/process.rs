@@ -26,9 +26,12 @@ pub struct Process {
     from_new: OnceCell<Box<Process>>,
 }
 
+/// A law, the age of its first unit, and their collocation.
+type Solved = (Law, f64, Box<RefCell<Collocation>>);
+
 thread_local! {
     /// The last collocation on this thread, with its law and age. Neighbours in a fleet often differ only in cost.
-    static LAST: Cell<Option<(Law, f64, Box<RefCell<Collocation>>)>> = const { Cell::new(None) };
+    static LAST: Cell<Option<Solved>> = const { Cell::new(None) };
 }
 
 impl Drop for Process {

@@ -23,6 +23,7 @@ const TOLERANCE: f64 = 2e-10;
 /// Below this, M is F to the same relative error, and the table starts there.
 pub const EARLIEST: f64 = 1e-11;
 const MOST_CELLS: usize = 16;
+const MOST_HALVINGS: usize = 2;
 
 /// The width of a family's cells, and their numbers. Beyond them a law is so steep, or so spread out, that a cell
 /// would take over a tenth of a second to build.
@@ -82,6 +83,8 @@ struct Cell {
     patches: Vec<Patch>,
     /// Whether it reaches so far that the swings of M only fade from there on.
     is_complete: bool,
+    /// An incomplete cell gives way to its halves.
+    halves: Box<[OnceLock<Cell>; 2]>,
 }
 
 /// ln(t/unit), M and t·m − M at the ends of a panel of ln M and at even steps between them.
@@ -105,6 +108,9 @@ impl Cell {
         let mut is_complete = solved.iter_mut().zip(units).all(|(one, unit)| one.extend(1.001 * REACH * unit).is_ok());
         while is_complete && march.position < REACH.ln() - first - 1e-9 {
             let mut members: [Panel; ORDER] = from_fn(|_| Panel { low, high, coefficients: [0.0; ORDER] });
+            // Collocation itself is a little less exact where M is tiny.
+            let is_early = laws[0].cdf(units[0] * (first + march.position).exp()) < 1e-6;
+            let tolerance = if is_early { 3.0 * TOLERANCE } else { TOLERANCE };
             march.advance(|from, to| {
                 members = from_fn(|i| {
                     let ln_expected =
@@ -112,11 +118,11 @@ impl Cell {
                     Panel::through(first + from, first + to, &Panel::nodes(first + from, first + to).map(ln_expected))
                 });
                 let worst = members.iter().max_by(|a, b| a.error().total_cmp(&b.error())).expect("there are members");
-                (Panel { low: from, high: to, ..*worst }, if to - from < 2e-3 { f64::INFINITY } else { TOLERANCE })
+                (Panel { low: from, high: to, ..*worst }, if to - from < 2e-3 { f64::INFINITY } else { tolerance })
             });
             let across: [Panel; ORDER] =
                 from_fn(|k| Panel::through(low, high, &members.each_ref().map(|member| member.coefficients[k])));
-            is_complete = across.iter().chain(&members).all(|panel| panel.error() < 3.0 * TOLERANCE) && !interrupted();
+            is_complete = across.iter().chain(&members).all(|panel| panel.error() < 3.0 * tolerance) && !interrupted();
             let (mut least, mut most, mut shortfall) = (f64::INFINITY, f64::NEG_INFINITY, f64::NEG_INFINITY);
             for ((member, law), unit) in members.iter().zip(&laws).zip(units) {
                 let (x, expected, gaps) = along(member);
@@ -142,7 +148,7 @@ impl Cell {
         for patch in patches.iter_mut().rev() {
             (patch.ceiling, ceiling) = (ceiling, ceiling.max(patch.ceiling));
         }
-        Self { patches, is_complete }
+        Self { patches, is_complete, halves: Box::default() }
     }
 }
 
@@ -172,12 +178,18 @@ impl Shared {
         let (kind, shape) = shape_of(law)?;
         let (width, numbers) = cells(kind);
         let number = Some((shape / width).floor()).filter(|&number| numbers.contains(&(number as i32)))?;
-        let slot = &CELLS[kind as usize][(number as i32 - numbers.start) as usize];
-        if slot.get().is_none() {
-            // No thread waits for another, which a forked child would not have. An unfinished cell is not kept.
-            _ = slot.set(Some(Cell::new(kind, number * width, (number + 1.0) * width)).filter(|_| !interrupted())?);
+        let (mut slot, mut low, mut width) =
+            (&CELLS[kind as usize][(number as i32 - numbers.start) as usize], number * width, width);
+        for halvings in 0..=MOST_HALVINGS {
+            if slot.get().is_none() {
+                // No thread waits for another, which a forked child would not have. An unfinished cell is not kept.
+                _ = slot.set(Some(Cell::new(kind, low, low + width)).filter(|_| !interrupted())?);
+            }
+            let Some(cell) = slot.get().filter(|cell| !cell.is_complete && halvings < MOST_HALVINGS) else { break };
+            let half = usize::from(shape >= low + 0.5 * width);
+            (slot, low, width) = (&cell.halves[half], low + 0.5 * width * half as f64, 0.5 * width);
         }
-        let (local, mut weights) = (2.0 * (shape / width - number) - 1.0, [1.0; ORDER]);
+        let (local, mut weights) = (2.0 * (shape - low) / width - 1.0, [1.0; ORDER]);
         weights[1] = local;
         (2..ORDER).for_each(|k| weights[k] = 2.0 * local * weights[k - 1] - weights[k - 2]);
         let last = Panel { low: 0.0, high: 0.0, coefficients: [0.0; ORDER] }.into();

@@ -1,11 +1,11 @@
 //! The cost of age replacement and its slope, for any number of lanes.
 
-use crate::arguments;
 use crate::laws::{Law, Point, Weibull};
 use crate::numerics::lanes::{Mask, Real};
 use crate::numerics::newton::Residual;
 use crate::policies::Cycle;
 use crate::policies::smooth::Smooth;
+use crate::{arguments, in_lanes};
 
 arguments! {
     pub struct Terms<R> {
@@ -135,10 +135,22 @@ impl<R: Real> Smooth<R> for Terms<R> {
             return None;
         }
         let (a, target) = (life.shape.recip(), applies.select(target, 0.1));
-        let level = weibull_optimum(a, target);
+        let level = weibull_optima(a, target);
         let interval = applies.select(reduced_age(life, a, level), f64::NAN);
         Some((interval, extra * life.shape * level / interval))
     }
+}
+
+/// A loop over the lanes keeps so long a formula in registers, which whole rows would overflow.
+#[inline(never)]
+fn weibull_optima<R: Real>(a: R, target: R) -> R {
+    in_lanes!(
+        R,
+        R::from_fn(
+            #[inline(always)]
+            |lane| weibull_optimum(a.lane(lane), target.lane(lane))
+        )
+    )
 }
 
 #[inline(always)]

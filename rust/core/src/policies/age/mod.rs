@@ -6,12 +6,13 @@ use std::cell::OnceCell;
 
 pub use formulas::Terms;
 
-use super::Cycle;
 use super::interval::{IntervalPolicy, scan_life};
 use super::search::Search;
 use super::simulation::by;
 use super::smooth::Smooth;
-use crate::laws::{Law, Random, breaks_between};
+use super::sums::{mean_uptime, steepness};
+use super::{Cycle, Delay};
+use crate::laws::{Law, Random, breaks_between, integrate_over};
 use crate::numerics::lanes::{Real, Row};
 use crate::numerics::quadrature::{Piece, integrate_rows, pieces};
 use crate::numerics::solve::root;
@@ -26,6 +27,13 @@ arguments! {
     }
 }
 
+arguments! {
+    pub struct Budget {
+        /// What a budget adds to the cost for each unit of planned spending. That spending is never discounted.
+        spending_price: Option<f64>,
+    }
+}
+
 /// Discounted integrals over the age: of R, of F, and of what failures cost beyond `failure_cost`.
 type Integrals<R = f64> = [R; 3];
 
@@ -36,6 +44,7 @@ pub struct AgeReplacement {
     terms: Terms,
     /// Each mode with what it costs beyond `failure_cost`.
     modes: Vec<(Law, f64)>,
+    spending_price: f64,
     /// The integrals over the whole life.
     whole: OnceCell<(f64, Integrals)>,
 }
@@ -44,7 +53,7 @@ impl AgeReplacement {
     pub fn plain(life: Law, preventive_cost: f64, failure_cost: f64) -> Self {
         let terms =
             Terms { life, preventive_cost, failure_cost, preventive_time: 0.0, failure_time: 0.0, discount_rate: 0.0 };
-        Self { terms, modes: Vec::new(), whole: OnceCell::new() }
+        Self { terms, modes: Vec::new(), spending_price: 0.0, whole: OnceCell::new() }
     }
 
     /// The cost of one mode stands for `failure_cost`, so that its hazard is never integrated. One of early failures is
@@ -192,10 +201,11 @@ impl AgeReplacement {
 }
 
 impl IntervalPolicy for AgeReplacement {
-    type Arguments = (Terms, Modes);
+    type Arguments = (Terms, (Modes, Budget));
 
-    fn new((terms, modes): Self::Arguments) -> Outcome<Self> {
-        Ok(Self { terms, modes: Vec::new(), whole: OnceCell::new() }.with_modes(modes))
+    fn new((terms, (modes, budget)): Self::Arguments) -> Outcome<Self> {
+        let spending_price = budget.spending_price.unwrap_or(0.0);
+        Ok(Self { terms, modes: Vec::new(), spending_price, whole: OnceCell::new() }.with_modes(modes))
     }
 
     fn law(&self) -> &Law {
@@ -203,7 +213,12 @@ impl IntervalPolicy for AgeReplacement {
     }
 
     fn cycle(&self, interval: f64) -> Outcome<Cycle> {
-        Ok(self.expected(interval))
+        if self.spending_price == 0.0 {
+            return Ok(self.expected(interval));
+        }
+        let spending =
+            Terms { life: self.law().clone(), failure_cost: 0.0, discount_rate: 0.0, ..self.terms }.rate(interval);
+        Ok(Cycle::steady(self.expected(interval).rate() + self.spending_price * spending))
     }
 
     fn baseline_rate(&self) -> f64 {
@@ -216,6 +231,20 @@ impl IntervalPolicy for AgeReplacement {
             return scan_life(life, search);
         }
         search.candidate(life.start());
+        if self.spending_price > 0.0 {
+            // Without discounting, the price would only raise the preventive cost.
+            let preventive_cost = self.terms.preventive_cost * (1.0 + self.spending_price);
+            let is_smooth = life.is_parametric() && life.start() == 0.0 && self.modes.is_empty();
+            let guess = if is_smooth {
+                Terms { life: life.clone(), preventive_cost, discount_rate: 0.0, ..self.terms }.minimum()
+            } else {
+                f64::NAN
+            };
+            if !(guess.is_normal() && search.descend(guess, steepness(life, guess))) {
+                scan_life(life, search);
+            }
+            return;
+        }
         match if life.is_parametric() && self.modes.is_empty() { self.terms.minimum() } else { f64::NAN } {
             minimum if minimum.is_nan() => self.scan(search),
             minimum => search.candidate(minimum),
@@ -232,6 +261,16 @@ impl IntervalPolicy for AgeReplacement {
             false => (interval, terms.preventive_cost, terms.preventive_time),
         };
         Cycle { cost: cost * (-terms.discount_rate.weighs(age)).exp(), length: terms.annuity(age + time) }
+    }
+
+    fn deferral_cost(&self, delay: Delay) -> Outcome<f64> {
+        let (terms, life, end) = (&self.terms, self.law(), delay.age + delay.delay);
+        let (before, risk) = (life.cumulative_hazard(delay.age), delay.cumulative_hazard(life).decay().1);
+        let surcharge = |age: f64| (before - life.cumulative_hazard(age)).exp().weighs(self.notes(life, age)[4]);
+        let surcharges = if self.modes.is_empty() { 0.0 } else { integrate_over(&**life, delay.age, end, surcharge) };
+        let extra =
+            terms.failure_cost - terms.preventive_cost - delay.cost_rate * (terms.failure_time - terms.preventive_time);
+        Ok(extra * risk + surcharges - delay.cost_rate * mean_uptime(life, 1.0, delay.age, end))
     }
 
     /// A unit that never fails has no cycle to simulate.

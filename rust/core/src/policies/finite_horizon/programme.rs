@@ -87,13 +87,11 @@ impl Programme {
     fn later_ages(&self, first: usize, last: usize, side: usize) -> (Row, Lowest<Row>) {
         in_lanes!(Row, {
             let (mut failing, mut lowest, mut at) = (Row::of(0.0), Lowest::none(), LANES as f64);
-            let rows = |side: usize, from: usize| {
-                self.values[side][from..first].windows(LANES).rev().map(|values| Row::from_fn(|lane| values[lane]))
-            };
-            let from = first - last;
-            let values =
-                rows(BELOW, from + 1).zip(rows(self.side_of_failures, from).skip(1).zip(rows(side, from).skip(1)));
-            for (cell, (earlier, (later, onward))) in self.cells[LANES + 1..=last].iter().zip(values) {
+            let (below, failed, planned) =
+                (&self.values[BELOW][..], &self.values[self.side_of_failures][..], &self.values[side][..]);
+            for age in LANES + 1..=last {
+                let (cell, from) = (&self.cells[age], first - age);
+                let (earlier, later, onward) = (row_at(below, from + 1), row_at(failed, from), row_at(planned, from));
                 failing = failing
                     + earlier.times_plus(Row::of(cell.early), later.times_plus(Row::of(cell.late), cell.failure_cost));
                 at += 1.0;
@@ -237,4 +235,9 @@ impl FiniteHorizonReplacement {
         let (before, whole) = (value(last.saturating_sub(1), ABOVE), value(last, BELOW));
         Ok(Solution { cost: whole + (last as f64 - self.horizon / width).max(0.0) * (before - whole), ages })
     }
+}
+
+#[inline(always)]
+fn row_at(values: &[f64], from: usize) -> Row {
+    Row(*values[from..].first_chunk().expect("a whole row is known"))
 }

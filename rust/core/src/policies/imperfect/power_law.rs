@@ -78,6 +78,13 @@ impl Pattern<Row> {
         (0..self.max_stages as usize).map(stage).collect()
     }
 
+    /// Whether every maintenance is alike, and leaves the unit no better than the one before did.
+    fn only_wears(&self) -> bool {
+        let lists = [&self.maintenance_cost, &self.hazard_factor, &self.time_factor, &self.age_factor];
+        lists.iter().all(|list| list.len() == 1)
+            && !(self.hazard_factor[0].below(1.0) | self.time_factor[0].below(1.0)).any()
+    }
+
     /// The maintenance after a stage multiplies the failures at each age by the first, and the cumulative hazard at
     /// the end of the stage by the second, to give that at the start of the next. The third is its age factor.
     fn factors(&self, index: usize, shape: Row) -> [Row; 3] {
@@ -98,7 +105,7 @@ struct Choice {
 }
 
 impl PowerLaw<Row> {
-    fn choose(&self, schedule: Rule, shape: Row, given: Option<Row>, memory: &mut Memory) -> Choice {
+    fn choose(&self, schedule: Rule, shape: Row, given: Option<Row>, is_free: bool, memory: &mut Memory) -> Choice {
         in_lanes!(Row, {
             let (zero, one, rise) = (Row::of(0.0), Row::of(1.0), shape - 1.0);
             let mut best = Choice {
@@ -113,6 +120,10 @@ impl PowerLaw<Row> {
             let (mut weight, mut end, mut power, mut failures, mut length) = (one, zero, zero, zero, zero);
             let ([mut growth, mut carried, mut kept], mut stretch) = ([one, zero, zero], one);
             memory.totals.clear();
+            let last = &memory.stages[memory.stages.len() - 1];
+            let least_share = last.ln_work - last.ln_count;
+            let can_stop = schedule == Rule::Sequential || (schedule == Rule::Periodic && is_free);
+            let may_stop = can_stop && given.is_none() && self.pattern.only_wears();
             for (index, stage) in memory.stages.iter().enumerate() {
                 if stage.new_factors {
                     [growth, carried, kept] = self.pattern.factors(index - 1, shape);
@@ -158,6 +169,15 @@ impl PowerLaw<Row> {
                 (best.stages, best.score) = (better.select(count, best.stages), better.select(score, best.score));
                 best.length = better.select(length, best.length);
                 memory.totals.push([failures, end, end]);
+                // Sequential: each stage adds less length than the last for the same work, so the score has one
+                // valley. Periodic: the failures of a stage only rise, and its share of the work has a floor.
+                let hope = match schedule {
+                    Rule::Periodic => rise * (stage.ln_work - stage.ln_count - least_share).max(0.0),
+                    _ => zero,
+                };
+                if may_stop && !(!(score - hope).above(best.score)).any() {
+                    break;
+                }
             }
             // The general model clamps factors beyond these.
             best.holds =
@@ -230,7 +250,8 @@ impl InLanes for PowerLaw<Row> {
             if memory.pattern != self.pattern {
                 (memory.pattern, memory.stages) = (self.pattern.clone(), self.pattern.stages());
             }
-            let choice = self.choose(schedule, life.shape, given_stages, memory);
+            let is_free = limits.step.is_none() && !(limits.low.above(0.0) | limits.high.is_finite()).any();
+            let choice = self.choose(schedule, life.shape, given_stages, is_free, memory);
             let (size, cost) = self.free(life, choice.work, choice.failures, choice.length);
             let (mut stages, mut found) =
                 (choice.stages, Found { interval: size, cost, status: Row::of(Status::Optimal.number()) });
@@ -241,7 +262,7 @@ impl InLanes for PowerLaw<Row> {
                 // Each number of stages rounds in its own way, so all that might win are tried.
                 let is_bound = !(size.above(limits.low) & size.below(limits.high)) | Mask::of(limits.step.is_some());
                 found.cost = is_bound.select(infinite, cost);
-                for index in (0..memory.stages.len()).take_while(|_| is_bound.any()) {
+                for index in (0..memory.totals.len()).take_while(|_| is_bound.any()) {
                     let allowed = given_stages.map_or(is_bound, |given| is_bound & given.equals((index + 1) as f64));
                     let to_beat = allowed.select(found.cost * (1.0 - LEAST_SAVING), 0.0);
                     let Some(trial) = self.periodic(life, &limits, index, memory, to_beat) else { continue };

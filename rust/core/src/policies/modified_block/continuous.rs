@@ -91,7 +91,7 @@ fn best_min_age(policy: &ModifiedBlockReplacement, interval: f64, oldest: f64) -
 fn could_beat(policy: &ModifiedBlockReplacement, interval: f64, oldest: f64, to_beat: f64) -> bool {
     let Ok(mut level) = Level::new(policy, interval, oldest, 1.0) else { return true };
     let ages = (1, (oldest / level.step).ceil() as usize);
-    level.chain.floor_at(ages, &mut level.values) / level.step + policy.visit_rate(interval) < to_beat
+    level.chain.could_beat(ages, &mut level.values, (to_beat - policy.visit_rate(interval)) * level.step)
 }
 
 /// The best interval, and its best least age unless that is `fixed`.

@@ -3,11 +3,12 @@
 mod continuous;
 mod table;
 
+use super::age::AgeReplacement;
 use super::block::BlockReplacement;
 use super::interval::{IntervalPolicy, mortal};
 use super::limits::{Constraints, Limits, check_on_table};
 use super::simulation::by;
-use super::{Cycle, Decision, Given, Optimum, Policy, Status, saving};
+use super::{Cycle, Decision, Delay, Given, Optimum, Policy, Status, saving};
 use crate::laws::{Law, Random};
 use crate::markov::Costs;
 use crate::{Outcome, arguments};
@@ -109,6 +110,14 @@ impl Policy for ModifiedBlockReplacement {
             }
         };
         Cycle { cost: cost + self.visit_rate(interval) * length, length }
+    }
+
+    /// A unit that fails before a visit is mostly too young for it, so visits defer as age replacement does.
+    fn deferral_cost(&self, delay: Delay) -> Outcome<f64> {
+        Policy::deferral_cost(
+            &AgeReplacement::plain(self.life.clone(), self.costs.preventive, self.costs.failure),
+            delay,
+        )
     }
 
     fn events(&self, decision: &Decision) -> f64 {
