@@ -97,6 +97,6 @@ def read_ratings(
         np.searchsorted(levels, side * rows["code"].to_numpy()).astype(float),
         rows["repaired"].to_numpy(),
         labels,
-        "days" if is_dated else table.unit(time),
+        "days" if is_dated or "date" in table.used else table.unit(time),
         [headline, f"Columns: {columns}.", order, *table.ledger.account(), *table.notes],
     )
