@@ -51,6 +51,7 @@ nav:
       - My export was refused: guides/refused-file.md
       - I have only three failures: guides/few-failures.md
       - My part fails in several ways: guides/several-modes.md
+      - Which parts at which service?: guides/schedule.md
       - How often should I inspect?: guides/inspect.md
       - How far can I trust a plan?: evidence.md
       - Which policy is mine?: choosing.md

@@ -22,6 +22,7 @@ CASES = {
     "plan": [
         f"plan pump_log.csv {COSTS} --current-interval 200 --repair-cost 2000",
         f"plan BY --by kind {COSTS} --visit-cost 50 --resamples 0",
+        f"plan pump_log.csv {COSTS} --setup-cost 500",
         *(f"plan valves.csv {flags} {COSTS}" for flags in RICHER),
     ],
     "plan-criticality": ["plan pump_log.csv --criticality", "plan pump_fmeca.csv --criticality"],

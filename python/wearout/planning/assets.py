@@ -130,7 +130,8 @@ def due_of(assets: pl.DataFrame, records: Records) -> pl.DataFrame:
     names = [
         name for name in (*_FIRST, *records.covariates, "units", "age", "policy", "interval") if name in assets.columns
     ]
-    due = assets.select(*names, due_in=limit - pl.col("age"), evidence="evidence").drop_nulls("due_in")
+    spent = pl.col("elapsed" if "elapsed" in assets.columns else "age")
+    due = assets.select(*names, due_in=limit - spent, evidence="evidence").drop_nulls("due_in")
     due = due.with_columns(overdue=pl.col("due_in") < 0).sort("due_in", maintain_order=True)
     if (days := days_in_unit(records)) is None or not isinstance(records.end, date):
         return due

@@ -45,6 +45,9 @@ class Comparison:
 
     def names(self) -> list[str]:
         """The policies with planned work that these costs allow, the simplest first."""
+        if "setup_cost" in self.costs:
+            # The stops are paid for, and `step` is the time between them.
+            return [BLOCK]
         names = [BLOCK, MODIFIED_BLOCK] if "visit_cost" in self.costs else [AGE] if self.mode_costs else [AGE, BLOCK]
         return [*names, MINIMAL_REPAIR] if "repair_cost" in self.costs else names
 

@@ -12,9 +12,10 @@ from ..report import wording
 from ..report.figures import BLUE, GREEN, GREY, ORANGE, Picture, as_source, finish, label, new_axes, styled
 from .comparison import AGE, BLOCK, MINIMAL_REPAIR, MODIFIED_BLOCK, RUN_TO_FAILURE
 from .model import GroupPlan, PlanOptions
+from .schedule import Schedule
 
 _COLOURS = {AGE: BLUE, BLOCK: ORANGE, MODIFIED_BLOCK: BLUE, MINIMAL_REPAIR: GREEN}
-_MOST_BARS = 15
+_MOST_BARS, _MOST_ROWS = 15, 30
 
 
 def draw_figures(plan: GroupPlan, options: PlanOptions, unit: str | None) -> list[Picture]:
@@ -106,6 +107,37 @@ def draw_costs(ax: Axes, plan: GroupPlan, unit: str | None) -> None:
     ax.set(xlim=(0, intervals[-1]), ylim=(0, top))
     ax.set(xlabel=f"Interval ({unit})" if unit else "Interval", ylabel=f"Cost {wording.per(unit)}")
     finish(ax, loc="center left", bbox_to_anchor=(1, 0.5))
+
+
+def calendar(schedule: Schedule, unit: str | None) -> Picture:
+    with styled():
+        ax = new_axes(9, 1.3 + 0.3 * min(sum(len(one.groups) for one in schedule.services), _MOST_ROWS))
+        draw_calendar(ax, schedule, unit)
+        return Picture("Calendar", "A mark is a part that is changed at that stop.", as_source(ax), wide=True)
+
+
+def draw_calendar(ax: Axes, schedule: Schedule, unit: str | None) -> None:
+    """A row for each part and a column for each stop, until the pattern repeats or the page is full."""
+    rows = [(place, one, group) for place, one in enumerate(schedule.services) for group in one.groups]
+    multiples = [one.multiple for one in schedule.services]
+    cycle = math.lcm(*multiples)
+    stops = np.arange(1, max(cycle * -(-6 // cycle) if cycle <= 24 else 24, min(max(multiples), 60)) + 1)
+    shown = rows[:_MOST_ROWS]
+    for row, (place, one, _) in enumerate(shown):
+        due = stops[stops % one.multiple == 0]
+        colour = (BLUE, ORANGE, GREEN, GREY)[place % 4]
+        ax.plot(due, np.full(len(due), row), "s", color=colour, markersize=min(13, 420 / len(stops)), clip_on=False)
+        for stop in due if len(stops) <= 30 else []:
+            ax.text(stop, row, one.name, color="white", ha="center", va="center_baseline", size=8, weight="bold")
+    ax.set_yticks(range(len(shown)), [label(group or "The part") for *_, group in shown])
+    ticks = stops[(stride := -(-len(stops) // 12)) - 1 :: stride]
+    ax.set_xticks(ticks, [f"{stop}\n{figure(stop * schedule.interval, 3)}" for stop in ticks])
+    ax.set_xticks(stops, minor=True)
+    ax.grid(which="both", color="#e6eaee", linewidth=0.6)
+    ax.set_axisbelow(True)
+    others = f" (the first {len(shown)} of {len(rows):,} parts)" if len(rows) > len(shown) else ""
+    ax.set(xlim=(0.4, stops[-1] + 0.6), ylim=(len(shown) - 0.4, -0.6))
+    ax.set_xlabel(f"Stop, and {unit or 'time'} from the start{others}")
 
 
 def draw_savings(ax: Axes, plans: list[GroupPlan], unit: str | None) -> None:

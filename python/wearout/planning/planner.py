@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from .._numbers import POSITIVE, scalar
 from ..fitting.groups import fit_groups
 from ..fitting.models import LawName, Method
 from ..fitting.rounding import Rounded
@@ -12,6 +13,7 @@ from .costs import checked_costs, gather_costs
 from .deciding import decide
 from .model import PlanOptions
 from .result import Plan
+from .schedule import decide_jointly
 
 
 def plan(
@@ -21,6 +23,7 @@ def plan(
     failure_cost: float | None = None,
     repair_cost: float | None = None,
     visit_cost: float | None = None,
+    setup_cost: float | None = None,
     mode_costs: Mapping[str, float] | None = None,
     costs: object = None,
     current_interval: float | None = None,
@@ -45,6 +48,8 @@ def plan(
         failure_cost: The whole cost of a failure, with the part.
         repair_cost: The cost of a repair that does not renew. It adds minimal repair to the comparison.
         visit_cost: Planned work needs a visit on a calendar, at this cost for each part.
+        setup_cost: The cost of stopping a machine for planned work, beside that of each change. The groups are then
+            its parts, and the plan is one `schedule` of services for all of them.
         mode_costs: The cost of a failure in each of some failure modes, by name.
         costs: A file or a frame with those costs for each component or group. It comes before the arguments above,
             and they come before the mean costs in the records.
@@ -80,5 +85,8 @@ def plan(
     records = as_records(source, reading)
     table = None if costs is None else read_costs(second_table(costs, reading), records)
     amounts = gather_costs(records, given, table, mode_costs or {})
-    groups = decide(fit_groups(records, options), amounts, options, records.time_unit)
-    return Plan(records, options, groups, warning_signal)
+    fits = fit_groups(records, options)
+    if setup_cost is None:
+        return Plan(records, options, decide(fits, amounts, options, records.time_unit), warning_signal)
+    groups, schedule = decide_jointly(records, fits, amounts, options, scalar("setup_cost", setup_cost, POSITIVE))
+    return Plan(records, options, groups, warning_signal, schedule)

@@ -21,6 +21,8 @@ from . import documents, wording
 from .assets import FleetTotals, assets_of, due_of, totals_of
 from .costs import LOST_PRODUCTION
 from .model import GroupPlan, PlanOptions
+from .schedule import Schedule, with_stops
+from .schedule import frame as schedule_frame
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,8 +45,14 @@ class Plan(Reported):
     """What was read."""
 
     def __init__(
-        self, records: Records, options: PlanOptions, groups: list[GroupPlan], warning_signal: Iterable[str]
+        self,
+        records: Records,
+        options: PlanOptions,
+        groups: list[GroupPlan],
+        warning_signal: Iterable[str],
+        schedule: Schedule | None = None,
     ) -> None:
+        self._schedule, self._is_scheduled = schedule, bool(schedule and schedule.recommended)
         self.records, self._options, self._groups = records, options, groups
         self._unit, self._criticality = records.time_unit, None
         parts = {group.fit.part: group for group in reversed(groups)}
@@ -60,7 +68,13 @@ class Plan(Reported):
         It has the `asset`, `component`, `age`, `units`, the `law` and its parameters, the costs, the `policy` and its
         `interval`. Where the age is unknown it is null, and `age_known` is False.
         """
-        return assets_of(self.records, self._groups, self._options.step)
+        assets = assets_of(self.records, self._groups, self._options.step)
+        return with_stops(assets, self._schedule) if self._schedule and self._is_scheduled else assets
+
+    @property
+    def schedule(self) -> pl.DataFrame | None:
+        """With a `setup_cost`, each `group` that is changed at a stop: its `service`, `multiple` and `interval`."""
+        return None if self._schedule is None else schedule_frame(self._schedule)
 
     @cached_property
     def due(self) -> pl.DataFrame:
@@ -95,8 +109,10 @@ class Plan(Reported):
         return documents.frame(self._ranked)
 
     def plot(self, ax: "Axes | None" = None, *, group: str | None = None) -> "Axes":
-        """The cost of each policy against its interval. With several groups, their savings, unless one is named."""
-        from .figures import draw_costs, draw_savings
+        """The cost of each policy against its interval. With several groups, their savings or their schedule's
+        calendar, unless one is named.
+        """
+        from .figures import draw_calendar, draw_costs, draw_savings
 
         chosen = [plan for plan in self._planned if group in (None, plan.fit.group)]
         if not chosen:
@@ -105,7 +121,9 @@ class Plan(Reported):
                 f"There is no plan for a group {quoted(group)}. There is one for {known}.", argument="group"
             )
         ax = axes(ax)
-        if len(chosen) == 1:
+        if self._schedule and self._is_scheduled and group is None:
+            draw_calendar(ax, self._schedule, self._unit)
+        elif len(chosen) == 1:
             draw_costs(ax, chosen[0], self._unit)
         else:
             draw_savings(ax, chosen, self._unit)
@@ -115,6 +133,8 @@ class Plan(Reported):
         return {
             "groups": [documents.entry(group, self._options) for group in self._groups],
             "criticality": None if self._criticality is None else self._criticality.to_dicts(),
+            "schedule": self._schedule
+            and asdict(self._schedule) | {"services": [one._asdict() for one in self._schedule.services]},
             "fleet": asdict(self._totals),
             "due": self.due.head(_DUE_IN_JSON).to_dicts(),
             "confidence": self._options.confidence,
@@ -128,6 +148,10 @@ class Plan(Reported):
     def _verdict(self) -> tuple[list[str], Cells]:
         unit, (first, *others) = self._unit, self._groups
         fleet = [" ".join(lines)] if (lines := wording.fleet(self._totals, unit)) else []
+        if self._schedule and self._is_scheduled:
+            return [*wording.schedule(self._schedule, self._planned, unit), *fleet], wording.service_table(
+                self._schedule, unit
+            )
         if others:
             return [wording.overview(self._groups), *fleet], wording.ranking_table(self._planned, unit)
         action = ("" if first.fit.group is None else f"{first.fit.group}: ") + wording.action(first.recommended, unit)
@@ -145,7 +169,13 @@ class Plan(Reported):
     def _describe(self, text: Text) -> None:
         planned, (sentences, table) = self._planned, self._verdict()
         text.say(sentences[0], bold=True)
-        if len(self._groups) == 1:
+        if self._is_scheduled:
+            text.say(sentences[1])
+            self._describe_schedule(text)
+            text.say()
+            text.say("Each part, with the stops taken as paid for", bold=True)
+            text.table(*wording.ranking_table(planned, self._unit), left=2)
+        elif len(self._groups) == 1:
             self._describe_one(text, planned[0], table)
         else:
             text.say()
@@ -163,6 +193,10 @@ class Plan(Reported):
             ]
             text.items([*self._shared_basis(), *drivers[:10]], "What this rests on")
             text.warnings([group.fit.notes for group in planned], [group.fit.group for group in planned], "Notes")
+        if self._schedule and not self._is_scheduled:
+            text.say()
+            text.say(" ".join(wording.schedule(self._schedule, planned, self._unit)))
+            self._describe_schedule(text)
         self._describe_fleet(text)
         names = [group.fit.group if len(self._groups) > 1 else None for group in planned]
         text.warnings([group.warnings for group in planned], names)
@@ -187,6 +221,14 @@ class Plan(Reported):
         text.say(" ".join([f"Costs: {wording.costs(group)}.", *group.costs.notes]))
         text.items(wording.certainty(group, self._options, unit), "How sure this is")
 
+    def _describe_schedule(self, text: Text) -> None:
+        assert self._schedule
+        if self._schedule.services:
+            text.say()
+            text.table(*wording.service_table(self._schedule, self._unit), left=3)
+        text.say()
+        text.table(*wording.schedule_costs(self._schedule, self._unit))
+
     def _describe_fleet(self, text: Text) -> None:
         if not (lines := wording.fleet(self._totals, self._unit)):
             return
@@ -202,7 +244,7 @@ class Plan(Reported):
 
     def _page(self) -> str:
         from ..report.page import MOST_SECTIONS, render
-        from .figures import draw_figures
+        from .figures import calendar, draw_figures
 
         shown = progress(self._planned[:MOST_SECTIONS], "Drawing")
         return render(
@@ -215,6 +257,8 @@ class Plan(Reported):
             unit=self._unit,
             groups=self._groups,
             planned=self._planned,
+            schedule=self._schedule,
+            calendar=calendar(self._schedule, self._unit) if self._schedule and self._schedule.services else None,
             basis=self._shared_basis(),
             fleet=wording.fleet(self._totals, self._unit),
             due=wording.due_table(self.due, self._unit, _DUE_ON_PAGE) if self.due.height else None,

@@ -13,6 +13,7 @@ from .assets import YEAR_OF_HOURS, FleetTotals
 from .cautions import rival_name
 from .comparison import AGE, MINIMAL_REPAIR, MODIFIED_BLOCK, RUN_TO_FAILURE
 from .model import GroupPlan, Option, PlanOptions
+from .schedule import Schedule
 
 
 def action(best: Option, unit: str | None) -> str:
@@ -96,6 +97,7 @@ def costs(plan: GroupPlan) -> str:
         "failure_cost": "failure",
         "repair_cost": "repair",
         "visit_cost": "visit",
+        "setup_cost": "shared stop",
     }
     return ", ".join(
         f"{names[name]} {figure(plan.costs.amounts[name])}" for name in names if name in plan.costs.amounts
@@ -154,6 +156,8 @@ def assumptions(plans: list[GroupPlan], options: PlanOptions) -> list[str]:
         lines.append("A repair leaves the part as old as it was. Repairing for ever is costed over the ages on record.")
     if MODIFIED_BLOCK in compared:
         lines.append("Planned work needs a visit on the calendar, and each part bears the cost given for a visit.")
+    if any("setup_cost" in plan.costs.amounts for plan in plans):
+        lines.append("All machines keep one schedule. A part is changed at its service, however lately it failed.")
     if options.shape is not None:
         lines.append(f"The shape, {figure(options.shape)}, is taken as known. The ranges allow for no error in it.")
     if drawn := sorted({options.resamples_for(plan.leading.policy) for plan in plans if plan.uncertainty}):
@@ -201,6 +205,48 @@ def overview(plans: list[GroupPlan]) -> str:
     unplanned = sum(bool(plan.error) for plan in plans)
     text = f"Planned work pays in {paying or 'none'} of {counted(len(plans), 'group')}."
     return f"{text} {unplanned:,} could not be planned." if unplanned else text
+
+
+def schedule(found: Schedule, plans: list[GroupPlan], unit: str | None) -> list[str]:
+    """What to do, and what that saves."""
+    if not found.services:
+        return ["No schedule of services pays.", "A stop costs more than the failures that it would prevent."]
+    every = measure(found.interval, unit, 3)
+    if not found.recommended:
+        if found.saving >= 0:
+            return [f"The best schedule, with a stop every {every}, would save less than {NEAR_BEST:.0%}.", ""]
+        return [
+            "Each planned change above pays for a stop of its own.",
+            f"The best common schedule, with a stop every {every}, would cost {percent(-found.saving)} more.",
+        ]
+    against = f"{percent(1 - found.cost_rate / found.run_to_failure_cost_rate)} less than running to failure"
+    if found.separate_cost_rate < found.run_to_failure_cost_rate:
+        against = f"{percent(found.saving)} less than stopping for each part alone, and {against}"
+    doubtful = listed(str(plan.fit.group or "the part") for plan in plans if plan.warnings)
+    return [
+        f"Stop each machine every {every} for the services below. In between, replace the parts that fail.",
+        f"That costs {against}." + (f" The evidence is weak for {doubtful}." if doubtful else ""),
+    ]
+
+
+def service_table(found: Schedule, unit: str | None) -> Cells:
+    rows = [
+        [
+            one.name,
+            ", ".join(group or "The part" for group in one.groups),
+            "Every stop" if one.multiple == 1 else f"Every {one.multiple:,} stops",
+            measure(one.interval, unit),
+        ]
+        for one in found.services
+    ]
+    return ["Service", "Change", "When", "Interval"], rows
+
+
+def schedule_costs(found: Schedule, unit: str | None) -> Cells:
+    plain = found.run_to_failure_cost_rate
+    rates = {"One schedule": found.cost_rate, "A stop for each part": found.separate_cost_rate}
+    rows = [[name, figure(rate), percent(1 - rate / plain) if plain else ""] for name, rate in rates.items()]
+    return ["For one machine", f"Cost {per(unit)}", "Saving"], [*rows, ["Run to failure", figure(plain), ""]]
 
 
 def fleet(totals: FleetTotals, unit: str | None) -> list[str]:

@@ -14,7 +14,7 @@ from ..options import FileOptions, Files, Json, LawOptions, Output, RecordOption
 from ..printing import deliver, print_account, terminal
 
 _COSTS, _DECISION = "Costs", "Decision"
-_FOR_PARTS = ("visit_cost", "mode_cost", "pool", "shape_range", "rounded", "assets_output")
+_FOR_PARTS = ("visit_cost", "setup_cost", "mode_cost", "pool", "shape_range", "rounded", "assets_output")
 # The options that each other job has no use for.
 _IDLE = {
     "repairable": (*_FOR_PARTS, "criticality", "warning_signal"),
@@ -33,6 +33,9 @@ def command(
     ] = None,
     visit_cost: Annotated[
         float | None, flag(_COSTS, "COST", "Planned work needs a visit on a calendar, at this cost for each part.")
+    ] = None,
+    setup_cost: Annotated[
+        float | None, flag(_COSTS, "COST", "The cost of stopping a machine. Gives one schedule for all its parts.")
     ] = None,
     maintenance_cost: Annotated[
         float | None, flag(_COSTS, "COST", "With --repairable, the cost of preventive work that does not renew.")
@@ -113,7 +116,13 @@ def command(
             "costs": costs and files.read(costs, main=False),
         }
         found = wo.plan(
-            records, visit_cost=visit_cost, mode_costs=own, warning_signal=warning_signal or (), **common, **decision
+            records,
+            visit_cost=visit_cost,
+            setup_cost=setup_cost,
+            mode_costs=own,
+            warning_signal=warning_signal or (),
+            **common,
+            **decision,
         )
         if assets_output:
             write_table(found.assets, assets_output)

@@ -1,0 +1,149 @@
+"""One schedule of services for a machine whose parts share the cost of a stop."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from math import isfinite
+from string import ascii_uppercase
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from .._errors import InputError
+from .._evidence import NEAR_BEST
+from .._numbers import quietly
+from .._text import option
+from ..fitting.group import GroupFit
+from ..fitting.samples import parts_of
+from ..policies import BlockReplacement, JointMaintenance
+from ..records import Records
+from .costs import Costs
+from .deciding import decide
+from .model import GroupPlan, PlanOptions
+
+
+class Service(NamedTuple):
+    """The groups that are changed at every `multiple`-th stop."""
+
+    name: str
+    multiple: int
+    interval: float
+    groups: list[str | None]
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Field names are the keys of its JSON. Rates are for one machine."""
+
+    setup_cost: float
+    machines: int
+    interval: float
+    services: list[Service]
+    cost_rate: float
+    separate_cost_rate: float
+    """With the best policy for each part alone, and a stop for each planned change."""
+    run_to_failure_cost_rate: float
+    saving: float
+    """Against separate stops."""
+    recommended: bool
+
+
+def _machines(records: Records, plans: Sequence[GroupPlan]) -> tuple[int, np.ndarray]:
+    """Their number, and each group's parts in one. Records that do not tell machines apart have one of each part."""
+    part_of = {group: part for group, part in parts_of(records).items() if group != part}
+    parts = records.in_service.with_columns(pl.col("group").replace(part_of))
+    counts = dict(parts.group_by("group").agg(pl.col("count").sum()).rows())
+    in_service = np.array([counts.get(plan.fit.part, 0) for plan in plans], float)
+    if {"asset", "date"} <= set(records.columns) or parts["asset"].n_unique() < parts.height:
+        machines = parts["asset"].n_unique()
+        return machines, np.where(in_service > 0, in_service / max(machines, 1), 1)
+    return int(in_service.max()), np.ones(len(plans))
+
+
+def _services(plans: Sequence[GroupPlan], intervals: Sequence[float], base: float) -> list[Service]:
+    groups: dict[int, list[str | None]] = {}
+    for plan, interval in zip(plans, intervals, strict=True):
+        if isfinite(interval):
+            groups.setdefault(round(interval / base), []).append(plan.fit.group)
+    return [
+        Service(ascii_uppercase[place % 26] * (1 + place // 26), multiple, multiple * base, groups[multiple])
+        for place, multiple in enumerate(sorted(groups))
+    ]
+
+
+def _with(costs: Mapping[str | None, Costs], setup_cost: float, *, is_shared: bool) -> dict[str | None, Costs]:
+    def changed(own: Costs) -> Costs:
+        if own.error or is_shared:
+            return replace(own, amounts=own.amounts | {"setup_cost": setup_cost})
+        note = "That of a planned change includes a stop of its own."
+        amounts = own.amounts | {"preventive_cost": own.amounts["preventive_cost"] + setup_cost}
+        return replace(own, amounts=amounts, notes=[*own.notes, note])
+
+    return {part: changed(own) for part, own in costs.items()}
+
+
+def decide_jointly(
+    records: Records,
+    fits: Sequence[GroupFit],
+    costs: Mapping[str | None, Costs],
+    options: PlanOptions,
+    setup_cost: float,
+) -> tuple[list[GroupPlan], Schedule]:
+    """The schedule, and each group's plan: within the schedule, unless separate stops cost less."""
+    unusable = {
+        "visit_cost": any("visit_cost" in own.amounts for own in costs.values()),
+        "mode_cost": any(own.of_modes for own in costs.values()),
+        "covariates": bool(records.covariates),
+        "current_interval": options.current_interval is not None,
+    }
+    if name := next((name for name, is_given in unusable.items() if is_given), None):
+        raise InputError(f"A schedule for {option('setup_cost')} cannot use {option(name)}. Leave one of them out.")
+    unit, separate = records.time_unit, _with(costs, setup_cost, is_shared=False)
+    alone = [plan for plan in decide(fits, separate, replace(options, resamples=0), unit) if not plan.error]
+    machines, parts = _machines(records, alone)
+    own = {
+        name: parts * [costs[plan.fit.part].amounts[name] for plan in alone]
+        for name in ("preventive_cost", "failure_cost")
+    }
+    with quietly():
+        blocks = BlockReplacement([plan.fit.law for plan in alone], **own)
+        best = JointMaintenance(blocks, setup_cost).optimize(step=options.step)
+    base, cost_rate = float(best.interval), float(best.cost_rate)
+    apart, plain = (
+        float(parts @ [getattr(plan, name).cost_rate for plan in alone]) for name in ("recommended", "baseline")
+    )
+    intervals = best.intervals.tolist()
+    if is_best := isfinite(base) and cost_rate <= apart * (1 + 1e-9) and cost_rate < (1 - NEAR_BEST) * plain:
+        # With the stops given, each part is a block replacement on that step, with its own ranges and evidence.
+        plans = decide(fits, _with(costs, setup_cost, is_shared=True), replace(options, step=base), unit)
+        chosen = [plan.recommended for plan in plans if not plan.error]
+        intervals = [option.interval for option in chosen]
+        cost_rate = setup_cost / base + float(parts @ [option.cost_rate for option in chosen])
+    else:
+        plans = decide(fits, separate, options, unit)
+    saving = 1 - cost_rate / apart if apart else 0.0
+    services = _services(alone, intervals, base)
+    return plans, Schedule(setup_cost, machines, base, services, cost_rate, apart, plain, saving, is_best)
+
+
+def with_stops(assets: pl.DataFrame, schedule: Schedule) -> pl.DataFrame:
+    """The parts in service with an even share of the stops in their costs, so that a forecast adds up.
+
+    A machine stops when its first part is due, and each other part goes at the last stop that is not too late for it.
+    """
+    left, base = pl.col("interval") - pl.col("age"), schedule.interval
+    first = left.min().over("asset").clip(0, base)
+    due_in = pl.when(left < 0).then(left).otherwise(first + base * ((left - first) / base + 1e-9).floor())
+    is_changed = pl.col("interval").is_not_null()
+    rate = schedule.machines * schedule.setup_cost / schedule.interval / pl.col("units").filter(is_changed).sum()
+    return assets.drop("setup_cost", strict=False).with_columns(
+        pl.col("preventive_cost") + (rate * pl.col("interval")).fill_null(0),
+        pl.col("cost_rate") + pl.when(is_changed).then(rate).otherwise(0),
+        elapsed=pl.col("interval") - due_in,
+    )
+
+
+def frame(schedule: Schedule) -> pl.DataFrame:
+    rows = [(one.name, one.multiple, one.interval, group) for one in schedule.services for group in one.groups]
+    columns = {"service": pl.String, "multiple": pl.Int64, "interval": pl.Float64, "group": pl.String}
+    return pl.DataFrame(rows, columns, orient="row")
