@@ -31,7 +31,7 @@ test-minimum: build
 	$(BIN)/maturin build --release --quiet --out target/minimum
 	$(BIN)/python .ci/minimum_versions.py > target/minimum/constraints.txt
 	$(BIN)/python -m pip --python target/minimum/bin/python install --quiet --constraint target/minimum/constraints.txt \
-		--group dev "$$(ls target/minimum/*.whl)[cloud,dask]"
+		--group test "$$(ls target/minimum/*.whl)[cloud,dask]"
 	target/minimum/bin/python -m pytest -q $(or $(TESTS),tests)
 
 lint: build
