@@ -122,12 +122,12 @@ impl<'a> Attempt<'a> {
         Ok(())
     }
 
-    /// Whether, at its pace since it was at gate `gate` with the progress `before`, that gate alone is far past the limit.
+    /// Whether, at its pace since it was at gate `gate` with the progress `before`, that gate alone would pass the limit.
     fn is_hopeless(&self, gate: usize, before: (usize, usize)) -> bool {
         let (taken, steps) = (self.progress.0 - before.0, self.progress.1 - before.1);
         let is_variable = |id: Id| self.store.get(id).low <= ALWAYS && self.store.get(id).high <= ALWAYS;
         let left = self.inputs.iter().filter(|&&id| !is_variable(id)).count();
-        gate == self.roots.len() && taken > 1 && steps / taken * left > 4 * MOST_STEPS
+        gate == self.roots.len() && taken > 1 && steps / taken * left > MOST_STEPS
     }
 
     fn collect_garbage(&mut self) {
