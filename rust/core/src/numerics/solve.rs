@@ -82,10 +82,15 @@ pub fn vertex([left, middle, right]: [f64; 3], width: f64) -> (f64, f64, f64) {
 
 /// A parabola from this near a minimum, in units in which each derivative is like the last, is off by its square.
 pub const NEAR: f64 = 3e-4;
+pub const STEEPEST: f64 = 200.0;
 
 /// The minimum of a smooth function that has one, within a range, by Newton's method in ln x on three close values.
-/// Each derivative is about `steepness` times the one before. `None` if the function is level, or falls on and on.
+/// Each derivative is about `steepness` times the one before. `None` if the function is level, or falls on and on,
+/// or is so steep that it may be a cliff.
 pub fn descend(f: impl Fn(f64) -> f64, guess: f64, steepness: f64, (low, high): (f64, f64)) -> Option<f64> {
+    if steepness >= STEEPEST {
+        return None;
+    }
     let (mut x, width) = (guess.clamp(low, high), 0.5 * NEAR / steepness);
     for _ in 0..30 {
         let values = [-width, 0.0, width].map(|shift| f(x * shift.exp()));

@@ -10,7 +10,7 @@ use super::interval::continuous;
 use super::limits::{Constraints, Limits};
 use super::search::Search;
 use super::simulation::next_failure;
-use super::sums::{TAIL_CUTOFF, integrate_between, mean_uptime, priced, steepness};
+use super::sums::{TAIL_CUTOFF, integrate_between, mean_uptime, priced, spread, steepness};
 use super::{Cycle, Decision, Given, LEAST_SAVING, Optimum, Policy, Status, saving};
 use crate::laws::{Law, Random, Trend, quantile_grid, trusted_age};
 use crate::numerics::quadrature::integrate;
@@ -244,6 +244,7 @@ impl Policy for RepairOrReplace {
         let solve = |failures: f64| self.best_ages(limits, failures, until, &ages);
         let is_smooth = self.life.is_parametric() && self.life.start() == 0.0 && self.life.trend() == Trend::Rising;
         let applies = is_smooth
+            && spread(&*self.life) > 1e-3 * self.life.mean()
             && until.is_none()
             && failures.is_none_or(|count| count == NEVER)
             && self.failure_cost > self.preventive_cost;

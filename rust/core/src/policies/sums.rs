@@ -3,6 +3,7 @@
 use crate::laws::{Law, Life, Weibull};
 use crate::numerics::lanes::{Real, Row};
 use crate::numerics::quadrature::{integrate, integrate_rows};
+use crate::numerics::solve::STEEPEST;
 
 /// Beyond this cumulative hazard, too few units are left to matter.
 pub const TAIL_CUTOFF: f64 = 40.0;
@@ -20,7 +21,7 @@ pub fn spread(life: &dyn Life) -> f64 {
 /// About the power with which the cumulative hazard grows at an age. A cost that follows the law changes as fast.
 pub fn steepness(law: &Law, t: f64) -> f64 {
     let at = law.hazards(t);
-    Some(t * at.hazard / at.cumulative).filter(|power| !power.is_nan()).map_or(4.0, |power| power.clamp(1.5, 200.0))
+    Some(t * at.hazard / at.cumulative).filter(|power| !power.is_nan()).map_or(4.0, |power| power.clamp(1.5, STEEPEST))
 }
 
 /// ∫f between two finite ages, cut where the law is not smooth and at `cuts`.
