@@ -66,6 +66,7 @@ nav:
   - Decisions:
       - plan.md
       - policies.md
+      - variants.md
       - imperfect-maintenance.md
       - inspection.md
       - criticality.md

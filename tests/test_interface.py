@@ -19,6 +19,7 @@ BUILT_BY_USERS = [
     "And",
     "AtLeast",
     "ByAge",
+    "EconomicLife",
     "Event",
     "FaultTree",
     "MarkovChain",

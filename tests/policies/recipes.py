@@ -270,7 +270,8 @@ RECIPES = [
             "repair_cost": wo.Gamma(d.number(0.7, 4), d.cost(0.5, 2)),
             "replacement_cost": d.cost(4, 20),
         },
-        kinds=tuple(CONTINUOUS),
+        # A mixture is slow to invert, and this simulation can ask that of it millions of times.
+        kinds=tuple(kind for kind in CONTINUOUS if kind != "mixture"),
         trusted=mean_cycle,
     ),
     Recipe(wo.RepairTimeLimit, time_limited),

@@ -19,6 +19,8 @@ POLICIES = list(dict.fromkeys(recipe.policy for recipe in RECIPES))
 CYCLES, SLACK = 5000, 0.02
 REFUSALS = ("needs the hazard within a period", "the law has a last age")
 STATED_ACCURACY = {wo.ModifiedBlockReplacement: 1e-3, wo.FiniteHorizonReplacement: 1e-5}
+# These are tested in test_survey.py.
+OTHER_MODELS = ("slip", "running_cost", "deadline_cost", "age_reduction", "renewal_probability", "repaired_life")
 LAW_ARGUMENTS = ("life", "maintainable", "unmaintainable", "defect", "delay")
 
 
@@ -50,6 +52,8 @@ def wild_law(random, scale):
 def wild_arguments(policy, random, scale):
     arguments = {}
     for name, parameter in inspect.signature(policy).parameters.items():
+        if name in OTHER_MODELS:
+            continue
         if parameter.default is not parameter.empty and random.random() < 0.45:
             continue
         if name in LAW_ARGUMENTS or (policy, name) in [

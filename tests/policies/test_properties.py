@@ -45,7 +45,7 @@ def decision_of(policy, best):
     names = inspect.signature(getattr(policy, cost_name(policy))).parameters
     if "intervals" in names and not hasattr(best, "interval"):
         return {"intervals": best.intervals}
-    return {name: getattr(best, name) for name in names if name != "intervals"}
+    return {name: getattr(best, name) for name in names if name not in ("intervals", "deadline")}
 
 
 def rivals(policy, decision, random, count):
@@ -68,11 +68,16 @@ def rivals(policy, decision, random, count):
 
 
 def test_every_public_policy_has_a_recipe():
+    # Those of test_survey.py are held to these properties there.
+    from tests.policies.test_survey import CASES
+
     public = {value for value in map(wo.__getattr__, wo.policies.__all__) if isinstance(value, type)}
     # Proof tests have no money to scale, so test_inspections.py holds them to the other properties.
     # A machine's schedule is built on another policy, and has tests of its own.
     apart = {wo.Policy, wo.FailureFinding, wo.JointMaintenance}
-    assert {policy for policy in public if issubclass(policy, wo.Policy)} - apart == {r.policy for r in RECIPES}
+    assert {policy for policy in public if issubclass(policy, wo.Policy)} - apart == {r.policy for r in RECIPES} | {
+        case[0] for case in CASES.values()
+    }
 
 
 @every_law

@@ -311,6 +311,14 @@ def allocate(table: Any, budget: float, **values: Any) -> Allocation:
 
     The table is that of `forecast`, and needs no ages.
 
+    Args:
+        table: A path or a frame with a row for each asset.
+        budget: The cap on planned spending, for each unit of time.
+        **values: One value for a column that the table lacks, or for its empty cells.
+
+    Returns:
+        Each asset's interval, the totals, and what more budget would be worth.
+
     >>> import wearout as wo
     >>> fleet = {"shape": 2, "scale": [100, 200], "preventive_cost": 10, "repair_cost": 10}
     >>> wo.allocate(fleet, budget=0.1, policy="minimal_repair").assets["interval"].round(2).to_list()

@@ -225,6 +225,20 @@ def forecast(
     are age replacement and its best interval. `budget` caps the long-run preventive spending for each unit of time,
     as in `allocate`. `period_budget` caps the planned work of the first period, and the rest waits for the second.
 
+    Args:
+        table: A path or a frame with a row for each asset, such as a plan's `assets`.
+        period: The length of a period.
+        periods: Their number.
+        confidence: The level of the ranges.
+        budget: The cap on the long-run rate of planned spending.
+        period_budget: The cap on the first period's planned work.
+        runs: How often the fleet is simulated. By default, as often as its size allows in about a second.
+        seed: The seed of the simulation.
+        **values: One value for a column that the table lacks, or for its empty cells.
+
+    Returns:
+        The means and ranges by period, and the list of what is due.
+
     >>> import wearout as wo
     >>> ahead = wo.forecast({"law": "exponential", "rate": [0.1, 0.3], "age": 0}, period=10, periods=3,
     ...                     policy="run_to_failure", failure_cost=50)

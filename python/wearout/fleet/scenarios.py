@@ -88,6 +88,7 @@ class Job:
         rows = Rows(frame, self.values)
         cost = self.policies[0]._cost_name
         names = [*dict.fromkeys(name for kind in self.policies for name in kind._decisions), cost, "saving"]
+        names[-2:-2] = ["deadline"] * ("deadline_cost" in self.columns.numbers and rows.whole().has("deadline_cost"))
         names[-2:-2] = ["intervals"] * ("schedule" in self.columns.words and rows.whole().has("schedule"))
         if len(self.policies) > 1:
             _check_comparable(self.policies, rows)

@@ -1,5 +1,6 @@
 """Replacement at failure, or at a planned age."""
 
+from collections.abc import Mapping
 from typing import Any, Literal
 
 import numpy as np
@@ -10,9 +11,10 @@ from .._numbers import NOT_NEGATIVE, POSITIVE, choice
 from .._status import Status
 from .._values import Values, as_values
 from ..laws import Law
-from .base import IntervalPolicy
+from .base import IntervalPolicy, continuous_law
 from .modes import PerMode, WithModes
 from .results import Optimum
+from .stages import ByAge
 
 
 class AgeReplacement(WithModes, IntervalPolicy):
@@ -21,6 +23,18 @@ class AgeReplacement(WithModes, IntervalPolicy):
     `failure_cost` is the whole cost of a failure, or `PerMode` for a `Series`.
     The two times are the downtimes of the two kinds of replacement.
     With a continuous `discount_rate`, the cost rate is the level stream that has the same present value.
+
+    Without downtime or discount, the cost rate is [c_p·R(T) + c_f·F(T)] / ∫₀ᵀR (Barlow and Hunter, 1960).
+
+    Args:
+        life: The life distribution: one of ours or a frozen SciPy one. Array parameters describe a fleet.
+        preventive_cost: c_p, the cost of a planned replacement.
+        failure_cost: c_f, the whole cost of a failure, with the part.
+        preventive_time: The downtime of a planned replacement.
+        failure_time: That of a failure.
+        discount_rate: The continuous rate of discount, for each unit of time.
+        slip: The law of how late planned work is done.
+        running_cost: The cost of each unit of time in service, or a `ByAge`.
 
     >>> import wearout as wo
     >>> policy = wo.AgeReplacement(wo.Weibull(2.976, 25_992), preventive_cost=20_000, failure_cost=80_000)
@@ -46,22 +60,49 @@ class AgeReplacement(WithModes, IntervalPolicy):
         preventive_time: ArrayLike = 0.0,
         failure_time: ArrayLike = 0.0,
         discount_rate: ArrayLike = 0.0,
+        slip: Any = None,
+        running_cost: ArrayLike | ByAge | None = None,
     ) -> None:
+        running = (
+            {}
+            if running_cost is None or isinstance(running_cost, ByAge)
+            else {"running_cost": (running_cost, NOT_NEGATIVE)}
+        )
         self._take(
-            {"life": life},
+            {"life": life} | ({} if slip is None else {"slip": continuous_law("slip", slip, self)}),
             preventive_cost=(preventive_cost, POSITIVE),
             failure_cost=(failure_cost, NOT_NEGATIVE),
             preventive_time=(preventive_time, NOT_NEGATIVE),
             failure_time=(failure_time, NOT_NEGATIVE),
             discount_rate=(discount_rate, NOT_NEGATIVE),
+            **running,
         )
+        if isinstance(running_cost, ByAge):
+            self._hold(self._arguments | {"running_cost": running_cost})
+
+    @property
+    def _is_plain(self) -> bool:
+        return "slip" not in self._arguments and "running_cost" not in self._arguments
+
+    @property
+    def _in_core(self) -> str:
+        return self.name if self._is_plain else "age_replacement_with_slip_or_running_cost"
+
+    def _model(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        model = super()._model(given)
+        if self._is_plain:
+            return model
+        if isinstance(cost := model.get("running_cost", 0.0), ByAge):
+            return model | {"running_cost": cost.values.tolist(), "running_cost_ages": cost.ages.tolist()}
+        return model | {"running_cost": [cost], "running_cost_ages": [0.0]}
 
     def _downtime(self) -> "AgeReplacement":
         """The policy whose cost rate is this one's downtime per unit of uptime."""
         # Adding 0 times each cost carries over the fleet's shape, and its invalid assets.
         costs = self.failure_cost.values if isinstance(self.failure_cost, PerMode) else [self.failure_cost]
         blank = 0 * (self.preventive_cost + sum(costs) + self.discount_rate)
-        times = {"preventive_cost": self.preventive_time + blank, "failure_cost": self.failure_time}
+        times: dict[str, Any] = {"preventive_cost": self.preventive_time + blank, "failure_cost": self.failure_time}
+        times |= {} if self._is_plain else {"running_cost": 0.0}
         return self._with(**times, preventive_time=0.0, failure_time=0.0, discount_rate=0.0)
 
     def availability(self, interval: ArrayLike) -> Values:

@@ -13,6 +13,13 @@ from .base import IntervalPolicy
 class BlockReplacement(IntervalPolicy):
     """Replace at failure, and every `interval` whatever the unit's age.
 
+    The cost rate is [c_p + c_f·M(T)]/T, with M the renewal function (Barlow and Proschan, 1965).
+
+    Args:
+        life: The life distribution: one of ours or a frozen SciPy one. Array parameters describe a fleet.
+        preventive_cost: c_p, the cost of a planned replacement.
+        failure_cost: c_f, the whole cost of a failure, with the part.
+
     >>> import wearout as wo
     >>> best = wo.BlockReplacement(wo.Weibull(2.5, 1000), preventive_cost=1, failure_cost=5).optimize()
     >>> round(best.interval, 1)

@@ -13,6 +13,15 @@ from .base import IntervalPolicy, continuous_law
 class ChanceMaintenance(IntervalPolicy):
     """Maintenance every `interval` renews the unit with `success_probability`, and otherwise does nothing.
 
+    The cost rate is [maintenance_cost + repair_cost·q²·Σⱼ(1 − q)^(j−1)·H(jT)]/T (Nakagawa, 1979; compare Brown and
+    Proschan, 1983).
+
+    Args:
+        life: The life distribution: one of ours or a frozen SciPy one. Array parameters describe a fleet.
+        maintenance_cost: The cost of each maintenance.
+        repair_cost: The cost of each minimal repair.
+        success_probability: q, that a maintenance renews the unit.
+
     >>> import wearout as wo
     >>> policy = wo.ChanceMaintenance(wo.Weibull(2.5, 10), maintenance_cost=1, repair_cost=6, success_probability=0.7)
     >>> round(policy.optimize().interval, 3)

@@ -18,6 +18,13 @@ _MOST_UNITS = 1e12
 class DeferredReplacement(IntervalPolicy):
     """A failed unit waits for the visit every `interval`, at which all units are renewed.
 
+    The cost rate is [replacement_cost + downtime_cost_rate·∫₀ᵀF]/T (Nakagawa, 2005).
+
+    Args:
+        life: The life distribution: one of ours or a frozen SciPy one. Array parameters describe a fleet.
+        replacement_cost: The cost of a replacement.
+        downtime_cost_rate: The cost of each unit of time that the unit is down.
+
     >>> import wearout as wo
     >>> policy = wo.DeferredReplacement(wo.Weibull(2.5, 10), replacement_cost=2, downtime_cost_rate=8)
     >>> round(policy.optimize().interval, 2), policy.units_needed(10, interval=6, confidence=0.95)

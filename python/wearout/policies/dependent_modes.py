@@ -17,6 +17,21 @@ class DependentModes(PeriodicPolicy):
     Each failure of the other mode multiplies the first one's hazard in later periods by `acceleration`, and at once
     provokes `trigger` + `trigger_slope`·hazard of its failures. All failures are minimally repaired.
 
+    With H and h the cumulative hazard and hazard of each mode, period k has H_m(T)·exp((acceleration − 1)·H_u(kT)) +
+    ∫₀ᵀ(trigger + trigger_slope·h_m(t))·h_u(kT + t) dt maintainable failures (Zequeira and Bérenguer, 2006; Castro,
+    2009).
+
+    Args:
+        maintainable: The law of the mode that maintenance renews.
+        unmaintainable: The law of a failure mode that maintenance does not touch.
+        maintenance_cost: The cost of each maintenance.
+        replacement_cost: The cost of a replacement.
+        repair_cost: The cost of each minimal repair.
+        unmaintainable_repair_cost: The cost of repairing that mode. By default, `repair_cost`.
+        acceleration: The factor on its hazard for each earlier failure of the other mode.
+        trigger: The failures of it that each of those provokes at once.
+        trigger_slope: How that number grows with its hazard.
+
     >>> import wearout as wo
     >>> wo.DependentModes(
     ...     wo.Weibull(2.5, 10), wo.Weibull(2, 30), maintenance_cost=1, replacement_cost=6, repair_cost=3, trigger=0.2

@@ -26,6 +26,15 @@ class FiniteHorizonReplacement(Policy):
 
     A failure at the horizon is paid for, and nothing is replaced preventively there.
 
+    The least cost with the time s left is V(s) = min over T of ∫₀ᵀ[c_f + V(s − t)] dF(t) + R(T)·[c_p + V(s − T)], found
+    by dynamic programming (Barlow and Proschan, 1965).
+
+    Args:
+        life: The life distribution: one of ours or a frozen SciPy one. Array parameters describe a fleet.
+        preventive_cost: c_p, the cost of a planned replacement.
+        failure_cost: c_f, the whole cost of a failure, with the part.
+        horizon: The time until the plant closes.
+
     >>> import wearout as wo
     >>> life = wo.Weibull(3, 100).discretize(8)
     >>> best = wo.FiniteHorizonReplacement(life, preventive_cost=20, failure_cost=100, horizon=400).optimize()

@@ -17,6 +17,22 @@ class GeometricProcess(PeriodicPolicy):
     Each failure also divides the mean durations of repairs and of maintenance by their ratios. The failure that ends
     the last of `stages` replaces the system. The cost rate is net of `reward_rate`, and may be negative.
 
+    After n − 1 failures the life has the law F(life_ratio^(n−1)·t) (Lam, 1988).
+
+    Args:
+        life: The life distribution: one of ours or a frozen SciPy one. Array parameters describe a fleet.
+        replacement_cost: The cost of a replacement.
+        life_ratio: Each failure divides later lives by this.
+        repair_time: The mean duration of the first repair.
+        repair_ratio: Each failure divides that by this.
+        repair_cost_rate: The cost of each unit of time under repair.
+        maintenance_time: The mean duration of a maintenance before the first failure.
+        maintenance_ratio: Each failure divides that by this.
+        maintenance_cost_rate: The cost of each unit of time under maintenance.
+        replacement_time: The duration of a replacement.
+        replacement_cost_rate: The cost of each unit of that time.
+        reward_rate: What each unit of uptime earns.
+
     >>> import wearout as wo
     >>> times = {"repair_time": 8, "maintenance_time": 1}
     >>> life = wo.Weibull(2.5, 100)

@@ -34,6 +34,7 @@ _RANGES = {
     "hazard_factor": POSITIVE,
     "time_factor": POSITIVE,
     "age_factor": PROBABILITY,
+    "age_reduction": NOT_NEGATIVE,
     "major_fraction": PROBABILITY,
     "major_cost": NOT_NEGATIVE,
     "final_major_cost": NOT_NEGATIVE,
@@ -41,6 +42,8 @@ _RANGES = {
 }
 # These belong to the maintenance between two stages, so m of them allow m + 1 stages.
 _BETWEEN_STAGES = ("maintenance_cost", "hazard_factor", "time_factor", "age_factor")
+_BESIDE_AGE_REDUCTION = ("life", "maintenance_cost", "replacement_cost", "repair_cost", "age_reduction")
+_WITHOUT_EFFECT = {"hazard_factor": 1, "time_factor": 1, "age_factor": 0, "major_fraction": 0, "major_cost": 0}
 _WITH_AGE = ("repair_cost", "major_fraction")
 _PER_STAGE = ("life", "major_cost", *_WITH_AGE, *_BETWEEN_STAGES)
 
@@ -54,6 +57,24 @@ class ImperfectMaintenance(StagedPolicy):
     failure mode that runs on calendar age.
 
     The law, the factors and the costs of a stage may be `PerStage`. `repair_cost` and `major_fraction` may be `ByAge`.
+
+    At the time t into a stage, the hazard is A·G·h(G·(v + t)), where A and G are the products of the factors so far and
+    v is the effective age (Nakagawa, 1988; Lin, Zuo and Yam, 2001; Sheu and Chang, 2009).
+
+    Args:
+        life: The life distribution: one of ours or a frozen SciPy one. Array parameters describe a fleet.
+        maintenance_cost: The cost of each maintenance.
+        replacement_cost: The cost of a replacement.
+        repair_cost: The cost of each minimal repair.
+        hazard_factor: The factor of a maintenance on A.
+        time_factor: That on G.
+        age_factor: The share of the effective age that a maintenance leaves.
+        major_fraction: The probability that a failure is major.
+        major_cost: The cost of a major failure, beside the work that it brings forward.
+        final_major_cost: That in the last stage. By default, `major_cost`.
+        unmaintainable: The law of a failure mode that maintenance does not touch.
+        unmaintainable_repair_cost: The cost of repairing that mode. By default, `repair_cost`.
+        age_reduction: A time that each maintenance takes off the age, in place of any other effect.
 
     >>> import wearout as wo
     >>> policy = wo.ImperfectMaintenance(
@@ -95,6 +116,7 @@ class ImperfectMaintenance(StagedPolicy):
         final_major_cost: ArrayLike | None = None,
         unmaintainable: Any = None,
         unmaintainable_repair_cost: ArrayLike | None = None,
+        age_reduction: ArrayLike | None = None,
     ) -> None:
         given: dict[str, Any] = {
             "life": life,
@@ -111,6 +133,7 @@ class ImperfectMaintenance(StagedPolicy):
             "final_major_cost": final_major_cost,
             "unmaintainable": unmaintainable,
             "unmaintainable_repair_cost": unmaintainable_repair_cost,
+            "age_reduction": age_reduction,
         }
         given |= {name: value for name, value in optional.items() if value is not None}
         if (
@@ -131,6 +154,22 @@ class ImperfectMaintenance(StagedPolicy):
             name: numbers[name] if name in numbers else self._varying(name, value) for name, value in given.items()
         }
         self._hold(arguments, {name: self._stages_of(name, value, 1)[0] for name, value in arguments.items()})
+        for name, value in arguments.items() if age_reduction is not None else ():
+            is_plain = not isinstance(value, PerStage | ByAge)
+            if not (is_plain and (name in _BESIDE_AGE_REDUCTION or np.all(value == _WITHOUT_EFFECT.get(name)))):
+                raise InputError(
+                    f"age_reduction takes one law and constant costs, and no other effect. Simplify {name}.",
+                    argument=name,
+                )
+
+    @property
+    def _in_core(self) -> str:
+        return "age_reduction" if "age_reduction" in self._arguments else self.name
+
+    def _optimize(self, **given: Any) -> Optimum:
+        if "age_reduction" in self._arguments and given.pop("schedule") != "periodic":
+            raise InputError("age_reduction has only the periodic schedule. Leave out schedule.", argument="schedule")
+        return super()._optimize(**given)
 
     def _varying(self, name: str, value: Any) -> Any:
         """A law, a `ByAge` or a `PerStage`, checked as far as it can be before the number of stages is known."""
@@ -182,6 +221,10 @@ class ImperfectMaintenance(StagedPolicy):
         else:
             most = np.fmax.reduce(np.ravel(given.get("stages", given.get("max_stages"))), initial=1)
         stages = max(int(most), 1)
+        if "age_reduction" in self._arguments:
+            if "intervals" in given:
+                raise InputError("age_reduction has only the periodic schedule. Give interval and stages.")
+            return {name: self._arguments[name] for name in _BESIDE_AGE_REDUCTION} | {"max_stages": float(stages)}
         model: dict[str, Any] = {name: self._stages_of(name, value, stages) for name, value in self._arguments.items()}
         if "unmaintainable" in model:
             model.setdefault("unmaintainable_repair_cost", model["repair_cost"])
@@ -262,10 +305,10 @@ class ImperfectMaintenance(StagedPolicy):
         )
 
     def _presented(self, fields: dict[str, Any], given: Mapping[str, Any]) -> Optimum:
-        if given["schedule"] != "periodic":
+        if (schedule := given.get("schedule", "periodic")) != "periodic":
             del fields["interval"]
-        if not given["schedule"].endswith("limit"):
-            del fields["level"]
+        if not schedule.endswith("limit"):
+            fields.pop("level", None)
         return super()._presented(fields, given)
 
     def simulate(

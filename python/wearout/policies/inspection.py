@@ -20,6 +20,14 @@ from .stages import positive_intervals
 class Inspection(Policy):
     """A failure stays hidden until the next check. The total cost is that of the checks, and of the time it hid.
 
+    With checks at t₁, t₂, … and t₀ = 0, that is Σ R(tₖ)·[inspection_cost + downtime_cost_rate·(tₖ₊₁ − tₖ)] −
+    downtime_cost_rate·μ, where μ is the mean life (Barlow, Hunter and Proschan, 1963).
+
+    Args:
+        life: The life distribution: one of ours or a frozen SciPy one. Array parameters describe a fleet.
+        inspection_cost: The cost of each check.
+        downtime_cost_rate: The cost of each unit of time that a failure stays hidden.
+
     >>> import wearout as wo
     >>> policy = wo.Inspection(wo.Weibull(2.5, 10), inspection_cost=1, downtime_cost_rate=8)
     >>> round(policy.optimize().interval, 2), policy.optimize(schedule="sequential").intervals[:3].round(2)

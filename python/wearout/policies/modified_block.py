@@ -16,6 +16,15 @@ class ModifiedBlockReplacement(Policy):
 
     `visit_cost` is paid for each visit, whether or not it replaces the unit.
 
+    The cost rate is (visit_cost + c_f·failures + c_p·units replaced at the visit)/T, in the limit cycle of the chain of
+    ages (Berg and Epstein, 1976).
+
+    Args:
+        life: The life distribution: one of ours or a frozen SciPy one. Array parameters describe a fleet.
+        preventive_cost: c_p, the cost of a planned replacement.
+        failure_cost: c_f, the whole cost of a failure, with the part.
+        visit_cost: The cost of each visit.
+
     >>> import wearout as wo
     >>> life = wo.Weibull(3, 100).discretize(8)
     >>> wo.ModifiedBlockReplacement(life, preventive_cost=20, failure_cost=100, visit_cost=6).optimize()

@@ -17,6 +17,16 @@ class RepairOrReplace(Policy):
 
     That is a major failure, the minor one that is number `failures`, or any after the age `repair_until`.
 
+    With p the major fraction and K a Poisson count of mean (1 − p)·H(t), a cycle outlasts t with the probability
+    exp(−p·H)·P(K < failures) (Tahara and Nishida, 1975; Nakagawa, 1984).
+
+    Args:
+        life: The life distribution: one of ours or a frozen SciPy one. Array parameters describe a fleet.
+        preventive_cost: c_p, the cost of a planned replacement.
+        failure_cost: c_f, the whole cost of a failure, with the part.
+        repair_cost: The cost of each minimal repair.
+        major_fraction: The probability that a failure is major.
+
     >>> import wearout as wo
     >>> policy = wo.RepairOrReplace(wo.Weibull(2.5, 10), preventive_cost=5, failure_cost=6, repair_cost=2)
     >>> best = policy.optimize()

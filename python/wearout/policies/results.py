@@ -104,6 +104,9 @@ class Optimum(Result):
     limit: Values
     failures: Values
     repair_until: Values
+    repairs: Values
+    switch_time: Values
+    deadline: Values
     actions: NDArray[np.object_]
     _reasons: Reasons
 

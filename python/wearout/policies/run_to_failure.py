@@ -15,6 +15,12 @@ from .results import Optimum, Simulation
 class RunToFailure(WithModes):
     """Replace at failure only.
 
+    The cost rate is c_f over the mean life.
+
+    Args:
+        life: The life distribution: one of ours or a frozen SciPy one. Array parameters describe a fleet.
+        failure_cost: c_f, the whole cost of a failure, with the part.
+
     >>> import wearout as wo
     >>> wo.RunToFailure(wo.Gamma(4, 100), failure_cost=800).cost_rate()
     2.0

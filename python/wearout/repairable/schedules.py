@@ -59,7 +59,7 @@ class Machine(NamedTuple):
         endless = self._never_replaced().optimize(**limits)
         finite = Schedules(best.interval, best.stages, best.cost_rate, best.status)
         is_endless = (endless.cost_rate < best.cost_rate) & np.isfinite(endless.interval)
-        pairs = zip((endless.interval, np.inf, endless.cost_rate, endless.status), finite, strict=True)
+        pairs: Any = zip((endless.interval, np.inf, endless.cost_rate, endless.status), finite, strict=True)
         return Schedules._make(np.where(is_endless, *pair)[()] for pair in pairs)
 
     def cost_rate(self, interval: Numbers, stages: float) -> Any:

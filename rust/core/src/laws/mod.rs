@@ -31,6 +31,7 @@ pub use log_logistic::LogLogistic;
 pub use lognormal::Lognormal;
 pub use normal::Normal;
 pub use recipes::Recipe;
+pub use residual::Residual;
 pub use tabulated::Tabulated;
 pub use weibull::Weibull;
 

@@ -21,6 +21,19 @@ pub fn gauss<R: Real>(mut f: impl FnMut(R) -> R, low: R, high: R) -> R {
     half * sum
 }
 
+/// ∫f by a fixed rule whose nodes crowd at each break, for an integral within an integral. Powers at the breaks leave
+/// about 7 digits.
+pub fn graded(mut f: impl FnMut(f64) -> f64, breaks: &[f64]) -> f64 {
+    let mut piece = |low: f64, width: f64| {
+        let mut mapped = |x: f64| {
+            let place = x.powi(4) * (35.0 + x * (-84.0 + x * (70.0 - 20.0 * x)));
+            140.0 * (x * (1.0 - x)).powi(3) * f(low + width * place)
+        };
+        width * [0.0, 0.25, 0.5, 0.75].into_iter().map(|from| gauss(&mut mapped, from, from + 0.25)).sum::<f64>()
+    };
+    breaks.windows(2).filter(|span| span[0] < span[1]).map(|span| piece(span[0], span[1] - span[0])).sum()
+}
+
 /// The Legendre polynomials up to degree 16, at the nodes of the 16-point rule.
 static LEGENDRE: LazyLock<[Row; LANES + 1]> = LazyLock::new(|| {
     let mut rows = [Row::of(1.0); LANES + 1];

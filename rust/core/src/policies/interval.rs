@@ -82,6 +82,16 @@ pub fn continuous(law: Law) -> Outcome<Law> {
     mortal(law)
 }
 
+/// Refuses a law under which a policy that repairs without a planned age would have no meaning.
+pub fn wearing_for_ever(law: Law) -> Outcome<Law> {
+    if law.end().is_finite() {
+        return Err("the law has a last age, and a unit that is repaired could pass it. Give a law without an end");
+    } else if law.hazard(f64::INFINITY) == 0.0 {
+        return Err("this law's hazard falls to 0, so old units would seem to stop failing. Give a law that wears out");
+    }
+    Ok(law)
+}
+
 /// Refuses a limited failure population.
 pub fn mortal(law: Law) -> Outcome<Law> {
     if !law.is_parametric() && law.cumulative_hazard(f64::INFINITY).is_finite() {

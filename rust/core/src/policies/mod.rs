@@ -2,6 +2,7 @@
 //! the loop over a fleet, the statuses and the simulation are shared.
 
 mod constrain;
+mod counted;
 mod driver;
 mod interval;
 mod limits;
@@ -12,24 +13,33 @@ mod staged;
 mod sums;
 
 mod age;
+mod age_reduction;
 mod block;
 mod chance;
+mod deadline;
 mod deferred;
 mod delay_time;
 mod dependent_modes;
+mod extended_block;
+mod failure_count;
 mod failure_finding;
 mod finite_horizon;
 mod geometric;
+mod group;
 mod imperfect;
 mod inspection;
 mod joint;
 mod minimal_repair;
 mod modified_block;
 mod opportunistic;
+mod quasi_renewal;
 mod repair_cost_limit;
+mod repair_cost_rate_limit;
 mod repair_or_replace;
 mod repair_time_limit;
 mod run_to_failure;
+mod since_repair;
+mod slip;
 
 use std::ops::{Add, Mul};
 
@@ -56,6 +66,15 @@ static POLICIES: &[Entry] = &[
     Entry::of::<repair_time_limit::RepairTimeLimit, ()>("repair_time_limit"),
     Entry::of::<opportunistic::OpportunisticReplacement, ()>("opportunistic_replacement"),
     Entry::of::<finite_horizon::FiniteHorizonReplacement, ()>("finite_horizon_replacement"),
+    Entry::of::<slip::SlipAndRunningCost, ()>("age_replacement_with_slip_or_running_cost"),
+    Entry::of::<age_reduction::AgeReduction, ()>("age_reduction"),
+    Entry::of::<deadline::WithDeadline, ()>("opportunistic_replacement_with_deadline"),
+    Entry::of::<extended_block::ExtendedBlockReplacement, ()>("extended_block_replacement"),
+    Entry::of::<failure_count::FailureCountReplacement, ()>("failure_count_replacement"),
+    Entry::of::<group::GroupReplacement, ()>("group_replacement"),
+    Entry::of::<quasi_renewal::QuasiRenewalMaintenance, ()>("quasi_renewal_maintenance"),
+    Entry::of::<repair_cost_rate_limit::RepairCostRateLimit, ()>("repair_cost_rate_limit"),
+    Entry::of::<since_repair::ReplacementSinceRepair, ()>("replacement_since_repair"),
     Entry::of::<joint::JointMaintenance, ()>("joint_maintenance"),
     Entry::of::<inspection::Inspection, ()>("inspection"),
     Entry::of::<delay_time::DelayTimeInspection, ()>("delay_time_inspection"),

@@ -1,5 +1,7 @@
 //! Repair minimally if the estimate is at most a limit, and otherwise replace.
 
+use rand::RngExt;
+
 use super::interval::{IntervalPolicy, continuous};
 use super::simulation::{by, next_failure};
 use super::sums::{mean_uptime, priced};
@@ -13,6 +15,15 @@ arguments! {
         life: Law,
         repair_cost: Law,
         replacement_cost: f64,
+        /// That a repair renews the unit (Yun and Bai).
+        renewal_probability: Option<f64>,
+    }
+}
+
+impl RepairCostLimit {
+    /// The probability that a failure ends the cycle.
+    fn ending(&self, limit: f64) -> f64 {
+        self.repair_cost.sf(limit) + self.repair_cost.cdf(limit) * self.renewal_probability.unwrap_or(0.0)
     }
 }
 
@@ -31,14 +42,14 @@ impl IntervalPolicy for RepairCostLimit {
     }
 
     fn cycle(&self, limit: f64) -> Outcome<Cycle> {
-        let replaced = self.repair_cost.sf(limit);
-        if replaced < 1e-200 {
+        let (replaced, ended) = (self.repair_cost.sf(limit), self.ending(limit));
+        if ended < 1e-200 {
             return Ok(Cycle { cost: priced(self.life.hazard(f64::INFINITY), self.repair_cost.mean()), length: 1.0 });
         }
-        let spent = (self.repair_cost.restricted_mean(limit) - limit * replaced).max(0.0);
+        let spent = (self.repair_cost.restricted_mean(limit) - priced(replaced, limit)).max(0.0);
         Ok(Cycle {
-            cost: self.replacement_cost + spent / replaced,
-            length: mean_uptime(&self.life, replaced, 0.0, f64::INFINITY),
+            cost: self.replacement_cost * (replaced / ended) + spent / ended,
+            length: mean_uptime(&self.life, ended, 0.0, f64::INFINITY),
         })
     }
 
@@ -49,9 +60,9 @@ impl IntervalPolicy for RepairCostLimit {
     /// No age is planned here, so it is the mean age at replacement that must stay below the hazard's peak.
     fn longest(&self) -> f64 {
         let trusted = trusted_age(&*self.life);
-        let beyond = |limit: f64| mean_uptime(&self.life, self.repair_cost.sf(limit), 0.0, f64::INFINITY) - trusted;
-        if trusted == f64::INFINITY {
-            trusted
+        let beyond = |limit: f64| mean_uptime(&self.life, self.ending(limit), 0.0, f64::INFINITY) - trusted;
+        if trusted == f64::INFINITY || (self.ending(f64::INFINITY) > 0.0 && beyond(f64::INFINITY) <= 0.0) {
+            f64::INFINITY
         } else {
             crossing(beyond, 0.0, self.repair_cost.inverse_cumulative_hazard(0.5), f64::INFINITY).unwrap_or(0.0)
         }
@@ -65,10 +76,13 @@ impl IntervalPolicy for RepairCostLimit {
                 estimate if by(estimate, limit) => cycle.cost += estimate,
                 _ => return cycle,
             }
+            if self.renewal_probability.is_some_and(|renews| random.random::<f64>() < renews) {
+                return Cycle { cost: cycle.cost - self.replacement_cost, ..cycle };
+            }
         }
     }
 
     fn events(&self, limit: f64) -> f64 {
-        1.0 / self.repair_cost.sf(limit)
+        1.0 / self.ending(limit)
     }
 }

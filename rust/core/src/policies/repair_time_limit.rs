@@ -4,6 +4,7 @@ use super::interval::{IntervalPolicy, mortal};
 use super::simulation::by;
 use super::{Cycle, Status};
 use crate::laws::{Law, Random};
+use crate::numerics::lanes::Real;
 use crate::{Outcome, arguments};
 
 arguments! {
@@ -14,6 +15,8 @@ arguments! {
         downtime_cost_rate: f64,
         replacement_cost: f64,
         lead_time: f64,
+        /// The life after a finished repair, if that is not a new unit's (Nguyen and Murthy).
+        repaired_life: Option<Law>,
     }
 }
 
@@ -24,7 +27,11 @@ impl IntervalPolicy for RepairTimeLimit {
     type Arguments = Self;
 
     fn new(arguments: Self) -> Outcome<Self> {
-        Ok(Self { life: mortal(arguments.life)?, ..arguments })
+        Ok(Self {
+            life: mortal(arguments.life)?,
+            repaired_life: arguments.repaired_life.map(mortal).transpose()?,
+            ..arguments
+        })
     }
 
     fn law(&self) -> &Law {
@@ -39,7 +46,9 @@ impl IntervalPolicy for RepairTimeLimit {
         }
         let replacing =
             Cycle { cost: self.replacement_cost + self.downtime_cost_rate * self.lead_time, length: self.lead_time };
-        Ok(Cycle { cost: 0.0, length: self.life.mean() } + while_repairing * repairing + replacing * abandoned)
+        let mixed = |repaired: &Law| abandoned.weighs(self.life.mean()) + (1.0 - abandoned).weighs(repaired.mean());
+        let length = self.repaired_life.as_ref().map_or_else(|| self.life.mean(), mixed);
+        Ok(Cycle { cost: 0.0, length } + while_repairing * repairing + replacing * abandoned)
     }
 
     fn baseline_rate(&self) -> f64 {
@@ -47,7 +56,8 @@ impl IntervalPolicy for RepairTimeLimit {
     }
 
     fn simulate(&self, limit: f64, random: &mut Random) -> Cycle {
-        let (up, needed) = (self.life.sample(random), self.repair_time.sample(random));
+        let needed = self.repair_time.sample(random);
+        let up = self.repaired_life.as_ref().filter(|_| by(needed, limit)).unwrap_or(&self.life).sample(random);
         let (worked, waited, bought) =
             if by(needed, limit) { (needed, 0.0, 0.0) } else { (limit, self.lead_time, self.replacement_cost) };
         Cycle {
