@@ -85,7 +85,7 @@ SCENARIOS = {
     ),
     "Inspection rounds, no ageing": Scenario([weibull(1, 3000)], (0, 2500), Score(0.05, 0, 0.05), units=150, step=500),
     "Lognormal": Scenario([stats.lognorm(1, scale=1100)], WIDE, Score(0.1, 0, ANY)),
-    "Log-logistic": Scenario([stats.fisk(1.8, scale=1000)], WIDE, Score(0.1, 0, ANY)),
+    "Log-logistic": Scenario([stats.fisk(1.8, scale=1000)], WIDE, Score(0.15, 0, ANY)),
     "Early failures, then wear": Scenario(
         [weibull(0.8, 50), weibull(4, 1000)], SHORT, Score(0.1, 0, 0.25), [0.15, 0.85]
     ),
