@@ -154,3 +154,14 @@ def test_a_cap_pays_for_the_work_that_is_dearest_to_defer():
 def test_refusals(change, message):
     with pytest.raises(wo.InputError, match=message):
         wo.forecast({"shape": [2], "scale": [9]}, **COSTS | {"period": 1, "age": 0} | change)
+
+
+def test_visits_that_pass_a_young_unit_over_cost_what_their_policy_does():
+    costs, rule = {"preventive_cost": 1, "failure_cost": 6, "visit_cost": 0.1}, {"interval": 2, "min_age": 7}
+    fleet = {"shape": [3], "scale": [10], "age": [0], "units": [50]}
+    values = costs | rule | {"policy": "modified_block_replacement"}
+    ahead = wo.forecast(fleet, period=200, periods=2, runs=200, **values)
+    expected = 50 * wo.ModifiedBlockReplacement(wo.Weibull(3, 10), **costs).cost_rate(**rule)
+    assert ahead.periods["spending"][1] / 200 == pytest.approx(expected, rel=0.01)
+    assert ahead.due["due_in"][0] == 8
+    assert wo.allocate(fleet, 4, **costs, min_age=7, policy=values["policy"]).preventive_cost_rate <= 4

@@ -126,3 +126,10 @@ def test_each_failure_mode_has_its_own_cost(discount_rate):
         assert_allclose(wo.RunToFailure(life, failure_cost=wo.PerMode(costs)).cost_rate(), rate(4000), rtol=1e-8)
     with pytest.raises(wo.InputError, match="lists 2 modes, but life is a Series of 3"):
         wo.RunToFailure(life, failure_cost=wo.PerMode([1, 2]))
+
+
+def test_the_survivors_of_a_limited_population_serve_until_their_planned_age():
+    life = wo.LimitedWeibull(1, 500, 0.3)
+    served = 0.3 * 500 * -np.expm1(-2) + 0.7 * 1000
+    cost_rate = wo.AgeReplacement(life, preventive_cost=1, failure_cost=1).cost_rate(1000)
+    assert cost_rate == pytest.approx(1 / served, rel=1e-9)

@@ -174,3 +174,8 @@ def test_results_show_as_tables_in_a_notebook():
     assert (page := fleet.optimize()._repr_html_()).count("<tr>") == 21
     assert "20 of 30 assets" in page
     assert "<td>RUN_TO_FAILURE</td>" in page
+
+
+def test_a_limit_that_is_a_multiple_of_the_step_is_reached_despite_rounding():
+    policy = wo.AgeReplacement(wo.Weibull(2.5, 10), preventive_cost=1, failure_cost=5)
+    assert policy.optimize(step=0.1, max_interval=0.3).interval == pytest.approx(0.3)
