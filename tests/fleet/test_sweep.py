@@ -56,7 +56,9 @@ def best(life, **costs):
     return wo.AgeReplacement(life, **COSTS | costs).optimize()
 
 
-@pytest.mark.parametrize("kind", [kind for kind in BUILT_IN if hasattr(kind, "name")], ids=lambda kind: kind.name)
+@pytest.mark.parametrize(
+    "kind", [kind for kind in BUILT_IN if kind not in (wo.Policy, wo.JointMaintenance)], ids=lambda kind: kind.name
+)
 def test_every_policy(kind):
     columns = dict(LIFE)
     for name, value in ARGUMENTS[kind.name].items():

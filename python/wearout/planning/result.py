@@ -72,9 +72,9 @@ class Plan(Reported):
         return with_stops(assets, self._schedule) if self._schedule and self._is_scheduled else assets
 
     @property
-    def schedule(self) -> pl.DataFrame | None:
-        """With a `setup_cost`, each `group` that is changed at a stop: its `service`, `multiple` and `interval`."""
-        return None if self._schedule is None else schedule_frame(self._schedule)
+    def schedule(self) -> pl.DataFrame:
+        """Each `group` that a `setup_cost` puts on the schedule: its `service`, `multiple` and `interval`."""
+        return schedule_frame(self._schedule.services if self._schedule else [])
 
     @cached_property
     def due(self) -> pl.DataFrame:

@@ -143,7 +143,7 @@ def with_stops(assets: pl.DataFrame, schedule: Schedule) -> pl.DataFrame:
     )
 
 
-def frame(schedule: Schedule) -> pl.DataFrame:
-    rows = [(one.name, one.multiple, one.interval, group) for one in schedule.services for group in one.groups]
+def frame(services: Sequence[Service]) -> pl.DataFrame:
+    rows = [(one.name, one.multiple, one.interval, group) for one in services for group in one.groups]
     columns = {"service": pl.String, "multiple": pl.Int64, "interval": pl.Float64, "group": pl.String}
     return pl.DataFrame(rows, columns, orient="row")
