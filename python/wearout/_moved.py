@@ -9,6 +9,8 @@ from types import ModuleType
 # Old "module.Name": new "module.Name", both below `wearout`.
 MOVED = {
     "fitting.problem.Problem": "fitting.problem.FitProblem",
+    "fleet.budget.Plan": "fleet.budget.Allotment",
+    "fleet.budget.Problem": "fleet.budget.BudgetProblem",
     "fleet.outlook.Forecast": "fleet.forecasting.Forecast",
     "fleet.outlook.Settings": "fleet.forecasting.ForecastOptions",
     "fleet.signatures.Columns": "records.fleets.Columns",

@@ -32,7 +32,7 @@ _FEW_ROWS = 20_000
 
 
 @dataclass(frozen=True)
-class Plan:
+class Allotment:
     """An interval for each row, with its cost rate and preventive spending, and their totals."""
 
     multiplier: float
@@ -53,7 +53,7 @@ class Plan:
         """No plan within the budget costs less, if this one is the multiplier's own."""
         return self.cost + self.multiplier * (self.spent - budget)
 
-    def taking(self, other: "Plan", rows: NDArray[np.bool_]) -> "Plan":
+    def taking(self, other: "Allotment", rows: NDArray[np.bool_]) -> "Allotment":
         names = ("interval", "costs", "spending")
         return replace(self, **{name: np.where(rows, getattr(other, name), getattr(self, name)) for name in names})
 
@@ -85,14 +85,14 @@ def _at(batch: Batch, multiplier: float, **limits: Any) -> tuple[Any, Any, Any]:
     return best.interval, best.cost_rate - multiplier * spending, spending
 
 
-class Problem:
+class BudgetProblem:
     def __init__(self, fleet: Portfolio) -> None:
         self.fleet = fleet
         if any(batch.options.get("objective", "cost") != "cost" for batch in fleet.batches):
             raise InputError("A budget is spent for the least cost. Leave out objective.")
         self.free = self.plan(0.0)
 
-    def plan(self, multiplier: float) -> Plan:
+    def plan(self, multiplier: float) -> Allotment:
         valid = ~self.fleet.rows.invalid
         interval, costs, spending = self.fleet.each(lambda batch: _at(batch, multiplier), 3)
         weights = self.fleet.units
@@ -102,16 +102,16 @@ class Problem:
                     f"Asset {lost[0] + 1:,} has no best interval at {1 + multiplier:.3g} times its preventive cost, "
                     "which so small a budget implies. Raise the budget, or give that asset a max_interval."
                 )
-            self.fleet.rows.charge("the search for an interval did not converge", unsolved)
+            self.fleet.rows.mark_invalid("the search for an interval did not converge", unsolved)
             costs, spending, weights = (np.where(unsolved, 0, values) for values in (costs, spending, weights))
-        return Plan(multiplier, interval, costs, spending, weights)
+        return Allotment(multiplier, interval, costs, spending, weights)
 
     def bracket(
-        self, budget: float, held: tuple[Plan, Any] | None = None, tolerance: float = _TOLERANCE
-    ) -> tuple[Plan, Plan]:
+        self, budget: float, held: tuple[Allotment, Any] | None = None, tolerance: float = _TOLERANCE
+    ) -> tuple[Allotment, Allotment]:
         """The plans on either side of the budget, at multipliers that nothing is gained by parting."""
 
-        def trial(multiplier: float) -> Plan:
+        def trial(multiplier: float) -> Allotment:
             plan = self.plan(multiplier) if multiplier else self.free
             return plan.taking(*held) if held else plan
 
@@ -160,7 +160,7 @@ class Problem:
         if (size := len(self.free.costs)) <= 5 * _FEW_ROWS:
             return None
         rows = np.sort(np.random.default_rng(0).choice(size, _FEW_ROWS // 2, replace=False))
-        sample = Problem(Portfolio(self.fleet.rows.frame[rows], self.fleet.rows.values))
+        sample = BudgetProblem(Portfolio(self.fleet.rows.frame[rows], self.fleet.rows.values))
         try:
             multiplier = sample.bracket(budget * sample.free.spent / self.free.spent, tolerance=1e-6)[1].multiplier
         except InputError:
@@ -168,7 +168,7 @@ class Problem:
         here, there = sample.plan(multiplier), sample.plan((1 + multiplier) * exp(0.02) - 1)
         return (multiplier, 0.02 / log(there.spent / here.spent)) if 0 < there.spent < here.spent else None
 
-    def solve(self, budget: float) -> tuple[Plan, float]:
+    def solve(self, budget: float) -> tuple[Allotment, float]:
         """The plan, and a lower bound on the cost of any within the budget."""
         over, within = self.bracket(budget, tolerance=_TOLERANCE if len(self.free.costs) <= _FEW_ROWS else 1e-9)
         if within is over:
@@ -189,7 +189,7 @@ class Problem:
                 best = min(best, self._topped_up(_filled(*ends, budget), ends[0], budget), key=lambda plan: plan.cost)
         return replace(best, multiplier=within.multiplier), floor
 
-    def _topped_up(self, plan: Plan, over: Plan, budget: float) -> Plan:
+    def _topped_up(self, plan: Allotment, over: Allotment, budget: float) -> Allotment:
         """Gives what is left to the asset that gains most by it, among those that most want more."""
         if budget - plan.spent <= _TOLERANCE * budget:
             return plan
@@ -210,7 +210,7 @@ class Problem:
         return plan
 
 
-def _secant(before: Plan, last: Plan, budget: float) -> float:
+def _secant(before: Allotment, last: Allotment, budget: float) -> float:
     """Spending is nearly a power of 1 + λ. The aim is just inside the budget."""
     if min(before.spent, last.spent) <= 0 or (before is not last and before.spent == last.spent):
         return -1.0
@@ -219,7 +219,7 @@ def _secant(before: Plan, last: Plan, budget: float) -> float:
     return expm1(min(log1p(last.multiplier) + slope * log(budget * (1 - 1e-13) / last.spent), 40))
 
 
-def _filled(over: Plan, within: Plan, budget: float) -> Plan:
+def _filled(over: Allotment, within: Allotment, budget: float) -> Allotment:
     """Moves rows to their dearer plan while that fits. All gain about λ for each unit spent, so the large go first."""
     extra, left = (over.spending - within.spending) * within.weights, budget * (1 - 1e-14) - within.spent
     moved = np.zeros(len(extra), bool)
@@ -243,7 +243,7 @@ def _within(batch: Batch, allowance: Array) -> tuple[Any, Any, Any]:
         # Its cost is slow to find at extreme intervals. No visit spends more than a replacement and itself.
         longest = 2 * (policy.preventive_cost + policy.visit_cost) / allowance
         ends = longest / 100, longest
-    with batch.group.charging():
+    with batch.group.collecting_faults():
         fitting = policy._spending()._crossing(allowance * (1 - 1e-14), *ends, **_held(batch))
     least, most = batch.options["min_interval"], batch.options["max_interval"]
     shortest = np.minimum(np.maximum(fitting, 0 if least is None else least), inf if most is None else most)
@@ -271,7 +271,7 @@ class Allocation:
     """No plan within the budget is cheaper by more than this."""
 
     def __init__(self, fleet: Portfolio, budget: float) -> None:
-        self._problem = Problem(fleet)
+        self._problem = BudgetProblem(fleet)
         plan, floor = self._problem.solve(budget)
         self._interval, invalid = plan.interval, fleet.rows.invalid
         self.cost_rate, self.preventive_cost_rate, self.multiplier = plan.cost, plan.spent, plan.multiplier

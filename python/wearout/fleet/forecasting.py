@@ -70,9 +70,13 @@ class Forecast:
             self._interval, self._rate = assets.each(_interval_and_rate, 2)
         self._due, self._passed_over = assets.each(self._due_in, 2)
         (events,) = assets.each(lambda batch: (core.events(self._native(batch, self._due), *self._calendar),), 1)
-        assets.rows.charge("no unit of this law reaches the age. Check it, and its unit of time", np.isinf(events))
-        assets.rows.charge("the periods span more than 100,000 lives. Check their unit of time", events > _MOST_LIVES)
-        assets.rows.charge("the search for an interval did not converge", np.isnan(events))
+        assets.rows.mark_invalid(
+            "no unit of this law reaches the age. Check it, and its unit of time", np.isinf(events)
+        )
+        assets.rows.mark_invalid(
+            "the periods span more than 100,000 lives. Check their unit of time", events > _MOST_LIVES
+        )
+        assets.rows.mark_invalid("the search for an interval did not converge", np.isnan(events))
         assets.account()
         self._due[assets.rows.invalid] = np.nan
 

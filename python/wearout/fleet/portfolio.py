@@ -33,14 +33,14 @@ class Portfolio:
         self.units: Array = self.rows.whole().number("units", UNITS, 1.0)
         self.batches: list[Batch] = []
         for alike in self.rows.whole().split(["policy"]):
-            with alike.alone():
+            with alike.isolated():
                 if "policy" in alike.shared and not alike.has("policy"):
                     raise InputError("policy is empty.")
                 if (kind := policy_named(alike.get("policy", AgeReplacement))) not in POLICIES:
                     names = listed(known.name for known in POLICIES)
                     raise InputError(f"Forecasts and budgets are for {names}, and not for {kind.name}.")
                 for group in groups_for(kind, alike):
-                    with group.alone():
+                    with group.isolated():
                         if kind is AgeReplacement and (extra := next(filter(group.has, _NOT_FORECAST), None)):
                             raise InputError(f"Forecasts and budgets cannot use {extra}. Leave it out.")
                         if kind is ModifiedBlockReplacement and not group.has("min_age"):
@@ -51,7 +51,7 @@ class Portfolio:
         """The `count` results of each batch, joined in the order of the rows. They are NaN in an invalid row."""
         columns = [np.full(self.rows.frame.height, np.nan) for _ in range(count)]
         for batch in self.batches:
-            with batch.group.alone(), batch.group.charging():
+            with batch.group.isolated(), batch.group.collecting_faults():
                 for column, values in zip(columns, compute(batch), strict=True):
                     column[batch.group.index] = values
         if (invalid := self.rows.invalid).any():

@@ -48,9 +48,9 @@ class Rows:
         self._reasons: dict[str | None, int] = {None: 0}
         if FAULT in frame.columns:
             for reason in frame[FAULT].drop_nulls().unique():
-                self.charge(reason, (frame[FAULT] == reason).arg_true().to_numpy())
+                self.mark_invalid(reason, (frame[FAULT] == reason).arg_true().to_numpy())
 
-    def charge(self, reason: str, where: Index) -> None:
+    def mark_invalid(self, reason: str, where: Index) -> None:
         """Marks rows invalid. Each keeps its first reason."""
         codes = self._codes[where]
         self._codes[where] = np.where(codes, codes, self._reasons.setdefault(reason, len(self._reasons)))
@@ -102,12 +102,12 @@ class Group:
             shared |= {name: None for name, cell in cells.items() if name not in choices and cell}
             yield Group(self.rows, index.to_numpy(), len(index), self.shared | shared)
 
-    def charge(self, reason: str, mask: Any = True) -> None:
+    def mark_invalid(self, reason: str, mask: Any = True) -> None:
         if (mask := np.broadcast_to(mask, self.size)).any():
-            self.rows.charge(reason, mask if isinstance(self.index, slice) else self.index[mask])
+            self.rows.mark_invalid(reason, mask if isinstance(self.index, slice) else self.index[mask])
 
     @contextmanager
-    def charging(self, prefix: str = "") -> Iterator[None]:
+    def collecting_faults(self, prefix: str = "") -> Iterator[None]:
         """Within this block, the faults of assets go to their rows, and raise no warning."""
         faults: Faults = []
         token = FAULTS.set(faults)
@@ -116,10 +116,10 @@ class Group:
         finally:
             FAULTS.reset(token)
         for reason, mask in faults:
-            self.charge(prefix + reason, mask)
+            self.mark_invalid(prefix + reason, mask)
 
     @contextmanager
-    def alone(self) -> Iterator[None]:
+    def isolated(self) -> Iterator[None]:
         """An error that these rows' own cells may have caused spoils only them."""
         try:
             yield
@@ -127,7 +127,7 @@ class Group:
             is_given = error.argument in self.rows.values and error.argument not in self.rows.frame.columns
             if not self.shared or is_given or isinstance(error, MissingColumnError):
                 raise
-            self.charge(str(error).rstrip("."))
+            self.mark_invalid(str(error).rstrip("."))
 
     def get(self, name: str, default: Any = REQUIRED, *, needed_by: str = "", chosen_in: str = "") -> Any:
         """An argument: an array with a number for each row, or one value for all.
@@ -140,7 +140,7 @@ class Group:
         if name in self.rows.frame.columns and name not in self.shared:
             cells = self._cells(name).cast(pl.Float64)
             if value is REQUIRED and cells.null_count():
-                self.charge(f"{name} is empty", cells.is_null().to_numpy())
+                self.mark_invalid(f"{name} is empty", cells.is_null().to_numpy())
             numbers = cells.to_numpy()
             return numbers if value is REQUIRED or value is None else np.where(np.isnan(numbers), value, numbers)
         if value is REQUIRED:
@@ -154,7 +154,7 @@ class Group:
 
     def number(self, name: str, allowed: Range, default: Any = REQUIRED, *, needed_by: str = "") -> Any:
         """An argument as an array with NaN in each row where it is out of range."""
-        with self.charging():
+        with self.collecting_faults():
             found = per_asset(**{name: (self.get(name, default, needed_by=needed_by), allowed)})[name]
         return np.broadcast_to(found, self.size).copy()
 
@@ -170,7 +170,7 @@ class Group:
         kind = law_named(cell)
         need = {"needed_by": f"The {kind.name} law", "chosen_in": column}
         given = {key: self.get(prefix + key, value, **need) for key, value in defaults_of(kind).items()}
-        with self.charging(prefix):
+        with self.collecting_faults(prefix):
             return kind(**given)
 
 
@@ -183,7 +183,7 @@ class Batch:
     options: dict[str, Any]
 
     def optimize(self, **changes: Any) -> Any:
-        with self.group.charging():
+        with self.group.collecting_faults():
             return self.policy.optimize(**self.options | changes)
 
 
@@ -205,5 +205,5 @@ def batch_of(kind: Any, group: Group) -> Batch:
             arguments[name] = group.law(name, prefix)
     arguments |= {name: group.get(name, default, **need) for name, default in signature.costs.items()}
     options = {name: group.get(name, default, **need) for name, default in signature.options.items()}
-    with group.charging():
+    with group.collecting_faults():
         return Batch(group, kind(**arguments), options)

@@ -99,7 +99,7 @@ class Job:
             wins = (other[cost] < best[cost] - LEAST_SAVING * np.abs(best[cost])) | np.isnan(other[cost])
             winner[wins] = place
             best = {name: _where(wins, other[name], best[name]) for name in best}
-        rows.charge("an argument is not valid", best["status"] == Status.INVALID)
+        rows.mark_invalid("an argument is not valid", best["status"] == Status.INVALID)
         if (invalid := rows.invalid).any():
             best = {name: _where(invalid, _blank(name, 1), values) for name, values in best.items()}
 
@@ -127,7 +127,7 @@ def _check_comparable(policies: tuple[type[Policy], ...], rows: Rows) -> None:
         reason = f"{policies[discounting.index(False)].name} has no discount_rate, so the costs cannot be compared"
         if "discount_rate" not in rows.frame.columns and rows.values.get("discount_rate", 0):
             raise InputError(f"{reason}. Sweep each policy alone.")
-        rows.whole().charge(reason, rows.whole().get("discount_rate", 0.0) > 0)
+        rows.whole().mark_invalid(reason, rows.whole().get("discount_rate", 0.0) > 0)
 
 
 def _blank(name: str, size: int) -> Any:
@@ -150,7 +150,7 @@ def _optima(kind: type[Policy], rows: Rows, names: list[str]) -> dict[str, Any]:
     names, size = [*names, "status"], rows.frame.height
     found: dict[str, Any] = {}
     for group in groups_for(kind, rows.whole()):
-        with group.alone():
+        with group.isolated():
             best = batch_of(kind, group).optimize()
             for name in names:
                 if (values := getattr(best, name, None)) is None:

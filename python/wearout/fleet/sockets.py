@@ -26,19 +26,19 @@ def sockets(frame: pl.DataFrame, values: Mapping[str, Any]) -> tuple[dict[str, A
     rows = Rows(frame, values)
     whole, laws = rows.whole(), []
     for group in whole.split(["law"]):
-        with group.alone():
+        with group.isolated():
             laws.append((group, group.law()))
     units, ages = whole.number("units", UNITS, 1.0), whole.number("age", NOT_NEGATIVE, 0.0)
     interval = whole.number("interval", POSITIVE_OR_INFINITE, np.inf)
     for group in whole.split(["policy"]):
-        with group.alone():
+        with group.isolated():
             if group.has("policy"):
                 if (kind := policy_named(group.get("policy"))) is RunToFailure:
                     interval[group.index] = np.inf
                 elif kind is not AgeReplacement:
                     raise InputError(f"spares does not count {kind.name}. Use forecast for it.")
                 elif np.isnan(stated := group.get("interval", np.nan)).any():
-                    group.charge("age_replacement needs its interval", np.isnan(stated))
+                    group.mark_invalid("age_replacement needs its interval", np.isnan(stated))
     valid = ~rows.invalid
     if len(laws) == 1 and isinstance(laws[0][0].index, slice):
         life = laws[0][1][valid] if laws[0][1]._shape else laws[0][1]
