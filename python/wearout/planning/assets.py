@@ -19,12 +19,13 @@ from ..laws import Law
 from ..laws.parametric import Parametric
 from ..laws.stacking import one_of
 from ..records import Records
+from ..records.moments import YEAR_DAYS
 from ..systems import Series
 from .comparison import AGE, MODIFIED_BLOCK, RUN_TO_FAILURE, Comparison
 from .model import GroupPlan, Option
 
-_DAYS = {"minutes": 1 / 1440, "h": 1 / 24, "days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
-YEAR_OF_HOURS = 365.25 * 24
+_DAYS = {"minutes": 1 / 1440, "h": 1 / 24, "days": 1.0, "weeks": 7.0, "months": YEAR_DAYS / 12, "years": YEAR_DAYS}
+YEAR_OF_HOURS = YEAR_DAYS * 24
 _FIRST = ("asset", "component", "position", "group")
 _LAST = ("policy", "interval", "min_age", "cost_rate", "run_to_failure_cost_rate", "evidence")
 
@@ -89,11 +90,15 @@ def _with_covariates(levels: list[GroupPlan], parts: pl.DataFrame, step: float |
     return rows
 
 
+def in_service_by_part(records: Records) -> pl.DataFrame:
+    """The parts in service. Where the groups are failure modes, `group` is the part that has them."""
+    part_of = {group: part for group, part in parts_of(records).items() if group != part}
+    return records.in_service.with_columns(pl.col("group").cast(pl.String).replace(part_of))
+
+
 def assets_of(records: Records, plans: Sequence[GroupPlan], step: float | None) -> pl.DataFrame:
     """A row for each part in service. One without a plan, or of an unknown age, has nulls there."""
-    parts = records.in_service.rename({"count": "units"})
-    part_of = {group: part for group, part in parts_of(records).items() if group != part}
-    parts = parts.with_columns(pl.col("group").cast(pl.String).replace(part_of), age_known=pl.col("age").is_not_null())
+    parts = in_service_by_part(records).rename({"count": "units"}).with_columns(age_known=pl.col("age").is_not_null())
     levels, rows = defaultdict(list), []
     for plan in (plan for plan in plans if not plan.error):
         levels[plan.fit.part].append(plan)
@@ -171,5 +176,5 @@ def totals_of(assets: pl.DataFrame, due: pl.DataFrame, records: Records) -> Flee
         late,
         cost_rate,
         baseline - cost_rate,
-        (baseline - cost_rate) * 365.25 / days if days else nan,
+        (baseline - cost_rate) * YEAR_DAYS / days if days else nan,
     )

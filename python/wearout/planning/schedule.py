@@ -14,9 +14,9 @@ from .._evidence import NEAR_BEST
 from .._numbers import quietly
 from .._text import option
 from ..fitting.group import GroupFit
-from ..fitting.samples import parts_of
 from ..policies import BlockReplacement, JointMaintenance
 from ..records import Records
+from .assets import in_service_by_part
 from .costs import Costs
 from .deciding import decide
 from .model import GroupPlan, PlanOptions
@@ -50,8 +50,7 @@ class Schedule:
 
 def _machines(records: Records, plans: Sequence[GroupPlan]) -> tuple[int, np.ndarray]:
     """Their number, and each group's parts in one. Records that do not tell machines apart have one of each part."""
-    part_of = {group: part for group, part in parts_of(records).items() if group != part}
-    parts = records.in_service.with_columns(pl.col("group").replace(part_of))
+    parts = in_service_by_part(records)
     counts = dict(parts.group_by("group").agg(pl.col("count").sum()).rows())
     in_service = np.array([counts.get(plan.fit.part, 0) for plan in plans], float)
     if {"asset", "date"} <= set(records.columns) or parts["asset"].n_unique() < parts.height:

@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 DEFAULT_CYCLES = 100_000
+COUNT_OR_NEVER = Range(1, np.inf, "a whole number, 1 or more, or inf", whole=True)
 _STATUSES = tuple(Status)
 _LIMITS = {
     "step": POSITIVE,
@@ -259,3 +260,31 @@ class LimitPolicy(Policy):
     def simulate(self, limit: ArrayLike, *, cycles: int = DEFAULT_CYCLES, seed: int | None = None) -> Simulation:
         """The cost rate of this many cycles, simulated event by event."""
         return self._simulate(cycles, seed, limit=limit)
+
+
+class CountPolicy(Policy):
+    """A policy whose decisions are an interval and a number of failures."""
+
+    def cost_rate(self, interval: ArrayLike, failures: ArrayLike) -> Values:
+        """The long-run cost per unit of time."""
+        return self._cost(interval=interval, failures=failures)
+
+    def optimize(
+        self,
+        *,
+        interval: ArrayLike | None = None,
+        failures: ArrayLike | None = None,
+        step: ArrayLike | None = None,
+        min_interval: ArrayLike | None = None,
+        max_interval: ArrayLike | None = None,
+    ) -> Optimum:
+        """The best `interval` and `failures` together. The step and the limits bind the interval."""
+        return self._optimize(
+            interval=interval, failures=failures, step=step, min_interval=min_interval, max_interval=max_interval
+        )
+
+    def simulate(
+        self, interval: ArrayLike, failures: ArrayLike, *, cycles: int = DEFAULT_CYCLES, seed: int | None = None
+    ) -> Simulation:
+        """The cost rate of this many cycles, simulated failure by failure."""
+        return self._simulate(cycles, seed, interval=interval, failures=failures)

@@ -9,6 +9,8 @@ from .._values import Values
 from ..laws import Law
 from .base import IntervalPolicy, continuous_law
 
+SUCCESS_PROBABILITY = Range(1e-3, 1, "a number from 0.001 to 1")
+
 
 class ChanceMaintenance(IntervalPolicy):
     """Maintenance every `interval` renews the unit with `success_probability`, and otherwise does nothing.
@@ -41,5 +43,5 @@ class ChanceMaintenance(IntervalPolicy):
             {"life": continuous_law("life", life, self)},
             maintenance_cost=(maintenance_cost, POSITIVE),
             repair_cost=(repair_cost, NOT_NEGATIVE),
-            success_probability=(success_probability, Range(1e-3, 1, "a number from 0.001 to 1")),
+            success_probability=(success_probability, SUCCESS_PROBABILITY),
         )

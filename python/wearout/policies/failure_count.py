@@ -7,11 +7,10 @@ from numpy.typing import ArrayLike
 from .._numbers import NOT_NEGATIVE, POSITIVE, POSITIVE_OR_INFINITE, Range
 from .._values import Values
 from ..laws import Law
-from .base import DEFAULT_CYCLES, Policy, continuous_law
-from .results import Optimum, Simulation
+from .base import CountPolicy, continuous_law
 
 
-class FailureCountReplacement(Policy):
+class FailureCountReplacement(CountPolicy):
     """Repair minimally. A visit every `interval` replaces the unit if it has had at least `failures` failures.
 
     With Pₖ the probability of fewer failures by kT, the cost rate is [c_p + ΣPₖ·(repair_cost·(H((k + 1)T) − H(kT)) +
@@ -49,27 +48,3 @@ class FailureCountReplacement(Policy):
             repair_cost=(repair_cost, POSITIVE),
             visit_cost=(visit_cost, NOT_NEGATIVE),
         )
-
-    def cost_rate(self, interval: ArrayLike, failures: ArrayLike) -> Values:
-        """The long-run cost per unit of time."""
-        return self._cost(interval=interval, failures=failures)
-
-    def optimize(
-        self,
-        *,
-        interval: ArrayLike | None = None,
-        failures: ArrayLike | None = None,
-        step: ArrayLike | None = None,
-        min_interval: ArrayLike | None = None,
-        max_interval: ArrayLike | None = None,
-    ) -> Optimum:
-        """The best `interval` and `failures` together. The step and the limits bind the interval."""
-        return self._optimize(
-            interval=interval, failures=failures, step=step, min_interval=min_interval, max_interval=max_interval
-        )
-
-    def simulate(
-        self, interval: ArrayLike, failures: ArrayLike, *, cycles: int = DEFAULT_CYCLES, seed: int | None = None
-    ) -> Simulation:
-        """The cost rate of this many cycles, simulated failure by failure."""
-        return self._simulate(cycles, seed, interval=interval, failures=failures)

@@ -2,17 +2,15 @@
 
 from typing import Any, ClassVar
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .._numbers import POSITIVE, POSITIVE_OR_INFINITE, Range
 from .._values import Values
 from ..laws import Law
-from .base import DEFAULT_CYCLES, Policy, continuous_law
-from .results import Optimum, Simulation
+from .base import COUNT_OR_NEVER, CountPolicy, continuous_law
 
 
-class GroupReplacement(Policy):
+class GroupReplacement(CountPolicy):
     """Failed units stand idle. All are renewed at the age `interval`, or sooner at failure number `failures`.
 
     With bⱼ(t) the binomial probability that j have failed, and sums over j below `failures`, the cost rate is
@@ -33,7 +31,7 @@ class GroupReplacement(Policy):
     name = "group_replacement"
     _decisions: ClassVar = {
         "interval": POSITIVE_OR_INFINITE,
-        "failures": Range(1, np.inf, "a whole number, 1 or more, or inf", whole=True),
+        "failures": COUNT_OR_NEVER,
     }
     life: Law
     units: Values
@@ -49,27 +47,3 @@ class GroupReplacement(Policy):
             replacement_cost=(replacement_cost, POSITIVE),
             downtime_cost_rate=(downtime_cost_rate, POSITIVE),
         )
-
-    def cost_rate(self, interval: ArrayLike, failures: ArrayLike) -> Values:
-        """The long-run cost per unit of time."""
-        return self._cost(interval=interval, failures=failures)
-
-    def optimize(
-        self,
-        *,
-        interval: ArrayLike | None = None,
-        failures: ArrayLike | None = None,
-        step: ArrayLike | None = None,
-        min_interval: ArrayLike | None = None,
-        max_interval: ArrayLike | None = None,
-    ) -> Optimum:
-        """The best `interval` and `failures` together. The step and the limits bind the interval."""
-        return self._optimize(
-            interval=interval, failures=failures, step=step, min_interval=min_interval, max_interval=max_interval
-        )
-
-    def simulate(
-        self, interval: ArrayLike, failures: ArrayLike, *, cycles: int = DEFAULT_CYCLES, seed: int | None = None
-    ) -> Simulation:
-        """The cost rate of this many cycles, simulated failure by failure."""
-        return self._simulate(cycles, seed, interval=interval, failures=failures)

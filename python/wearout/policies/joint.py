@@ -13,7 +13,6 @@ from .._numbers import (
     POSITIVE,
     POSITIVE_OR_INFINITE,
     Array,
-    Range,
     Shape,
     common_shape,
     floats,
@@ -23,13 +22,11 @@ from .._numbers import (
 )
 from .._values import Values
 from ..laws import Law
-from .base import DEFAULT_CYCLES, Policy
+from .base import COUNT_OR_NEVER, DEFAULT_CYCLES, Policy
 from .block import BlockReplacement
 from .minimal_repair import MinimalRepair
 from .results import Optimum, Simulation
 from .stages import by_column
-
-_MULTIPLES = Range(1, np.inf, "a whole number, 1 or more, or inf", whole=True)
 
 
 class _Part(Native):
@@ -106,9 +103,9 @@ class JointMaintenance(Policy):
         if multiples is None:
             return {"interval": interval}
         given, parts = np.atleast_1d(floats("multiples", multiples)), (self.policy._shape or (1,))[-1]
-        if given.shape[-1] != parts or not (_MULTIPLES.holds(given) | np.isnan(given).all(-1, keepdims=True)).all():
+        if given.shape[-1] != parts or not (COUNT_OR_NEVER.holds(given) | np.isnan(given).all(-1, keepdims=True)).all():
             raise InputError(
-                f"multiples is {shown(given)}. Give {_MULTIPLES.description}, for each of the {parts:,} parts."
+                f"multiples is {shown(given)}. Give {COUNT_OR_NEVER.description}, for each of the {parts:,} parts."
             )
         return {"interval": interval, "intervals": by_column(given)}
 

@@ -11,6 +11,7 @@ from .._numbers import NOT_NEGATIVE, NOT_NEGATIVE_OR_INFINITE, POSITIVE, Range, 
 from .._values import Values
 from ..laws import Law
 from .base import DEFAULT_CYCLES, Policy, continuous_law
+from .chance import SUCCESS_PROBABILITY
 from .results import Optimum, Simulation
 from .stages import PerStage
 
@@ -69,7 +70,7 @@ class QuasiRenewalMaintenance(Policy):
             ),
             maintenance_cost=(maintenance_cost, POSITIVE),
             repair_cost=(repair_cost, NOT_NEGATIVE),
-            success_probability=(success_probability, Range(1e-3, 1, "a number from 0.001 to 1")),
+            success_probability=(success_probability, SUCCESS_PROBABILITY),
         )
         if isinstance(costs := imperfect_repair_cost, PerStage):
             stages = range(1, int(min(costs._length, _MOST_REPAIRS)) + 1)

@@ -5,10 +5,10 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._numbers import NOT_NEGATIVE, NOT_NEGATIVE_OR_INFINITE, POSITIVE, PROBABILITY, Range
+from .._numbers import NOT_NEGATIVE, NOT_NEGATIVE_OR_INFINITE, POSITIVE, PROBABILITY
 from .._values import Values
 from ..laws import Law
-from .base import DEFAULT_CYCLES, Policy, continuous_law
+from .base import COUNT_OR_NEVER, DEFAULT_CYCLES, Policy, continuous_law
 from .results import Optimum, Simulation
 
 
@@ -37,7 +37,7 @@ class RepairOrReplace(Policy):
     name = "repair_or_replace"
     _decisions: ClassVar = {
         "interval": NOT_NEGATIVE_OR_INFINITE,
-        "failures": Range(1, np.inf, "a whole number, 1 or more, or inf", whole=True),
+        "failures": COUNT_OR_NEVER,
         "repair_until": NOT_NEGATIVE_OR_INFINITE,
     }
     life: Law
