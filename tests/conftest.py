@@ -1,12 +1,10 @@
 import json
-import os
 
 import polars as pl
 import pytest
 from hypothesis import settings
 from wearout.cli import main
 
-os.environ["MPLBACKEND"] = "agg"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=30)
 settings.load_profile("seeded")
 

@@ -52,7 +52,6 @@ def test_examples(page, tmp_path, monkeypatch):
 
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-    pyplot.close("all")  # other tests leave theirs open
     names = {}
     text = page.read_text("utf-8")
     for found in BLOCK.finditer(text):

@@ -5,6 +5,7 @@ import doctest
 import enum
 import functools
 import inspect
+import re
 
 import pytest
 import typer
@@ -28,6 +29,12 @@ BUILT_BY_USERS = [
     "PerStage",
     "RenewalProcess",
 ]
+
+
+def is_built_by_users(name):
+    value = getattr(wo, name)
+    is_model = isinstance(value, type) and issubclass(value, wo.Law | wo.Policy) and name not in ("Law", "Policy")
+    return is_model or name in BUILT_BY_USERS
 
 
 def assigned(owner):
@@ -70,7 +77,7 @@ def members(name, owner):
         for base in owner.__mro__[1:]
         if base.__name__ in (*PUBLIC, "ValueError", "UserWarning")
     )
-    if name in BUILT_BY_USERS or (issubclass(owner, wo.Law | wo.Policy) and name not in ("Law", "Policy")):
+    if is_built_by_users(name):
         yield from parameters(name, owner.__init__)
     names = {
         member for base in ours for member in [*vars(base), *vars(base).get("__annotations__", ()), *assigned(base)]
@@ -98,10 +105,15 @@ def interface():
     yield from flags()
 
 
+def by_meaning(lines):
+    """`**values` has no position that a caller could rely on, so keywords may be added before it."""
+    return {re.sub(r"(\(\*\*\w+\)) position \d+", r"\1", line): line for line in lines}
+
+
 def test_nothing_recorded_has_changed_and_nothing_new_is_unrecorded():
-    recorded, present = set(RECORD.read_text("utf-8").splitlines()), set(interface())
-    assert sorted(recorded - present) == [], "these were promised"
-    assert sorted(present - recorded) == [], "record these with: python -m tests.test_interface"
+    recorded, present = by_meaning(RECORD.read_text("utf-8").splitlines()), by_meaning(interface())
+    assert sorted(recorded.keys() - present.keys()) == [], "these were promised"
+    assert sorted(present.keys() - recorded.keys()) == [], "record these with: python -m tests.test_interface"
 
 
 @pytest.mark.parametrize("name", PUBLIC)
@@ -115,6 +127,5 @@ def test_each_public_name_has_an_example(name):
 
 
 if __name__ == "__main__":
-    RECORD.write_text(
-        "".join(f"{line}\n" for line in sorted({*RECORD.read_text("utf-8").splitlines(), *interface()})), "utf-8"
-    )
+    lines = by_meaning(interface()) | by_meaning(RECORD.read_text("utf-8").splitlines())
+    RECORD.write_text("".join(f"{line}\n" for line in sorted(lines.values())), "utf-8")

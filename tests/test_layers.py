@@ -63,8 +63,6 @@ def test_no_files_import_each_other_in_a_circle():
     for name, path in modules.items():
         for parts in imported_names(path):
             needs[name] |= {next(filter(modules.__contains__, (".".join(parts), ".".join(parts[:-1]), name)))} - {name}
-    # `Law.discretize` names the class of its result for type checkers, and imports nothing.
-    needs["wearout.laws.base"].remove("wearout.laws")
     # It raises on a circle, and names its files.
     assert len(list(TopologicalSorter(needs).static_order())) == len(modules)
 

@@ -33,7 +33,19 @@ _LAYERS = {
         "Normal",
         "Weibull",
     ],
-    "systems": ["And", "AtLeast", "Event", "FaultTree", "KOutOfN", "Or", "Parallel", "Series", "Standby"],
+    "systems": [
+        "And",
+        "AtLeast",
+        "Event",
+        "FaultTree",
+        "KOutOfN",
+        "Or",
+        "Parallel",
+        "Series",
+        "Standby",
+        "TreeSolution",
+        "solve_tree",
+    ],
     "renewal": ["MarkovChain", "RenewalProcess", "Spares", "spares"],
     "fitting": ["Fit", "KaplanMeier", "LifeTable", "fit", "kaplan_meier", "life_table"],
     "policies": [
@@ -79,6 +91,7 @@ _LAYERS = {
     "condition.prognosis": ["Prognosis"],
     "fleet.budget": ["Allocation", "allocate"],
     "fleet.forecasting": ["Forecast", "forecast"],
+    "fleet.spares": ["SparesPlan", "plan_spares"],
     "fleet.sweeping": ["Sweep", "sweep"],
     "criticality": ["CriticalityRanking", "criticality", "criticality_ranking"],
     "planning": ["Plan", "RecordsFit", "fit_records", "plan"],
@@ -102,6 +115,8 @@ if TYPE_CHECKING:
     from .fleet.budget import allocate as allocate
     from .fleet.forecasting import Forecast as Forecast
     from .fleet.forecasting import forecast as forecast
+    from .fleet.spares import SparesPlan as SparesPlan
+    from .fleet.spares import plan_spares as plan_spares
     from .fleet.sweeping import Sweep as Sweep
     from .fleet.sweeping import sweep as sweep
     from .laws import *

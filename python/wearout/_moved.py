@@ -23,6 +23,7 @@ MOVED = {
     "io.ledger.Omission": "tables.ledger.Omission",
     "io.reading.read_records": "records.reading.read_records",
     "io.table.Format": "tables.table.Format",
+    "laws.discrete.Discrete": "laws.base.Discrete",
     "planning.ranking.criticality": "criticality.result.criticality",
     "policies.calendar.DeferredReplacement": "policies.deferred.DeferredReplacement",
     "policies.calendar.ModifiedBlockReplacement": "policies.modified_block.ModifiedBlockReplacement",

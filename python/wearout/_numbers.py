@@ -108,13 +108,26 @@ def _screened(name: str, value: Any, allowed: Range) -> tuple[Numbers, str]:
     return values, fault
 
 
+def check_pairing(**columns: Any) -> None:
+    """Columns are paired by position. Warns where pandas, which pairs by index, would pair them otherwise."""
+    indexed = [(name, cells.index) for name, cells in columns.items() if hasattr(cells, "iloc")]
+    for name, index in indexed[1:]:
+        first, own = indexed[0]
+        if len(index) == len(own) and not index.equals(own) and index.isin(own).all():
+            warn(
+                f"{first} and {name} have their pandas index in different orders, and are paired by position. "
+                f"To pair them by index, give {name}.reindex({first}.index)."
+            )
+            return
+
+
 def per_asset(**arguments: tuple[Any, Range]) -> dict[str, Numbers]:
     """Checks arguments that have a value for each asset.
 
     A bad scalar raises. A bad element becomes NaN, so that it spoils only its own asset, with one warning for all.
     """
     numbers: dict[str, Numbers] = {}
-    faults = ""
+    faults, columns = "", {}
     for name, (value, allowed) in arguments.items():
         # Plain numbers skip NumPy, which would cost a single asset more than solving it does.
         if (
@@ -124,11 +137,13 @@ def per_asset(**arguments: tuple[Any, Range]) -> dict[str, Numbers]:
         ):
             numbers[name] = float(value)
         else:
-            numbers[name], fault = _screened(name, value, allowed)
+            (numbers[name], fault), columns[name] = _screened(name, value, allowed), value
             if fault and (collected := FAULTS.get()) is not None:
                 collected.append((f"{name} must be {allowed.description}", np.asarray(np.isnan(numbers[name]))))
             else:
                 faults += f"{fault} " if fault else ""
+    if len(columns) > 1:
+        check_pairing(**columns)
     if faults:
         warn(f"{faults}Each asset with a bad value is INVALID, and its results are NaN.")
     return numbers

@@ -11,6 +11,13 @@ _AS_FLAGS = ContextVar("options are spelled as flags", default=False)
 _TYPED: ContextVar[Sequence[str]] = ContextVar("the arguments of the command", default=())
 # Control and direction-changing characters, which could rewrite a terminal's screen.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+# A repeatable flag gives one of an argument's values each time.
+_FLAGS = {"ages": "age", "covariates": "covariate", "mode_costs": "mode-cost", "parameters": "set", "signals": "signal"}
+
+
+def flag_of(argument: str) -> str:
+    """The flag of an argument, without its dashes."""
+    return _FLAGS.get(argument) or argument.replace("_", "-")
 
 
 @contextmanager
@@ -31,7 +38,7 @@ def option(name: str, value: str | float | bool | None = None) -> str:
     """An option as its user types it: `--date-order dmy` to the command, `date_order="dmy"` in Python."""
     if not _AS_FLAGS.get():
         return f'{name}="{value}"' if isinstance(value, str) else f"{name}={'' if value is None else value}"
-    flag = name.replace("_", "-")
+    flag = flag_of(name)
     if isinstance(value, str):
         return f'--{flag} "{value}"' if " " in value else f"--{flag} {value}"
     if value is None or value is True:
@@ -78,7 +85,7 @@ def _literal(value: object) -> str:
 
 
 def _flag_words(name: str, value: object) -> list[str]:
-    flag = name.replace("_", "-")
+    flag = flag_of(name)
     if isinstance(value, bool):
         return [f"--{flag}" if value else f"--no-{flag}"]
     return [word for item in (value if isinstance(value, list) else [value]) for word in (f"--{flag}", str(item))]

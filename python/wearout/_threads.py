@@ -31,6 +31,9 @@ def set_threads(count: int | None) -> None:
 def get_threads() -> int:
     """The number of threads in use.
 
+    Returns:
+        That number, 1 or more.
+
     >>> import wearout as wo
     >>> wo.get_threads() >= 1
     True

@@ -4,6 +4,7 @@ import polars as pl
 import pytest
 import wearout as wo
 from scipy import stats
+from wearout._text import options_as_flags
 
 from tests.support import ROOT
 
@@ -97,3 +98,51 @@ def test_spares_from_a_table_of_sockets(run, saved):
     (found,) = run("spares", table, "--horizon", 25, "--skip-bad-rows", "--json")["groups"]
     exact = wo.spares([wo.Weibull(2.5, 10), wo.Gamma(3, 4)], 25, [2, 5], ages=[8, 0], interval=[9, float("inf")])
     assert (found["units"], found["stock"], found["probability"]) == (7, exact.stock, exact.probability)
+
+
+LOG = ROOT / "examples/pump_log.csv"
+TREE = ROOT / "examples/cooling.xml"
+
+
+@pytest.mark.parametrize(
+    ("flags", "call"),
+    [
+        (
+            ["spares", LOG, "--horizon", 365, "--age", 9, "--age", 90],
+            lambda: wo.plan_spares(LOG, horizon=365, ages=[9, 90]),
+        ),
+        (["spares", FLEET, "--horizon", 900], lambda: wo.plan_spares(FLEET, horizon=900)),
+        (
+            ["forecast", FLEET, "--period", 90, "--runs", 50, "--budget", 8],
+            lambda: wo.forecast(FLEET, period=90, runs=50, budget=8),
+        ),
+        (["forecast", FLEET, "--budget", 8], lambda: wo.allocate(FLEET, 8)),
+        (["sweep", FLEET, *AGE], lambda: wo.sweep(FLEET, "age_replacement")),
+        (["tree", TREE, "--time", 720], lambda: wo.solve_tree(TREE, time=720)),
+    ],
+)
+def test_one_public_call_gives_what_the_command_prints(run, flags, call):
+    # Notes and warnings spell their remedies as flags or as arguments.
+    with options_as_flags():
+        found = call().to_dict()
+    assert found == run(*flags, "--json")
+
+
+def test_a_fleet_file_in_python_takes_the_format_of_the_command(tmp_path):
+    (path := tmp_path / "fleet.csv").write_text("shape;scale;age\n2,125;1000;0\n")
+    costs = {"preventive_cost": 1, "failure_cost": 5, "decimal": "comma"}
+    best = wo.AgeReplacement(wo.Weibull(2.125, 1000), preventive_cost=1, failure_cost=5).optimize().interval
+    frames = wo.sweep(path, "age_replacement", **costs).to_frame(), wo.allocate(path, 9, **costs).assets
+    for frame in (*frames, wo.forecast(path, period=9, runs=10, **costs).assets):
+        assert frame["interval"].item() == pytest.approx(best)
+
+
+def test_the_parts_of_a_plan_are_a_table_of_sockets(ax):
+    plan = wo.plan(LINERS, preventive_cost=20_000, failure_cost=80_000, resamples=0)
+    found, records = wo.plan_spares(plan.assets, horizon=6000), wo.read_records(LINERS)
+    life, interval = wo.fit(records.time, records.failed).law, plan.to_frame()["interval"].item()
+    exact = wo.spares(life, 6000, ages=records.time[~records.failed], interval=interval)
+    assert found.to_frame().select("units", "stock").row(0) == (240, exact.stock)
+    stocks, shares = found.plot(ax).lines[0].get_data()
+    assert shares == pytest.approx(exact.cdf(stocks), abs=1e-7)
+    assert "<img" in found._repr_html_()

@@ -109,3 +109,20 @@ print(*in_child(), work(1), *in_child())
 def test_a_forked_child_works_or_is_told_what_to_do():
     done = subprocess.run([sys.executable, "-c", FORKING], capture_output=True, text=True, check=True)
     assert done.stdout.split() == ["worked", "worked", "worked", "told", "told"]
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        wo.fit,
+        wo.kaplan_meier,
+        lambda time, failed: wo.Weibull(failed + 1, time),
+        lambda *both: wo.fit_repairable(None, *both),
+    ],
+)
+def test_series_whose_indexes_differ_in_order_are_warned_of(call):
+    table = pd.DataFrame({"time": [40.0, 10, 30, 20, 50], "failed": [1, 1, 1, 1, 0]})
+    with pytest.warns(wo.WearoutWarning, match=r"paired by position. To pair them by index, give \w+.reindex"):
+        call(table["time"].sort_values(), table["failed"])
+    # Unrelated indexes say nothing of the pairing. Any warning here is an error.
+    call(table["time"].set_axis(list("abcde")), table["failed"])

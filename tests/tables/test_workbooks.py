@@ -155,3 +155,11 @@ def test_values_survive_the_trip_to_xlsx(tmp_path):
     assert found == frame.drop("notes", "zoned").row(0, named=True) | {"serial": str(2**53 + 1), "old": "1885-05-01"}
     write_table(frame.select("span"), tmp_path / "t.csv")
     assert (tmp_path / "t.csv").read_text() == "span\n2400.0 h\n"
+
+
+def test_an_infinite_interval_survives_the_trip(tmp_path):
+    fleet = {"shape": 2.5, "scale": 1000, "preventive_cost": 1, "failure_cost": 5, "interval": [float("inf"), None]}
+    write_table(pl.DataFrame(fleet), tmp_path / "fleet.xlsx")
+    held = wo.sweep(tmp_path / "fleet.xlsx", "age_replacement").to_frame()["interval"]
+    # An empty cell is optimised.
+    assert held.to_list() == [float("inf"), pytest.approx(493, abs=0.5)]

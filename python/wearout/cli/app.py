@@ -23,7 +23,7 @@ import typer
 
 from .._core import __version__
 from .._errors import WearoutError, WearoutWarning
-from .._text import command_line, options_as_flags
+from .._text import command_line, flag_of, options_as_flags
 from . import commands
 from .options import PLAIN_NUMBER
 from .printing import complain
@@ -126,7 +126,7 @@ def _usage_fault(error: typer.TyperException) -> str:
 
 def _with_flag(error: WearoutError, arguments: Sequence[str]) -> str:
     """A message about an argument, which names it by its flag if it was typed as one."""
-    flag = "--" + (error.argument or "").replace("_", "-")
+    flag = "--" + flag_of(error.argument or "")
     if error.argument and flag in {argument.partition("=")[0] for argument in arguments}:
         return re.sub(rf"^{re.escape(error.argument)}\b", flag, str(error))
     return str(error)

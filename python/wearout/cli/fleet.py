@@ -1,6 +1,5 @@
 """What the commands that read a table of assets share."""
 
-import json
 import sys
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, nullcontext
@@ -16,8 +15,6 @@ from .options import PLAIN_NUMBER, flag
 from .printing import say
 
 if TYPE_CHECKING:
-    import polars as pl
-
     from ..records.fleets import Columns
 
 _VALUES = "Values for missing columns"
@@ -99,8 +96,3 @@ def cell(value: object) -> str:
     if isinstance(value, float):
         return "" if value != value else figure(value)
     return "" if value is None else str(value)
-
-
-def json_rows(frame: "pl.DataFrame") -> Any:
-    """The rows in JSON's own types, whatever the table's columns hold."""
-    return json.loads(json.dumps(frame.to_dicts(), default=str))

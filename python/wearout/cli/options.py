@@ -1,18 +1,14 @@
 """Options that several commands share. A command takes a whole group by a parameter of that dataclass."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .._numbers import Range, scalar
-from .._text import option
-
 if TYPE_CHECKING:
     from ..records import Records
-    from ..tables.table import Format, Table
 
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
@@ -24,14 +20,8 @@ def flag(panel: str | None, metavar: str | None, text: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar or " ", help=text, rich_help_panel=panel)
 
 
-def check_ranges(allowed: Range, **values: float | None) -> dict[str, float]:
-    """The options that were given, once each is known to be in range."""
-    return {name: scalar(option(name), value, allowed) for name, value in values.items() if value is not None}
-
-
 _LIVES, _LOGS, _FILES, _LAW, _OUTPUT = "Columns", "Logs of work", "File format", "Life law", "Output"
 
-File = Annotated[Path, typer.Argument(metavar="FILE", help="CSV, TSV, xlsx or Parquet, or - for standard input.")]
 Files = Annotated[
     list[Path],
     typer.Argument(
@@ -52,17 +42,6 @@ class FormatOptions:
     encoding: Annotated[str | None, flag(_FILES, "NAME", "The text's encoding, such as cp1251.")] = None
     decimal: Annotated[str | None, flag(_FILES, "MARK", "The decimal mark: point or comma.")] = None
 
-    def form(self) -> "Format":
-        from ..tables.table import Format
-
-        return Format(self.sheet, self.encoding, self.decimal)
-
-    def read(self, path: Path, *, main: bool = True) -> "Table":
-        """Open a table. `--sheet` is for a command's main file only."""
-        from ..records.opening import open_table
-
-        return open_table(str(path), self.form() if main else replace(self.form(), sheet=None))
-
 
 @dataclass(frozen=True)
 class UndatedFileOptions(FormatOptions):
@@ -78,9 +57,6 @@ class FileOptions(UndatedFileOptions):
     """The same, for a table that may hold dates."""
 
     date_order: Annotated[str | None, flag(_FILES, "ORDER", "dmy, mdy or ymd.")] = None
-
-    def form(self) -> "Format":
-        return replace(super().form(), date_order=self.date_order)
 
 
 @dataclass(frozen=True)
@@ -118,8 +94,8 @@ class RecordOptions:
     ] = None
     assets: Annotated[Path | None, flag(_LOGS, "FILE", "A list of all machines, with any that never failed.")] = None
 
-    def read(self, path: "Path | list[Path] | Table", files: FileOptions) -> "Records":
-        """Read the lives in one file or several, or in a table that is already open."""
+    def read(self, path: list[Path], files: FileOptions) -> "Records":
+        """Read the lives in one file or several."""
         from ..records import read_records
 
         return read_records(path, **asdict(self), **asdict(files))

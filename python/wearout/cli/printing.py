@@ -4,7 +4,7 @@ import json
 import os
 import shutil
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,6 @@ from ..report.findings import Findings, Reported, plain
 from ..report.text import WIDEST, Text
 
 if TYPE_CHECKING:
-    from .._evidence import Caution
     from ..records import Records
 
 
@@ -33,14 +32,6 @@ def print_account(records: "Records") -> None:
     from ..records import account
 
     terminal().account(account.lines(records))
-
-
-def print_warnings(warnings: Sequence[Sequence["Caution"]], groups: Sequence[str | None]) -> None:
-    terminal().warnings(warnings, groups)
-
-
-def print_errors(heading: str, errors: Mapping[str | None, str | None]) -> None:
-    terminal().errors(heading, errors)
 
 
 def complain(text: str) -> None:

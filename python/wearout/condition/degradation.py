@@ -39,6 +39,9 @@ def fit_degradation(
 ) -> "DegradationFit":
     """Learns how a wear signal moves, from the histories of some units. They need not have failed.
 
+    The linear model is signal = φ + θ·t + noise, and the exponential one φ + θ·exp(β·t + noise). Each unit has its own
+    line, from a normal prior (Gebraeel and others, 2005). The others match a unit to past ones (Wang and others, 2008).
+
     Args:
         unit: The unit of each reading, or `None` if `value` has one row for each unit.
         time: The unit's age at each reading. Readings may be uneven and in any order.
@@ -248,6 +251,15 @@ class DegradationFit:
             value: Those readings. For a fleet, give a row for each unit, with NaN for each gap.
             unit: Or give flat lists, with the unit of each reading. The law is then in ascending order of the units.
             age: The unit's age now, if that is after its last reading.
+
+        Returns:
+            A law whose ages count from now, with array parameters for a fleet.
+
+        >>> import wearout as wo
+        >>> wear = [[0.0, 1.1, 1.9, 3.0], [0.1, 1.2, 2.5, 3.6], [0.0, 0.8, 1.7, 2.4], [0.1, 1.0, 2.1, 3.2]]
+        >>> found = wo.fit_degradation(None, [0, 100, 200, 300], wear, threshold=5, model="linear")
+        >>> round(found.remaining_life([0, 100, 200], [0.0, 1.3, 2.5]).median(), -1)
+        210.0
         """
         units = monitored(time, value, unit)
         for odd, words in (
@@ -288,7 +300,21 @@ class DegradationFit:
         ax: "Axes | None" = None,
         confidence: float = 0.9,
     ) -> "Axes":
-        """The histories against the threshold. With units' readings, also their paths and when each will cross."""
+        """The histories against the threshold. With units' readings, also their paths and when each will cross.
+
+        Args:
+            time, value, unit: The readings of units in service, as in `remaining_life`.
+            ax: The matplotlib axes to draw on. By default, new ones.
+            confidence: The level of the bounds.
+
+        Returns:
+            The axes.
+
+        >>> import wearout as wo
+        >>> wear = [[0.0, 1.1, 1.9, 3.0], [0.1, 1.2, 2.5, 3.6], [0.0, 0.8, 1.7, 2.4], [0.1, 1.0, 2.1, 3.2]]
+        >>> found = wo.fit_degradation(None, [0, 100, 200, 300], wear, threshold=5, model="linear")
+        >>> ax = found.plot([0, 100, 200], [0.0, 1.3, 2.5])
+        """
         if (time is None) != (value is None):
             raise InputError("Give both time and value, or neither.")
         return self._draw(None if time is None or value is None else monitored(time, value, unit), ax, confidence)

@@ -48,6 +48,14 @@ class InspectionPlan(Findings):
         """A row for each `policy`, the recommended one first, with its `interval`, `cost_rate` and `saving`.
 
         For a hidden failure, the cost rate is the unavailability.
+
+        Returns:
+            A Polars frame, as `--output` writes it.
+
+        >>> import wearout as wo
+        >>> plan = wo.plan_inspection(mean_life=10, hidden=True, availability=0.99)
+        >>> plan.to_frame()["interval"].round(3).to_list()
+        [0.201]
         """
         numbers = pl.col(pl.Float64)
         return pl.DataFrame([one._asdict() for one in self._advice.options]).with_columns(
@@ -58,7 +66,17 @@ class InspectionPlan(Findings):
         return _TITLES.get(policy) or wording.title(policy)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The cost, or the unavailability, against the interval between inspections, beside the alternatives."""
+        """The cost, or the unavailability, against the interval between inspections, beside the alternatives.
+
+        Args:
+            ax: The matplotlib axes to draw on. By default, new ones.
+
+        Returns:
+            The axes.
+
+        >>> import wearout as wo
+        >>> ax = wo.plan_inspection(mean_life=10, hidden=True, availability=0.99).plot()
+        """
         from ..report.figures import BLUE, GREEN, GREY, ORANGE, finish
 
         ax, (intervals, rates), unit = axes(ax), self._advice.curve, self._unit

@@ -60,11 +60,31 @@ class Prognosis(Findings):
         self._frame = pl.DataFrame(columns)[np.lexsort((median, -risk.round(3)))]
 
     def to_frame(self) -> pl.DataFrame:
-        """A row for each `unit`, with its median `remaining_life`, the ends of its range, and its `risk`."""
+        """A row for each `unit`, with its median `remaining_life`, the ends of its range, and its `risk`.
+
+        Returns:
+            A Polars frame, the most urgent unit first.
+
+        >>> import wearout as wo
+        >>> files = "examples/bush_wear_histories.csv", "examples/bush_wear_current.csv"
+        >>> wo.remaining_life(*files, threshold=6, model="exponential").to_frame()["unit"][0]
+        'M02'
+        """
         return self._frame
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The histories, the most urgent units' paths, and when each will fail."""
+        """The histories, the most urgent units' paths, and when each will fail.
+
+        Args:
+            ax: The matplotlib axes to draw on. By default, new ones.
+
+        Returns:
+            The axes.
+
+        >>> import wearout as wo
+        >>> files = "examples/bush_wear_histories.csv", "examples/bush_wear_current.csv"
+        >>> ax = wo.remaining_life(*files, threshold=6, model="exponential").plot()
+        """
         ax, past = self.fit._draw(self._units, ax, self._confidence), self._read[0]
         ax.set_xlabel(
             "Age" if re.fullmatch(r"(column \d+)?", past.time_column or "") else str(past.time_column), parse_math=False

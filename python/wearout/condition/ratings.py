@@ -13,6 +13,7 @@ from .._numbers import (
     POSITIVE,
     Array,
     Range,
+    check_pairing,
     checked,
     common_shape,
     per_asset,
@@ -65,13 +66,38 @@ class MarkovFit:
         return reduce(Standby, stays)
 
     def confidence_interval(self, confidence: float = 0.95) -> tuple[Array, Array]:
-        """The low and the high bound of each rate, by Fisher's information on its logarithm."""
+        """The low and the high bound of each rate, by Fisher's information on its logarithm.
+
+        Args:
+            confidence: The level of the bounds.
+
+        Returns:
+            Two arrays, each with a value for each state but the worst.
+
+        >>> import wearout as wo
+        >>> found = wo.fit_markov([1, 1, 1, 2, 2, 2], [0, 4, 9, 0, 5, 8], [0, 1, 2, 0, 0, 1])
+        >>> low, high = found.confidence_interval(0.9)
+        >>> low.round(2), high.round(2)
+        (array([0.07, 0.03]), array([0.8, 1. ]))
+        """
         score = normal_score(scalar("confidence", confidence, OPEN_PROBABILITY))
         factor = np.exp(score * np.sqrt(np.linalg.inv(self._information).diagonal()))
         return self.rates / factor, self.rates * factor
 
     def chain(self, step: float) -> MarkovChain:
-        """The chain of the states at this interval, which `MarkovDecision` takes."""
+        """The chain of the states at this interval, which `MarkovDecision` takes.
+
+        Args:
+            step: The time from one rating to the next.
+
+        Returns:
+            The chain whose matrix is exp(Q·step).
+
+        >>> import wearout as wo
+        >>> found = wo.fit_markov([1, 1, 1, 2, 2, 2], [0, 4, 9, 0, 5, 8], [0, 1, 2, 0, 0, 1])
+        >>> found.chain(2).matrix[0].round(2)
+        array([0.62, 0.32, 0.06])
+        """
         return MarkovChain(_exponential(_generator(self.rates) * scalar("step", step, POSITIVE)).clip(0, 1))
 
     def decision(
@@ -94,6 +120,11 @@ class MarkovFit:
 
         Returns:
             The process, whose `optimize` gives the action in each state.
+
+        >>> import wearout as wo
+        >>> found = wo.fit_markov([1, 1, 1, 2, 2, 2], [0, 4, 9, 0, 5, 8], [0, 1, 2, 0, 0, 1])
+        >>> found.decision(1, preventive_cost=10, failure_cost=200).optimize().actions
+        array(['leave', 'replace', 'replace'], dtype=object)
         """
         size, intervals = len(self.rates) + 1, np.asarray(checked("interval", interval, POSITIVE))
         given = {"preventive_cost": preventive_cost, "failure_cost": failure_cost, "inspection_cost": inspection_cost}
@@ -122,7 +153,8 @@ class MarkovFit:
 def fit_markov(unit: ArrayLike, time: ArrayLike, state: ArrayLike, repaired: ArrayLike | None = None) -> MarkovFit:
     """Fits a chain of condition states to ratings taken at uneven times.
 
-    Each state leads to the next at its own rate, so the moves in a time Δ have the probabilities exp(QΔ).
+    Each state leads to the next at its own rate, so the moves in a time Δ have the probabilities P = exp(QΔ)
+    (Kalbfleisch and Lawless, 1985).
 
     Args:
         unit: The unit of each rating.
@@ -139,6 +171,7 @@ def fit_markov(unit: ArrayLike, time: ArrayLike, state: ArrayLike, repaired: Arr
     """
     from scipy.optimize import minimize
 
+    check_pairing(time=time, state=state, unit=unit, repaired=repaired)
     times, states, labels = (
         numbers("time", time, NOT_NEGATIVE),
         numbers("state", state, _STATES),

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError
-from .._numbers import Array, Shape, floats
+from .._numbers import Array, Shape, check_pairing, floats
 from ..fitting.columns import Flags, element, grouping, in_time_order, instants, labels_of, same_length
 
 Rows: TypeAlias = NDArray[np.intp]
@@ -95,6 +95,7 @@ def _check(time: Array, value: Array) -> None:
 
 def monitored(time: ArrayLike, value: ArrayLike, unit: ArrayLike | None) -> Monitored:
     """From flat lists with the unit of each reading, or from one row for each unit. NaN is a gap."""
+    check_pairing(time=time, value=value, unit=unit)
     times, values = np.atleast_1d(floats("time", time), floats("value", value))
     same_length(time=np.empty(times.shape[-1], "V0"), value=np.empty(values.shape[-1], "V0"))
     try:

@@ -51,7 +51,16 @@ class Replay(Tabular):
     """The share of a model's 90% ranges that held the true life, with each failed unit weighing the same."""
 
     def predictive_saving(self) -> dict[tuple[float, float], float]:
-        """For each noise and cost ratio, what the best predictive policy saves over the best age policy."""
+        """For each noise and cost ratio, what the best predictive policy saves over the best age policy.
+
+        Returns:
+            The saving as a share, by the pair (noise, cost ratio).
+
+        >>> import wearout as wo
+        >>> wear = [[speed * age / 20 for age in range(16)] for speed in range(14, 27)]
+        >>> list(wo.replay(None, range(16), wear, threshold=10, cost_ratio=0.25, model="linear").predictive_saving())
+        [(0.0, 0.25)]
+        """
         is_age, is_predictive = np.isin(self.policy, _AGE_POLICIES), np.not_equal(self.model, np.array(None))
         savings = {}
         for noise, ratio in dict.fromkeys(zip(self.noise.tolist(), self.cost_ratio.tolist(), strict=True)):

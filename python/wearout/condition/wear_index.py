@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import NoEstimateError
-from .._numbers import NOT_NEGATIVE, Array, floats
+from .._numbers import NOT_NEGATIVE, Array, check_pairing, floats
 from .._text import counted, figure, listed, quoted
 from ..fitting.columns import Grouping, grouping, in_time_order, labels_of, numbers, same_length
 from .channels import Channels, columns_of
@@ -72,6 +72,7 @@ def _held_out(ridges: dict[_Setting, _Ridge]) -> tuple[Array, float]:
 
 
 def _in_order(unit: ArrayLike, time: ArrayLike, columns: dict[str, Array]) -> tuple[Grouping, Array]:
+    check_pairing(time=time, unit=unit)
     ages, labels = numbers("time", time, NOT_NEGATIVE), labels_of("unit", unit)
     same_length(time=ages, unit=labels, signals=next(iter(columns.values())))
     return in_time_order(grouping("unit", labels), ages), ages
@@ -153,6 +154,20 @@ class WearIndex:
         """The index at each of these readings, in their order. It is NaN where a reading is corrupt.
 
         Give each unit's readings from new, since the index may count from the unit's own first ones.
+
+        Args:
+            unit, time, signals: The readings, as in `fit_wear_index`.
+
+        Returns:
+            A value for each reading.
+
+        >>> import wearout as wo
+        >>> import numpy as np
+        >>> unit, hours = np.divmod(np.arange(60), 10)
+        >>> wear = hours * (1 + unit / 9)
+        >>> index = wo.fit_wear_index(unit, hours, {"heat": 50 + 2 * wear}, wear)
+        >>> index.estimate([7, 7], [0, 5], {"heat": [50, 62]}).round(2).tolist()
+        [0.0, 6.0]
         """
         columns = columns_of(signals)
         inputs = self._inputs(columns, *_in_order(unit, time, columns), self._setting.is_relative)

@@ -39,11 +39,29 @@ class CriticalityRanking(Reported):
         self._ranked, self._name, self._lines, self._remarks = ranked, name, lines, remarks
 
     def to_frame(self) -> pl.DataFrame:
-        """A row for each `mode`, the most critical first, with its `criticality`, `share` and `suggestion`."""
+        """A row for each `mode`, the most critical first, with its `criticality`, `share` and `suggestion`.
+
+        Returns:
+            A Polars frame, as `--output` writes it.
+
+        >>> import wearout as wo
+        >>> wo.criticality_ranking("examples/pump_log.csv").to_frame()["mode"].to_list()
+        ['Seal', 'Bearing', 'Impeller', 'Sensor']
+        """
         return self._ranked
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The Pareto chart."""
+        """The Pareto chart.
+
+        Args:
+            ax: The matplotlib axes to draw on. By default, new ones.
+
+        Returns:
+            The axes.
+
+        >>> import wearout as wo
+        >>> ax = wo.criticality_ranking("examples/pump_fmeca.csv").plot()
+        """
         return page.draw_pareto(axes(ax), self._ranked)
 
     def _document(self) -> dict[str, Any]:

@@ -112,6 +112,9 @@ def fit(  # type: ignore[misc, unused-ignore]
 ) -> Fit[Any]:
     """Fits a life law to the ages at which units failed, or were last seen working.
 
+    The likelihood is L = Πf(t) over the failures, times ΠR(t) over the suspensions. An interval gives R(last_ok) −
+    R(t), and late entry divides by R(entry) (Meeker and Escobar, 1998).
+
     Args:
         time: The age of each unit. With two axes, each row is fitted on its own.
         failed: True for a failure and False for a suspension. By default all failed.

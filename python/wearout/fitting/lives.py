@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError
-from .._numbers import NOT_NEGATIVE, Array, Shape, floats, place
+from .._numbers import NOT_NEGATIVE, Array, Shape, check_pairing, floats, place
 from ..laws import Law
 from .columns import Flags, flags, grouping, labels_of, numbers, same_length
 
@@ -105,6 +105,7 @@ def lives(
     last_ok: ArrayLike | None = None,
     by: ArrayLike | None = None,
 ) -> Lives:
+    check_pairing(time=time, failed=failed, count=count, entry=entry, last_ok=last_ok, by=by)
     columns: dict[str, NDArray[Any]] = {"time": numbers("time", time, NOT_NEGATIVE)}
     columns["failed"] = np.array(True) if failed is None else flags("failed", failed, "a failure")
     for name, value in (("count", count), ("entry", entry)):

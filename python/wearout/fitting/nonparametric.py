@@ -41,13 +41,34 @@ class KaplanMeier(Tabular):
     _oldest: float = field(kw_only=True)
 
     def sf(self, t: ArrayLike) -> Values:
-        """The share that outlives age t. Beyond the oldest record it is NaN, unless all had failed by then."""
+        """The share that outlives age t. Beyond the oldest record it is NaN, unless all had failed by then.
+
+        Args:
+            t: An age, or an array.
+
+        Returns:
+            The estimate of R(t).
+
+        >>> import wearout as wo
+        >>> wo.kaplan_meier([2, 3, 5, 8], [1, 0, 1, 0]).sf([4, 9])
+        array([0.75,  nan])
+        """
         ages = floats("t", t)
         values = np.r_[1, self.survival][np.searchsorted(self.time, ages, side="right")]
         return as_values(np.where(np.isnan(ages) | ((ages > self._oldest) & (values > 0)), np.nan, values))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The steps of the survival, with their bounds."""
+        """The steps of the survival, with their bounds.
+
+        Args:
+            ax: The matplotlib axes to draw on. By default, new ones.
+
+        Returns:
+            The axes.
+
+        >>> import wearout as wo
+        >>> ax = wo.kaplan_meier([2, 3, 5, 8], [1, 0, 1, 0]).plot()
+        """
         ax, ages = axes(ax), np.r_[0, self.time, self._oldest]
         survival, lower, upper = (
             np.r_[1, values, np.r_[1, values][-1]] for values in (self.survival, self.lower, self.upper)
@@ -186,6 +207,8 @@ def life_table(
     """The Kaplan–Meier estimate in periods of length `step`. The other arguments are those of `fit`.
 
     Period k has the ages above (k − 1)·step, up to k·step.
+
+    Its `survival` is R(t) = Π(1 − dᵢ/nᵢ) at the end of each period (Kaplan and Meier, 1958).
 
     Args:
         time: The age of each record.

@@ -89,7 +89,19 @@ class Fit(Generic[AnyLaw]):
         return problem.agreement if isinstance(problem, SharedShape) and problem.pool is not None else np.nan
 
     def law_at(self, /, **covariates: ArrayLike) -> AnyLaw:
-        """The law at these values of all the covariates. Arrays give a fleet."""
+        """The law at these values of all the covariates. Arrays give a fleet.
+
+        Args:
+            **covariates: The value of each, by its name.
+
+        Returns:
+            A law of the kind that was fitted.
+
+        >>> import wearout as wo
+        >>> found = wo.fit([410, 620, 750, 205, 310, 375], covariates={"load": [1, 1, 1, 2, 2, 2]})
+        >>> round(found.law_at(load=2).scale / found.law_at(load=1).scale, 3)
+        0.5
+        """
         return self._law_of(self._problem.at(covariates))
 
     def _shaped(self, values: Array) -> Values:
@@ -109,7 +121,18 @@ class Fit(Generic[AnyLaw]):
         return texts.reshape(self._problem.lives.shape) if self._problem.lives.shape else str(texts[0])
 
     def group(self, label: Any) -> "Fit[AnyLaw]":
-        """The fit of one group: by its label, or by its index if the records came in rows."""
+        """The fit of one group.
+
+        Args:
+            label: Its label, or its index if the records came in rows.
+
+        Returns:
+            A fit whose numbers are scalars.
+
+        >>> import wearout as wo
+        >>> wo.fit([410, 620, 750, 205, 310], by=["a", "a", "a", "b", "b"]).group("b").failures
+        2.0
+        """
         lives = self._problem.lives
         if not lives.shape:
             raise InputError("This fit has no groups. Fit with by=, or with one row of records for each group.")
@@ -130,8 +153,19 @@ class Fit(Generic[AnyLaw]):
     ) -> dict[str, tuple[Values, Values]]:
         """The two-sided interval of each fitted parameter and coefficient.
 
-        `method` is "fisher", or "likelihood_ratio", which is slower and more accurate with few failures. Both come
-        from the likelihood, also after rank regression. A Weibayes fit gets the one-sided bound.
+        It comes from the likelihood, also after rank regression. A Weibayes fit gets the one-sided bound.
+
+        Args:
+            confidence: The level of the bounds.
+            method: "fisher", or "likelihood_ratio", which is slower and more accurate with few failures.
+
+        Returns:
+            The low and the high bound, by the parameter's name.
+
+        >>> import wearout as wo
+        >>> found = wo.fit([410, 620, 750, 900, 900], [1, 1, 1, 0, 0])
+        >>> [round(bound, 2) for bound in found.confidence_interval(0.9)["shape"]]
+        [1.25, 6.76]
         """
         confidence = scalar("confidence", confidence, OPEN_PROBABILITY)
         by_ratio = choice("method", method, get_args(IntervalMethod)) != "fisher"
@@ -139,16 +173,41 @@ class Fit(Generic[AnyLaw]):
         return {name: (self._shaped(low), self._shaped(high)) for name, (low, high) in bounds.items()}
 
     def cdf_bounds(self, t: ArrayLike, confidence: float = 0.95) -> tuple[Values, Values]:
-        """The two-sided Fisher interval of the share that fails by age t."""
+        """The two-sided Fisher interval of the share that fails by age t.
+
+        Args:
+            t: An age, or an array.
+            confidence: The level of the bounds.
+
+        Returns:
+            The low and the high bound of F(t).
+
+        >>> import wearout as wo
+        >>> found = wo.fit([410, 620, 750, 900, 900], [1, 1, 1, 0, 0])
+        >>> [round(bound, 2) for bound in found.cdf_bounds(500, 0.9)]
+        [0.04, 0.56]
+        """
         low, high = cdf_bounds(self._problem, self._found, t, scalar("confidence", confidence, OPEN_PROBABILITY))
         return as_values(low), as_values(high)
 
     def quantile_bounds(
         self, share: ArrayLike, confidence: float = 0.95, *, method: IntervalMethod = "fisher", **covariates: ArrayLike
     ) -> tuple[Values, Values]:
-        """The two-sided interval of the age by which this share fails: 0.1 for the B10 life.
+        """The two-sided interval of the age by which a share of the units fails.
 
-        `method` is as in `confidence_interval`. With covariates, give each one's value, or get those at their means.
+        Args:
+            share: That share: 0.1 for the B10 life.
+            confidence: The level of the bounds.
+            method: As in `confidence_interval`.
+            **covariates: The value of each. By default, their means.
+
+        Returns:
+            The low and the high age.
+
+        >>> import wearout as wo
+        >>> found = wo.fit([410, 620, 750, 900, 900], [1, 1, 1, 0, 0])
+        >>> [round(bound) for bound in found.quantile_bounds(0.1, 0.9)]
+        [218, 798]
         """
         problem = self._problem.at(covariates) if covariates else self._problem
         by_ratio = choice("method", method, get_args(IntervalMethod)) != "fisher"
@@ -163,6 +222,16 @@ class Fit(Generic[AnyLaw]):
         """The probability plot: the failures, the fitted law and its bounds, on that law's paper.
 
         With covariates, each age is rescaled to their means. Failure modes get a line each.
+
+        Args:
+            ax: The matplotlib axes to draw on. By default, new ones.
+            confidence: The level of the bounds.
+
+        Returns:
+            The axes.
+
+        >>> import wearout as wo
+        >>> ax = wo.fit([410, 620, 750, 900, 900], [1, 1, 1, 0, 0]).plot()
         """
         from .plots import probability_plot
 
@@ -171,7 +240,15 @@ class Fit(Generic[AnyLaw]):
         return probability_plot(self._problem, self._found, ax, confidence)
 
     def to_frame(self) -> "polars.DataFrame":
-        """A Polars frame with one row for each group."""
+        """The fit as a table.
+
+        Returns:
+            A Polars frame with a row for each group.
+
+        >>> import wearout as wo
+        >>> wo.fit([410, 620, 750, 205, 310], by=["a", "a", "a", "b", "b"]).to_frame()["failures"].to_list()
+        [3.0, 2.0]
+        """
         import polars
 
         size = self._problem.lives.size

@@ -21,7 +21,15 @@ class Tabular:
         return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
 
     def to_frame(self) -> "polars.DataFrame":
-        """The table as a Polars frame."""
+        """The table as a Polars frame.
+
+        Returns:
+            A Polars frame.
+
+        >>> import wearout as wo
+        >>> wo.kaplan_meier([2, 3, 5, 8], [1, 0, 1, 0]).to_frame()["survival"].to_list()
+        [0.75, 0.375]
+        """
         import polars
 
         columns = {

@@ -13,12 +13,15 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from .. import _html
 from .._errors import InputError
 from .._numbers import POSITIVE, Array, scalar, shown
 from .._status import Status
 from ..policies import AgeReplacement, ModifiedBlockReplacement, RunToFailure
 from ..records.fleet_source import Source
-from .portfolio import COLUMNS, Portfolio, read
+from ..report.findings import json_rows
+from ..tables.table import Format
+from .portfolio import COLUMNS, MOST_IN_JSON, FleetResult, Portfolio, read
 from .rows import Batch, statuses
 
 _TOLERANCE = 1e-12
@@ -27,6 +30,7 @@ _LARGEST_MULTIPLIER = 1e15
 _MOST_TRIALS = 200
 _CURVE_POINTS = 20
 _CANDIDATES, _TOP_UPS = 256, 8
+_TOTALS = ("cost_rate", "preventive_cost_rate", "multiplier", "gap")
 _FEW_ROWS = 20_000
 """Up to this many rows, the others are solved again around the assets whose intervals jump."""
 
@@ -250,7 +254,7 @@ def _within(batch: Batch, allowance: Array) -> tuple[Any, Any, Any]:
     return _at(batch, 0.0, min_interval=shortest)
 
 
-class Allocation:
+class Allocation(FleetResult):
     """The intervals that cost least within a budget, and the fleet's totals for each unit of time.
 
     >>> import wearout as wo
@@ -287,6 +291,10 @@ class Allocation:
         )
 
     @cached_property
+    def _fleet(self) -> Portfolio:  # type: ignore[override]
+        return self._problem.fleet
+
+    @cached_property
     def curve(self) -> pl.DataFrame:
         """The least `cost_rate` against the `budget`, with its `multiplier`, up to the budget that needs no cap."""
         free, least = self._problem.free, self._problem.plan(_LARGEST_MULTIPLIER).spent
@@ -301,12 +309,26 @@ class Allocation:
         frame = pl.DataFrame(points, ["budget", "cost_rate", "multiplier"], orient="row")
         return frame.unique("budget", keep="first").sort("budget")
 
+    def _document(self) -> dict[str, Any]:
+        tables = {"curve": self.curve.to_dicts(), "assets": json_rows(self.assets.head(MOST_IN_JSON))}
+        return {"allocation": {name: getattr(self, name) for name in _TOTALS} | tables}
+
+    def _repr_html_(self) -> str:
+        return _html.table([_TOTALS, [getattr(self, name) for name in _TOTALS]]) + _html.frame(self.assets, "Assets")
+
     def __repr__(self) -> str:
-        names = ("cost_rate", "preventive_cost_rate", "multiplier", "gap")
-        return f"Allocation({', '.join(f'{name}={shown(getattr(self, name))}' for name in names)})"
+        return f"Allocation({', '.join(f'{name}={shown(getattr(self, name))}' for name in _TOTALS)})"
 
 
-def allocate(table: Any, budget: float, **values: Any) -> Allocation:
+def allocate(
+    table: Any,
+    budget: float,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    **values: Any,
+) -> Allocation:
     """Every asset's interval for the least total cost, with at most `budget` a unit of time spent on planned work.
 
     The table is that of `forecast`, and needs no ages.
@@ -314,6 +336,7 @@ def allocate(table: Any, budget: float, **values: Any) -> Allocation:
     Args:
         table: A path or a frame with a row for each asset.
         budget: The cap on planned spending, for each unit of time.
+        sheet, encoding, decimal: How a file is written, as in `read_records`.
         **values: One value for a column that the table lacks, or for its empty cells.
 
     Returns:
@@ -325,7 +348,7 @@ def allocate(table: Any, budget: float, **values: Any) -> Allocation:
     [150.0, 300.0]
     """
     budget = scalar("budget", budget, POSITIVE)
-    fleet = read(Source(table, COLUMNS), COLUMNS, values, True)
+    fleet = read(Source(table, COLUMNS, Format(sheet, encoding, decimal)), COLUMNS, values, True)
     allocation = Allocation(fleet, budget)
     fleet.account()
     return allocation

@@ -17,6 +17,7 @@ from distributed.protocol.pickle import dumps
 
 from .. import _core
 from .._errors import InputError, WearoutError
+from .._text import is_command
 from .._threads import get_threads, set_threads
 
 Result = TypeVar("Result")
@@ -78,9 +79,10 @@ def _checked_runner() -> Callable[[bytes], tuple[str | None, Any]]:
 
 
 def connect(address: str) -> Any:
-    # Dask would log a traceback for a lost scheduler, of which the command tells in its own words.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    if is_command():
+        # Dask would log a traceback for a lost scheduler, of which the command tells in its own words.
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         return Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

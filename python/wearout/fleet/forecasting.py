@@ -15,10 +15,12 @@ from .._numbers import NOT_NEGATIVE, POSITIVE, Array, Range, scalar, whole_numbe
 from ..policies import BlockReplacement, ModifiedBlockReplacement, RunToFailure
 from ..records.fleet_source import Source
 from ..records.fleets import Columns
+from ..report.findings import json_rows
+from ..tables.table import Format
 from .budget import Allocation
 from .due import funded, hazard_ahead
 from .portfolio import COLUMNS as POLICY_COLUMNS
-from .portfolio import Portfolio, read
+from .portfolio import MOST_IN_JSON, FleetResult, Portfolio, read
 from .rows import Batch
 
 COLUMNS = POLICY_COLUMNS | Columns(frozenset(["age", "elapsed"]))
@@ -41,7 +43,7 @@ class ForecastOptions:
     seed: int
 
 
-class Forecast:
+class Forecast(FleetResult):
     """What a fleet will need. Each of `failures`, `planned`, `spares` and `spending` has a mean, `_low` and `_high`.
 
     >>> import wearout as wo
@@ -56,7 +58,7 @@ class Forecast:
     total: dict[str, float]
     """The same quantities over all the periods together."""
     runs: int
-    """How many times the fleet was played."""
+    """How many times the fleet was simulated."""
     allocation: Allocation | None
     """The intervals that a `budget` chose."""
 
@@ -128,7 +130,7 @@ class Forecast:
             runs = int(max(min(_USUAL_EVENTS / max(events, 1), _MOST_RUNS, _USUAL_TALLIES / periods), _FEWEST_RUNS))
         if runs * events > _MOST_EVENTS:
             raise InputError(
-                f"{runs:,} runs would play {runs * events:.2g} events, and the limit is 1e11. "
+                f"{runs:,} runs would simulate {runs * events:.2g} events, and the limit is 1e11. "
                 "Give fewer runs or fewer periods."
             )
         return runs
@@ -187,6 +189,15 @@ class Forecast:
             rows[: len(self._ranked[0])] = self._ranked[0]
         return self._fleet.frame(**columns).drop("reason")[rows]
 
+    def _document(self) -> dict[str, Any]:
+        settings = {"confidence": self._settings.confidence, "seed": self._settings.seed, "runs": self.runs}
+        tables = {
+            "total": self.total,
+            "periods": self.periods.to_dicts(),
+            "due": json_rows(self.due.head(MOST_IN_JSON)),
+        }
+        return settings | tables | (self.allocation._document() if self.allocation else {})
+
     def _repr_html_(self) -> str:
         return _html.frame(self.periods, "Periods") + _html.frame(self.due, "Due")
 
@@ -221,6 +232,9 @@ def forecast(
     period_budget: float | None = None,
     runs: int | None = None,
     seed: int = 0,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
     **values: Any,
 ) -> Forecast:
     """The failures, planned replacements, spares and spending of a fleet in each of the periods to come.
@@ -238,6 +252,7 @@ def forecast(
         period_budget: The cap on the first period's planned work.
         runs: How often the fleet is simulated. By default, as often as its size allows in about a second.
         seed: The seed of the simulation.
+        sheet, encoding, decimal: How a file is written, as in `read_records`.
         **values: One value for a column that the table lacks, or for its empty cells.
 
     Returns:
@@ -249,23 +264,10 @@ def forecast(
     >>> ahead.periods["failures"].round(1).to_list(), ahead.total["spares_high"]
     ([4.0, 4.0, 4.0], 18.0)
     """
-    settings = settings_of(period, periods, confidence, budget, period_budget, runs, seed)
-    return Forecast(read(Source(table, COLUMNS), COLUMNS, values, budget is not None), settings)
-
-
-def settings_of(
-    period: float,
-    periods: int,
-    confidence: float,
-    budget: float | None,
-    period_budget: float | None,
-    runs: int | None,
-    seed: int,
-) -> ForecastOptions:
     periods = whole_number("periods", periods, 1, MOST_PERIODS)
     if not isinstance(seed, int | np.integer) or not 0 <= seed < 2**64:
         raise InputError(f"seed is {seed!r}. Give a whole number from 0 to 2**64 - 1.")
-    return ForecastOptions(
+    settings = ForecastOptions(
         scalar("period", period, Range(POSITIVE.low, 1e300, POSITIVE.description)),
         periods,
         scalar("confidence", confidence, _CONFIDENCE),
@@ -274,3 +276,5 @@ def settings_of(
         None if runs is None else whole_number("runs", runs, 10, MOST_TALLIES // periods),
         int(seed),
     )
+    source = Source(table, COLUMNS, Format(sheet, encoding, decimal))
+    return Forecast(read(source, COLUMNS, values, budget is not None), settings)

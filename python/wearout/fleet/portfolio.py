@@ -1,20 +1,22 @@
 """A fleet held in memory, in which each row has a policy of its own."""
 
-from collections.abc import Callable, Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 from operator import or_
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from .._errors import InputError, warn
 from .._numbers import Array
-from .._text import counted, listed
+from .._text import counted, is_command, listed
 from ..policies import AgeReplacement, BlockReplacement, MinimalRepair, ModifiedBlockReplacement, RunToFailure
 from ..records.fleet_source import Source
 from ..records.fleets import Columns, set_aside
 from ..renewal.stock import UNITS
+from ..report.findings import plain
 from .rows import Batch, Rows, batch_of, extended, groups_for
 from .signatures import checked_values, law_columns, policy_named, signature_of
 
@@ -23,10 +25,22 @@ _NOT_FORECAST = ("slip", "running_cost", *sorted(law_columns("slip_").numbers))
 COLUMNS = reduce(
     or_, (signature_of(kind).columns() for kind in POLICIES), Columns(frozenset(["units"]), frozenset(["policy"]))
 )
+MOST_IN_JSON = 1000
+
+
+class Reading(NamedTuple):
+    """The name of a table, what was decided in reading it, and its columns that are no arguments."""
+
+    name: str
+    notes: Sequence[str]
+    labels: Sequence[str]
 
 
 class Portfolio:
     """The rows as `batches`, each of which one call solves. `units` is the number of like assets in a row."""
+
+    # A fleet that an earlier version pickled has no account of its reading.
+    reading = Reading("the table", (), ())
 
     def __init__(self, frame: pl.DataFrame, values: Mapping[str, Any]) -> None:
         self.rows = Rows(frame, values)
@@ -70,9 +84,48 @@ class Portfolio:
             reason = self.rows.reasons()[int(bad[0])]
             if bad.size == self.rows.frame.height:
                 raise InputError(f"No row can be used. The first: {reason}.")
-            warn(
-                f"The totals leave out {counted(bad.size, 'invalid row')}. The first is asset {bad[0] + 1:,}: {reason}."
-            )
+            # The command lists them in a section of their own.
+            if not is_command():
+                left_out = counted(bad.size, "invalid row")
+                warn(f"The totals leave out {left_out}. The first is asset {bad[0] + 1:,}: {reason}.")
+
+
+class FleetResult(ABC):
+    """What a forecast and an allocation say of their table."""
+
+    _fleet: Portfolio
+
+    @property
+    def rows(self) -> int:
+        """The number of rows that were read."""
+        return self._fleet.rows.frame.height
+
+    @property
+    def reasons(self) -> dict[str, int]:
+        """The number of rows that the totals leave out for each reason, the commonest first."""
+        return dict(
+            self._fleet.rows.reasons().drop_nulls().value_counts().sort("count", "reason", descending=True).rows()
+        )
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed or decided in reading."""
+        return list(self._fleet.reading.notes)
+
+    @abstractmethod
+    def _document(self) -> dict[str, Any]: ...
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `wearout forecast` prints with `--json`. Lists of assets stop at 1,000 rows.
+
+        Returns:
+            A dict of JSON's own types.
+
+        >>> import wearout as wo
+        >>> wo.allocate("examples/fleet.csv", budget=8).to_dict()["rows"]
+        8
+        """
+        return dict(plain({"rows": self.rows, "reasons": self.reasons, "notes": self.notes} | self._document()))
 
 
 def read(source: Source, columns: Columns, values: Mapping[str, Any], choose_intervals: bool) -> Portfolio:
@@ -83,4 +136,7 @@ def read(source: Source, columns: Columns, values: Mapping[str, Any], choose_int
     if choose_intervals and "interval" in frame.columns:
         # The intervals in use stay in the result, as input_interval.
         frame = set_aside(frame, "interval")
-    return Portfolio(frame, values)
+    fleet, arguments = Portfolio(frame, values), columns.numbers | columns.words
+    labels = [name for name in source.header() if name not in arguments]
+    fleet.reading = Reading(source.name, source.remarks(values), labels)
+    return fleet

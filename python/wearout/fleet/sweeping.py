@@ -4,25 +4,28 @@ import os
 import sys
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import polars as pl
 
 from .._errors import InputError
 from .._numbers import whole_number
 from .._status import Status
-from .._text import printable
+from .._text import is_command, option, printable, without_secrets
 from ..policies import Policy
 from ..records.fleet_source import Piece, Source
+from ..report.findings import json_rows, plain
+from ..tables.frames import is_dask
 from ..tables.limits import MAX_ROWS, check_limit
 from ..tables.output import TABLE_SUFFIXES, check_destination, check_suffix
 from ..tables.parts import RemoteRows
 from ..tables.remote import Url
 from ..tables.sink import write_stream
+from ..tables.table import Format
 from .partitions import Folder, RemoteFolder, manifest
 from .scenarios import Job
 from .signatures import checked_values
@@ -30,7 +33,7 @@ from .signatures import checked_values
 Result = TypeVar("Result")
 PARTITION_ROWS = 1_000_000
 _PIECE_ROWS = 1 << 19
-_MOST_REASONS = 100
+_MOST_REASONS, _MOST_PRINTED = 100, 100_000
 
 
 @dataclass
@@ -49,6 +52,15 @@ class Tally:
         statuses, reasons = (cells.drop_nulls().value_counts().rows() if cells.count() else [] for cells in given)
         self.add(Tally(Counter(dict(statuses)), Counter(dict(reasons))))
         return frame
+
+
+class Inputs(NamedTuple):
+    """What a sweep was given: the table's name, its columns that are fixed arguments, and where the rows went."""
+
+    name: str = "the table"
+    scenarios: int = 1
+    arguments: Sequence[str] = ()
+    output: str | None = None
 
 
 class Sweep:
@@ -71,6 +83,7 @@ class Sweep:
     """The rows that an interrupted run had already written."""
     notes: list[str]
     """What was assumed or decided in reading."""
+    _inputs = Inputs()
 
     def __init__(self, tally: Tally, result: pl.DataFrame | Path | Url, notes: list[str], resumed: int = 0) -> None:
         self.rows, self.resumed, self.notes, self._result = tally.statuses.total(), resumed, notes, result
@@ -78,7 +91,16 @@ class Sweep:
         self.reasons = dict(sorted(tally.reasons.items(), key=lambda item: (-item[1], item[0])))
 
     def to_frame(self) -> pl.DataFrame:
-        """The result as a Polars frame. One that was written as Parquet is read back."""
+        """The rows of the result. Those that were written as Parquet are read back.
+
+        Returns:
+            A Polars frame: the table, with each row's `interval`, `cost_rate`, `saving`, `status` and `reason`.
+
+        >>> import wearout as wo
+        >>> done = wo.sweep({"shape": [2.5, 1], "scale": 1000}, "age_replacement", preventive_cost=1, failure_cost=5)
+        >>> done.to_frame()["interval"].round().to_list()
+        [493.0, inf]
+        """
         if isinstance(self._result, pl.DataFrame):
             return self._result
         place = self._result
@@ -88,6 +110,21 @@ class Sweep:
         if isinstance(place, Url):
             return pl.read_parquet(place.read()) if is_file else RemoteRows.scan(place, place.files()).collect()
         return pl.read_parquet(place, glob=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with `--json`: the account, and the `output` or else the `results`.
+
+        Returns:
+            A dict of JSON's own types.
+
+        >>> import wearout as wo
+        >>> done = wo.sweep({"shape": [2.5, 1], "scale": 1000}, "age_replacement", preventive_cost=1, failure_cost=5)
+        >>> [row["status"] for row in done.to_dict()["results"]]
+        ['OPTIMAL', 'RUN_TO_FAILURE']
+        """
+        account = {name: getattr(self, name) for name in ("rows", "statuses", "reasons", "resumed", "notes")}
+        output = self._inputs.output
+        return dict(plain(account | ({"output": output} if output else {"results": json_rows(self.to_frame())})))
 
     def __repr__(self) -> str:
         return f"Sweep(rows={self.rows}, {', '.join(f'{name}={n}' for name, n in self.statuses.items() if n)})"
@@ -101,6 +138,9 @@ def sweep(
     output: str | os.PathLike[str] | None = None,
     client: Any = None,
     partition_rows: int = PARTITION_ROWS,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
     **values: Any,
 ) -> Sweep:
     """Optimises a policy for each row of a table, under every combination of the values in `vary`.
@@ -111,8 +151,9 @@ def sweep(
         policy: A policy's name or class. Of several, each row gets the cheapest.
         vary: For each argument, the values to try.
         output: A path or a URL: a file, or a folder of partitions if it has no extension.
-        client: A `distributed.Client`, to run on its cluster.
+        client: A `distributed.Client` or the address of a scheduler, to run on that cluster.
         partition_rows: The most rows in a partition.
+        sheet, encoding, decimal: How a file is written, as in `read_records`.
         **values: Arguments that stand in for missing columns and empty cells.
 
     Returns:
@@ -125,7 +166,22 @@ def sweep(
     [493.0, 355.0, 323.0, 263.0]
     """
     job = job_of(policy, vary or {}, values)
-    return run(Source(table, job.columns, client=client), job, output, client, partition_rows)
+    form, is_address = Format(sheet, encoding, decimal), isinstance(client, str)
+    # A file is read before any connection is made, so that a fault in it shows at once.
+    source = None if is_dask(table) else Source(table, job.columns, form)
+    if source and is_command() and not output and (total := source.size * job.scenarios) > _MOST_PRINTED:
+        raise InputError(f"{total:,} rows are too many to print. Give {option('output')}.")
+    with cluster().connect(client) if is_address else nullcontext(client) as client:
+        source = source or Source(table, job.columns, form, client)
+        done = _run(source, job, output, client, partition_rows)
+    arguments = set(source.header()) & (job.columns.numbers | job.columns.words)
+    done._inputs = Inputs(
+        source.name,
+        job.scenarios,
+        sorted(arguments - {*job.vary, "interval"}),
+        without_secrets(str(output)) if output else None,
+    )
+    return done
 
 
 def job_of(policy: Any, vary: Mapping[str, Any], values: Mapping[str, Any]) -> Job:
@@ -134,7 +190,7 @@ def job_of(policy: Any, vary: Mapping[str, Any], values: Mapping[str, Any]) -> J
     return Job.of(policy, vary, checked_values(values, Job.of(policy, {}, {}).columns))
 
 
-def run(
+def _run(
     source: Source, job: Job, destination: str | os.PathLike[str] | None, client: Any, partition_rows: int
 ) -> Sweep:
     source.check_units([*job.values, *job.vary])

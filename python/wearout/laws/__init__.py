@@ -1,7 +1,6 @@
 """Life laws."""
 
-from .base import Law
-from .discrete import Discrete
+from .base import Discrete, Law
 from .mixture import Mixture
 from .parametric import Exponential, Gamma, Gompertz, LimitedWeibull, LogLogistic, Lognormal, Normal, Weibull
 

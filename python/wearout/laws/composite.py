@@ -10,10 +10,9 @@ from .._core.laws import Table, tables
 from .._errors import InputError
 from .._native import PackedLaw, Recipe, shape_of
 from .._numbers import Numbers, Shape, common_shape, unwrapped
-from .base import Law
-from .discrete import Discrete
+from .base import Discrete, Law, TableLaw
 from .from_scipy import as_law
-from .tables import Listed, TableLaw
+from .tables import Listed
 
 _MOST_SHOWN = 6
 

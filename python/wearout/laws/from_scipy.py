@@ -12,9 +12,8 @@ import numpy as np
 from .._core import laws as core
 from .._errors import InputError, warn
 from .._numbers import Array, place
-from .base import MOST_PERIODS, Law
-from .discrete import Discrete
-from .tables import Listed, TableLaw
+from .base import MOST_PERIODS, Discrete, Law, TableLaw
+from .tables import Listed
 
 _TOLERANCE = 1e-12
 _WORST_ACCEPTED = 1e-8

@@ -14,7 +14,9 @@ from .composite import Composite, listing, named_parts
 
 
 class Mixture(Composite):
-    """Each unit comes from one of several populations, such as a weak batch among sound ones: F = Σ wᵢ·Fᵢ.
+    """Each unit comes from one of several populations, such as a weak batch among sound ones.
+
+    F = Σ wᵢ·Fᵢ (Meeker and Escobar, 1998).
 
     Args:
         laws: The life distribution of each population. Array parameters describe a fleet.

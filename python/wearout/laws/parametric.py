@@ -85,8 +85,9 @@ class Weibull(Parametric):
 
 
 class LimitedWeibull(Parametric):
-    """A limited failure population: F is `share` times a Weibull's F, and the other units never fail.
+    """A limited failure population: only a share of the units can fail at all.
 
+    F(t) = share·(1 − exp(−(t/scale)^shape)) (Meeker and Escobar, 1998).
     The mean life is infinite, so in the long run failures cost nothing and no planned replacement pays.
 
     Args:
@@ -120,7 +121,7 @@ class LimitedWeibull(Parametric):
 class Exponential(Parametric):
     """A constant failure rate: age does not matter.
 
-    R(t) = exp(−rate·t).
+    R(t) = exp(−rate·t) (Meeker and Escobar, 1998).
 
     Args:
         rate: Failures for each unit of time: 1/MTTF.
@@ -144,6 +145,13 @@ class Exponential(Parametric):
     def from_b10(cls, b10: ArrayLike, cycle_rate: ArrayLike) -> Self:
         """The law of a part rated for `b10` cycles, at `cycle_rate` cycles in a unit of time: 0.1·cycle_rate/b10.
 
+        Args:
+            b10: The cycles by which a tenth of the parts fail.
+            cycle_rate: The cycles in a unit of time.
+
+        Returns:
+            The law, in that unit of time.
+
         >>> import wearout as wo
         >>> wo.Exponential.from_b10(2_000_000, cycle_rate=10)
         Exponential(rate=5e-07)
@@ -155,6 +163,12 @@ class Exponential(Parametric):
     @classmethod
     def from_fit_rate(cls, fit_rate: ArrayLike) -> Self:
         """The law, in hours, of a part rated in FIT: failures in 10⁹ hours.
+
+        Args:
+            fit_rate: The failures in 10⁹ hours.
+
+        Returns:
+            The law.
 
         >>> import wearout as wo
         >>> wo.Exponential.from_fit_rate(250)
@@ -180,7 +194,7 @@ class _ShapeAndScale(Parametric):
 class Gamma(_ShapeAndScale):
     """The time to the `shape`-th shock, when shocks come `scale` apart on average.
 
-    The density is proportional to t^(shape − 1)·exp(−t/scale).
+    f(t) = (t/scale)^(shape − 1)·exp(−t/scale)/(scale·Γ(shape)) (Meeker and Escobar, 1998).
 
     Args:
         shape: Above 1, the hazard rises towards 1/scale.
@@ -196,7 +210,9 @@ class Gamma(_ShapeAndScale):
 
 
 class LogLogistic(_ShapeAndScale):
-    """R(t) = 1/(1 + (t/scale)^shape). For a shape above 1 the hazard rises, and then falls to 0.
+    """For a shape above 1 the hazard rises, and then falls to 0.
+
+    R(t) = 1/(1 + (t/scale)^shape) (Meeker and Escobar, 1998).
 
     Args:
         shape: A higher one gives lives that vary less.
@@ -212,7 +228,9 @@ class LogLogistic(_ShapeAndScale):
 
 
 class Gompertz(_ShapeAndScale):
-    """H(t) = shape·(e^(t/scale) − 1): the hazard grows e-fold in each `scale`.
+    """The hazard grows e-fold in each `scale`.
+
+    H(t) = shape·(e^(t/scale) − 1) (Meeker and Escobar, 1998).
 
     Args:
         shape: The hazard of a new unit, times the scale.
@@ -238,7 +256,7 @@ class _MuAndSigma(Parametric):
 class Lognormal(_MuAndSigma):
     """The logarithm of the life is normal, with mean `mu` and deviation `sigma`.
 
-    F(t) = Φ((ln t − mu)/sigma).
+    F(t) = Φ((ln t − mu)/sigma) (Meeker and Escobar, 1998).
 
     Args:
         mu: The mean of ln t. The median life is exp(mu).
@@ -256,7 +274,7 @@ class Lognormal(_MuAndSigma):
 class Normal(_MuAndSigma):
     """The normal law truncated at 0. `mu` and `sigma` are those of the law before truncation.
 
-    R(t) = Φ((mu − t)/sigma)/Φ(mu/sigma).
+    R(t) = Φ((mu − t)/sigma)/Φ(mu/sigma) (Barlow and Proschan, 1965).
 
     Args:
         mu: The mean.

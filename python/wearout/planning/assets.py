@@ -19,13 +19,13 @@ from ..laws import Law
 from ..laws.parametric import Parametric
 from ..laws.stacking import one_of
 from ..records import Records
-from ..records.moments import YEAR_DAYS
 from ..systems import Series
+from ..tables.vocabulary import HOURS, YEAR_DAYS
 from .comparison import AGE, MODIFIED_BLOCK, RUN_TO_FAILURE, Comparison
 from .model import GroupPlan, Option
 
-_DAYS = {"minutes": 1 / 1440, "h": 1 / 24, "days": 1.0, "weeks": 7.0, "months": YEAR_DAYS / 12, "years": YEAR_DAYS}
-YEAR_OF_HOURS = YEAR_DAYS * 24
+_DAYS = {unit: hours / 24 for unit, hours in HOURS.items()}
+YEAR_OF_HOURS = HOURS["years"]
 _FIRST = ("asset", "component", "position", "group")
 _LAST = ("policy", "interval", "min_age", "cost_rate", "run_to_failure_cost_rate", "evidence")
 

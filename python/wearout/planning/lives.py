@@ -81,7 +81,18 @@ class RecordsFit(Findings):
         self._fitted, self._unit = [fit for fit in fits if not fit.error], records.time_unit
 
     def group(self, label: str | None = None) -> Fit[Any]:
-        """The `Fit` of one group, which is that of its modes if it has any. A single group needs no label."""
+        """The `Fit` of one group, which is that of its modes if it has any.
+
+        Args:
+            label: The group's name. A single group needs none.
+
+        Returns:
+            The fit, with its law, bounds and plot.
+
+        >>> import wearout as wo
+        >>> wo.fit_records("examples/pump_log.csv").group("Seal").law.name
+        'weibull'
+        """
         chosen = [fit for fit in self._fits if label in (None, fit.group)]
         if len(chosen) != 1:
             known = listed(quoted(fit.group) for fit in self._fits)
@@ -104,7 +115,15 @@ class RecordsFit(Findings):
         return known[fit.group]._asdict() if fit.group in known else {}
 
     def to_frame(self) -> pl.DataFrame:
-        """A row for each group: its law, the range of each parameter, and its B10 life with a range."""
+        """A row for each group: its law, the range of each parameter, and its B10 life with a range.
+
+        Returns:
+            A Polars frame, as `--output` writes it.
+
+        >>> import wearout as wo
+        >>> round(wo.fit_records("examples/cylinder_liners.csv").to_frame()["b10"].item())
+        12203
+        """
         rows = []
         for fit in self._fits:
             row = laws.law_cells(fit) | self._availability(fit)
@@ -119,7 +138,17 @@ class RecordsFit(Findings):
         return laws.frame_of(rows)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The probability plot. With several groups, the share of each that survives."""
+        """The probability plot. With several groups, the share of each that survives.
+
+        Args:
+            ax: The matplotlib axes to draw on. By default, new ones.
+
+        Returns:
+            The axes.
+
+        >>> import wearout as wo
+        >>> ax = wo.fit_records("examples/cylinder_liners.csv").plot()
+        """
         import numpy as np
 
         from ..report.figures import finish, label

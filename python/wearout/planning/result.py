@@ -105,12 +105,31 @@ class Plan(Reported):
         return [group for group in self._ranked if not group.error]
 
     def to_frame(self) -> pl.DataFrame:
-        """A row for each group, ranked by saving: its law, `policy`, `interval`, ranges, `saving` and `evidence`."""
+        """A row for each group, ranked by saving: its law, `policy`, `interval`, ranges, `saving` and `evidence`.
+
+        Returns:
+            A Polars frame, as `--output` writes it.
+
+        >>> import wearout as wo
+        >>> plan = wo.plan("examples/cylinder_liners.csv", preventive_cost=20_000, failure_cost=80_000, resamples=0)
+        >>> round(plan.to_frame()["saving"].item(), 2)
+        0.38
+        """
         return documents.frame(self._ranked)
 
     def plot(self, ax: "Axes | None" = None, *, group: str | None = None) -> "Axes":
-        """The cost of each policy against its interval. With several groups, their savings or their schedule's
-        calendar, unless one is named.
+        """The cost of each policy against its interval. With several groups, their savings or their calendar.
+
+        Args:
+            ax: The matplotlib axes to draw on. By default, new ones.
+            group: The name of one group, to draw its costs.
+
+        Returns:
+            The axes.
+
+        >>> import wearout as wo
+        >>> plan = wo.plan("examples/cylinder_liners.csv", preventive_cost=20_000, failure_cost=80_000, resamples=0)
+        >>> ax = plan.plot()
         """
         from .figures import draw_calendar, draw_costs, draw_savings
 

@@ -55,6 +55,10 @@ def ageless_failures(records: Records) -> pl.Series | None:
     return records._ageless
 
 
+def sample_history(records: Records, asset: str | None) -> pl.DataFrame:
+    return records._sample_history(asset)
+
+
 def headline(records: Records) -> str:
     return records._headline()
 

@@ -9,7 +9,7 @@ from .._errors import InputError
 from .._numbers import Array
 from .._text import listed, option, quoted
 from ..tables.table import NO_COLUMN
-from ..tables.vocabulary import HOURS
+from ..tables.vocabulary import HOURS, YEAR_DAYS
 from . import headers
 from .choices import doubt
 from .evidence import MARGIN, NEVER, Evidence, weigh
@@ -172,7 +172,7 @@ def _beside_dates(context: _Context, date: Profile, column: Profile) -> tuple[fl
         if ratio > 3 and not context.names_survivors and (after >= before).all():
             return -12, ""  # It is older than the last change, so it is the asset's age.
         return 4 * bool(not context.names_work and ratio > 0.25), ""
-    is_long = np.nanmax(date.moments) - np.nanmin(date.moments) > 365 and len(column.known) > _FEWEST_GAPS
+    is_long = np.nanmax(date.moments) - np.nanmin(date.moments) > YEAR_DAYS and len(column.known) > _FEWEST_GAPS
     is_brief = hours and np.median(column.known) * hours < _LONGEST_JOB_HOURS and unit is not None
     return -6 * bool(is_long and is_brief and not is_life and not context.names_survivors), ""
 

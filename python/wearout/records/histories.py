@@ -5,8 +5,9 @@ import polars as pl
 from .._text import counted, listed, option, quoted
 from ..tables.dates import date_text
 from ..tables.table import Table
+from ..tables.vocabulary import YEAR_DAYS
 from .events import RENEWALS, Log
-from .moments import YEAR_DAYS, moment
+from .moments import moment
 from .profile import Survey
 from .words import Kind
 

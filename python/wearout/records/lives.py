@@ -8,10 +8,10 @@ from .._errors import InputError
 from .._text import counted, listed, option, quoted
 from ..tables.dates import date_text
 from ..tables.table import NO_COLUMN, Table
-from ..tables.vocabulary import Role, key_of
+from ..tables.vocabulary import YEAR_DAYS, Role, key_of
 from . import headers
 from .choices import doubt
-from .moments import YEAR_DAYS, is_dated, moment, read_days, read_years
+from .moments import is_dated, moment, read_days, read_years
 from .profile import Survey
 from .words import Kind
 

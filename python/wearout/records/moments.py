@@ -6,9 +6,7 @@ from .._errors import InputError
 from .._text import option, quoted
 from ..tables.table import Table
 from . import headers
-from .profile import NO_YEAR, YEARS, Survey
-
-YEAR_DAYS = 365.25
+from .profile import NO_YEAR, YEARS, Survey, middle_of
 
 
 def is_dated(survey: Survey, column: str) -> bool:
@@ -23,7 +21,7 @@ def read_days(survey: Survey, column: str, *, required: bool = True) -> pl.Serie
     if not survey[column].is_year:
         return table.dates(column, required=required)
     table.note(f"{quoted(column)} gives only the year, so the middle of that year was taken.")
-    return (read_years(table, column, required=required) - 1969.5) * YEAR_DAYS
+    return middle_of(read_years(table, column, required=required))
 
 
 def read_years(table: Table, column: str, *, required: bool) -> pl.Series:

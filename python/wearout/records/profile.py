@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 import polars as pl
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from .._numbers import Array
 from ..tables.table import Table
+from ..tables.vocabulary import YEAR_DAYS
 from . import headers
 from .choices import Choices
 from .words import NO, YES, Kind, code_of, kind_of
@@ -21,6 +23,12 @@ _MOST_WORDS = 60
 YEARS = (1800, 2199)
 NO_YEAR = [0.0, 9999.0]
 """What registers write for a year that has not come."""
+_Years = TypeVar("_Years", Array, pl.Series)
+
+
+def middle_of(years: _Years) -> _Years:
+    """The middle of each year of the calendar, in days since 1970."""
+    return (years - 1969.5) * YEAR_DAYS
 
 
 class Profile:
@@ -157,7 +165,7 @@ class Profile:
         if self.is_date:
             return self._days(rows)
         numbers = self._table.peek_numbers(self.name, rows).to_numpy()
-        return np.where(np.isin(numbers, NO_YEAR), np.nan, numbers - 1969.5) * 365.25 if self.is_year else numbers
+        return middle_of(np.where(np.isin(numbers, NO_YEAR), np.nan, numbers)) if self.is_year else numbers
 
     def _days(self, rows: Rows) -> Array:
         return self._table.peek_dates(self.name, rows).to_numpy()

@@ -30,7 +30,7 @@ from .snapshots import read_snapshots
 from .status import check_no_status, find_mode, find_status, read_kinds
 from .words import Kind
 
-_FORMAT = ("sheet", "encoding", "decimal", "date_order")
+FORMAT = ("sheet", "encoding", "decimal", "date_order")
 
 
 def read_records(
@@ -122,9 +122,9 @@ def read_records(
 
 def open_with(source: object, options: dict[str, Any]) -> tuple[Table, Choices]:
     """The table and the choices, from the options of `read_records` other than `assets`."""
-    form = Format(*(options.get(name) for name in _FORMAT))
+    form = Format(*(options.get(name) for name in FORMAT))
     return open_records(
-        source, form, Choices.of({name: value for name, value in options.items() if name not in _FORMAT})
+        source, form, Choices.of({name: value for name, value in options.items() if name not in FORMAT})
     )
 
 

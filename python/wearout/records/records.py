@@ -154,8 +154,11 @@ class Records:
         rows = rows or [(column, role, "") for role, column in self.columns.items()]
         return pl.DataFrame(rows, dict.fromkeys(("column", "role", "reason"), pl.String), orient="row")
 
-    def history(self) -> pl.DataFrame:
+    def history(self, asset: str | None = None) -> pl.DataFrame:
         """Every life as it was understood, with the rows that it came from.
+
+        Args:
+            asset: Only the lives of this asset.
 
         Returns:
             A frame that `read_records` reads back to the same records. It also has the lives of unknown length.
@@ -169,10 +172,53 @@ class Records:
             raise InputError(
                 "These records were stored by an earlier version, without their history. Read the file again."
             )
-        return export(self._found)
+        lives = export(self._found)
+        if asset is None:
+            return lives
+        names = lives["asset"].drop_nulls().unique().sort() if "asset" in lives.columns else pl.Series(dtype=pl.String)
+        if asset not in names:
+            known = f"Their assets are {listed(map(quoted, names))}" if len(names) else "They name none"
+            raise InputError(f"The records have no asset {quoted(asset)}. {known}.", argument="asset")
+        return lives.filter(asset=asset)
+
+    def to_dict(self, asset: str | None = None) -> dict[str, Any]:
+        """What `wearout records` prints with `--json`: the account, the roles, and up to 1,000 lives of one asset.
+
+        Args:
+            asset: The asset whose history is given. By default, the one that has most lives.
+
+        Returns:
+            A dict of JSON's own types.
+
+        >>> import wearout as wo
+        >>> wo.read_records("examples/cylinder_liners.csv").to_dict()["records"]["columns"]
+        {'time': 'hours', 'status': 'status'}
+        """
+        lives = self._sample_history(asset).head(1000)
+        rows = lives.with_columns(pl.col("^date$").cast(pl.String)).to_dicts()
+        return {"records": self._summary(), "roles": self.roles.to_dicts(), "history": rows}
+
+    def _sample_history(self, asset: str | None) -> pl.DataFrame:
+        """The lives of this asset, or else of the one that has most. If none has several, all of them."""
+        lives = self.history(asset)
+        if (
+            asset is not None
+            or "asset" not in lives.columns
+            or (names := lives["asset"].drop_nulls()).is_unique().all()
+        ):
+            return lives
+        return lives.filter(asset=names.mode().min())
 
     def to_frame(self) -> pl.DataFrame:
-        """The records as a Polars frame. `row` is the source's row, and null for a part that a log leaves running."""
+        """The records as a table. `row` is the source's row, and null for a part that a log leaves running.
+
+        Returns:
+            A Polars frame with a row for each life.
+
+        >>> import wearout as wo
+        >>> wo.read_records({"Hours": [410, 950], "Status": ["F", "S"]}).to_frame().select("time", "failed").rows()
+        [(410.0, True), (950.0, False)]
+        """
         return self._lives.drop("socket", strict=False)
 
     def __len__(self) -> int:

@@ -46,6 +46,8 @@ def stochastic(name: str, values: Array) -> Array:
 class MarkovChain:
     """A chain in which `matrix[i, j]` is the probability of a step from state i to state j.
 
+    After n steps, the distribution is p(n) = p(0)·Pⁿ (Howard, 1960).
+
     Args:
         matrix: Square, with rows that add up to 1.
 
@@ -65,7 +67,18 @@ class MarkovChain:
 
     @classmethod
     def from_law(cls, life: Discrete) -> Self:
-        """The chain of a life table's ages, in periods: a unit fails back to age 0, or grows one period older."""
+        """The chain of a life table's ages, in periods: a unit fails back to age 0, or grows one period older.
+
+        Args:
+            life: A `Discrete` law.
+
+        Returns:
+            The chain, with a state for each period.
+
+        >>> import wearout as wo
+        >>> wo.MarkovChain.from_law(wo.Discrete([0.2, 0.8])).matrix.tolist()
+        [[0.2, 0.8], [1.0, 0.0]]
+        """
         if not isinstance(life, Discrete) or life._shape:
             raise InputError(f"life is {life!r}. Give one life table, such as law.discretize(step).")
         states = round(float(life.ppf(1)) / life.step)
@@ -76,7 +89,19 @@ class MarkovChain:
         return cls(matrix)
 
     def power(self, steps: int) -> Array:
-        """The probabilities of each move in this many steps."""
+        """The probabilities of each move in this many steps.
+
+        Args:
+            steps: A whole number, 0 or more.
+
+        Returns:
+            The matrix to that power.
+
+        >>> import wearout as wo
+        >>> chain = wo.MarkovChain([[0.9, 0.1], [0.4, 0.6]])
+        >>> chain.power(2).round(2).tolist()
+        [[0.85, 0.15], [0.6, 0.4]]
+        """
         power, square = np.eye(len(self.matrix)), self.matrix
         for position, bit in enumerate(reversed(f"{whole_number('steps', steps, 0, 2**53):b}")):
             if position:
@@ -88,7 +113,20 @@ class MarkovChain:
         return power
 
     def distribution(self, steps: int, start: ArrayLike = 0) -> Array:
-        """The probability of each state after this many steps. `start` is a state, or a distribution."""
+        """The probability of each state after this many steps.
+
+        Args:
+            steps: A whole number, 0 or more.
+            start: The first state, or the probability of each.
+
+        Returns:
+            A probability for each state.
+
+        >>> import wearout as wo
+        >>> chain = wo.MarkovChain([[0.9, 0.1], [0.4, 0.6]])
+        >>> chain.distribution(2, start=1)
+        array([0.6, 0.4])
+        """
         states, steps = len(self.matrix), whole_number("steps", steps, 0, 2**53)
         current = floats("start", start)
         if current.ndim == 0:
@@ -114,7 +152,16 @@ class MarkovChain:
         return sorted(classes, key=lambda states: states[0])
 
     def stationary(self) -> Array:
-        """The long-run share of the steps that the chain spends in each state."""
+        """The long-run share of the steps that the chain spends in each state.
+
+        Returns:
+            A share for each state.
+
+        >>> import wearout as wo
+        >>> chain = wo.MarkovChain([[0.9, 0.1], [0.4, 0.6]])
+        >>> chain.stationary()
+        array([0.8, 0.2])
+        """
         recurrent, *others = self._closed_classes
         if others:
             raise InputError(
@@ -126,7 +173,15 @@ class MarkovChain:
         return shares
 
     def mean_time_to_absorption(self) -> Array:
-        """The mean number of steps from each state to an absorbing one. It is `inf` where that is not certain."""
+        """The mean number of steps from each state to an absorbing one. It is `inf` where that is not certain.
+
+        Returns:
+            A mean for each state.
+
+        >>> import wearout as wo
+        >>> wo.MarkovChain([[0.9, 0.1, 0], [0, 0.8, 0.2], [0, 0, 1]]).mean_time_to_absorption()
+        array([15.,  5.,  0.])
+        """
         from scipy.sparse import csgraph
 
         absorbing = [states[0] for states in self._closed_classes if len(states) == 1]

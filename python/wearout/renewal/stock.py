@@ -49,7 +49,18 @@ class Spares:
     _at_most: Array
 
     def cdf(self, stock: ArrayLike) -> Any:
-        """The probability that this stock is enough."""
+        """The probability that this stock is enough.
+
+        Args:
+            stock: A number of spares, or an array.
+
+        Returns:
+            The probability that the need is at most that.
+
+        >>> import wearout as wo
+        >>> wo.spares(wo.Exponential(0.5), horizon=2).cdf([0, 1, 2]).round(4)
+        array([0.3679, 0.7358, 0.9197])
+        """
         rows = np.floor(checked("stock", stock, NOT_NEGATIVE)) - self._least
         found = self._at_most[np.clip(rows, 0, len(self._at_most) - 1).astype(int)]
         return unwrapped(np.where(rows < 0, 0.0, found))
@@ -99,6 +110,8 @@ def spares(
     Each element of `life`, `units`, `ages` and `interval` is a kind of socket, and all draw on the one stock.
     `life` may also be a list of laws. `ages` are those of the units now in service, and `interval` is the age at
     which a unit is replaced if it has not failed.
+
+    The need is N = ΣNᵢ, a convolution of the sockets' renewal counts (Cox, 1962).
 
     Args:
         life: The life distribution of each kind of socket.

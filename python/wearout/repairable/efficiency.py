@@ -126,13 +126,19 @@ def maintenance_efficiency(
 
     The records are those of `fit_repairable`.
 
+    M is the curve of failures before a maintenance, and W that curve carried on as if none had been done. ω is the
+    least-squares solution of M_next = M + ω·(W − M).
+
     Args:
-        unit, time, failed, preventive: The records.
+        unit, time, failed, preventive, count: The records.
         confidence: The level of the ranges.
         level: The kind of each preventive action. Other rows may hold anything.
         cost: The cost of each preventive action, or NaN where it is unknown.
         memory: How many intervals back the curve of failures is fitted. `inf` goes back to when the units were new.
         tolerance: An ω so close to 0 is rated as good as new, and so close to 1 as bad as old.
+
+    Returns:
+        A row for each maintenance, with its `omega` and `rating`.
 
     >>> import wearout as wo
     >>> wo.maintenance_efficiency(

@@ -32,6 +32,9 @@ def fit_repairable(
 ) -> RepairableFit:
     """Fits a Weibull intensity, and the effect of repairs and of preventive work, to the histories of some units.
 
+    Under minimal repair, the mean failures by time t are M(t) = (t/scale)^shape (Crow, 1974). "ara" takes that
+    intensity at a virtual age (Kijima, 1989), and "ari" reduces the intensity itself (Doyen and Gaudoin, 2004).
+
     Args:
         unit: The unit of each row, or `None` if there is only one.
         time: The unit's time since new. Rows may come in any order.
@@ -47,6 +50,9 @@ def fit_repairable(
             spell ends as above. Work between spells is unknown, so only the power law can be fitted.
         efficiency: The share that a repair removes, if it is known.
         preventive_efficiency: The share that a preventive action removes, if it is known.
+
+    Returns:
+        The law, the efficiencies, the test for a trend, and the means to bound and plot them.
 
     >>> import wearout as wo
     >>> found = wo.fit_repairable(["A"] * 4 + ["B"] * 3, [420, 710, 880, 1000, 560, 930, 1000], [1, 1, 1, 0, 1, 1, 0])

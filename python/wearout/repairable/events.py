@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError
-from .._numbers import NOT_NEGATIVE, Array, Range
+from .._numbers import NOT_NEGATIVE, Array, Range, check_pairing
 from ..fitting.columns import Flags, element, flags, grouping, in_time_order, instants, labels_of, numbers, same_length
 
 _WHOLE = Range(0, 2**53, "a whole number, 0 or more", whole=True)
@@ -80,6 +80,7 @@ def events(
     count: ArrayLike | None,
     start: ArrayLike | None = None,
 ) -> Events:
+    check_pairing(time=time, unit=unit, failed=failed, preventive=preventive, count=count, start=start)
     times = numbers("time", time, NOT_NEGATIVE)
     planned = np.zeros(times.shape, bool) if preventive is None else flags("preventive", preventive, "preventive work")
     starting = np.zeros(times.shape, bool) if start is None else flags("start", start, "the start of a spell")

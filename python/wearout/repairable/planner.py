@@ -35,13 +35,33 @@ class RepairablePlan(Reported):
         self._unit, self._planned = repairs.records.time_unit, [group for group in groups if not group.error]
 
     def to_frame(self) -> pl.DataFrame:
-        """A row for each group: its `policy`, `interval`, `stages`, ranges, `saving`, model and `evidence`."""
+        """A row for each group: its `policy`, `interval`, `stages`, ranges, `saving`, model and `evidence`.
+
+        Returns:
+            A Polars frame, as `--output` writes it.
+
+        >>> import wearout as wo
+        >>> costs = {"preventive_cost": 40_000, "repair_cost": 2500}
+        >>> plan = wo.plan_repairable("examples/compressor_log.csv", **costs, resamples=0)
+        >>> plan.to_frame()["policy"].to_list()
+        ['minimal_repair']
+        """
         return wording.frame(self._groups)
 
     def plot(self, ax: "Axes | None" = None, *, group: str | None = None) -> "Axes":
         """The cost of each schedule against its interval, or without one, the failures over time.
 
-        It is that of the first group, unless another is named.
+        Args:
+            ax: The matplotlib axes to draw on. By default, new ones.
+            group: The name of the group to draw. By default, the first.
+
+        Returns:
+            The axes.
+
+        >>> import wearout as wo
+        >>> costs = {"preventive_cost": 40_000, "repair_cost": 2500}
+        >>> plan = wo.plan_repairable("examples/compressor_log.csv", **costs, resamples=0)
+        >>> ax = plan.plot()
         """
         from . import figures
 

@@ -80,7 +80,17 @@ class RepairableFit:
     ) -> dict[str, tuple[float, float]]:
         """The two-sided interval of each fitted parameter.
 
-        `method` is "fisher" or "likelihood_ratio". At a limit, where Fisher's theory fails, the ratio is always used.
+        Args:
+            confidence: The level of the bounds.
+            method: "fisher" or "likelihood_ratio". At a limit, where Fisher's theory fails, the ratio is always used.
+
+        Returns:
+            The low and the high bound, by the parameter's name.
+
+        >>> import wearout as wo
+        >>> found = wo.fit_repairable(None, [420, 560, 710, 880, 930, 1000], [1, 1, 1, 1, 1, 0])
+        >>> [round(bound, 2) for bound in found.confidence_interval(0.9)["shape"]]
+        [1.2, 5.24]
         """
         score, likelihood, point = (
             normal_score(scalar("confidence", confidence, OPEN_PROBABILITY)),
@@ -102,7 +112,16 @@ class RepairableFit:
     def mean_cumulative(self, confidence: float = 0.95) -> MeanCumulative:
         """The mean failures of a unit up to each time, from the records alone.
 
-        The table has `time`, `at_risk`, `failures`, `mean`, `lower` and `upper`, and `to_frame()`.
+        Args:
+            confidence: The level of the bounds.
+
+        Returns:
+            A table with `time`, `at_risk`, `failures`, `mean`, `lower` and `upper`, and `to_frame()`.
+
+        >>> import wearout as wo
+        >>> found = wo.fit_repairable(None, [420, 560, 710, 880, 930, 1000], [1, 1, 1, 1, 1, 0])
+        >>> found.mean_cumulative().mean
+        array([1., 2., 3., 4., 5.])
         """
         return mean_cumulative(self._likelihood.events, scalar("confidence", confidence, OPEN_PROBABILITY))
 
@@ -118,8 +137,21 @@ class RepairableFit:
     ) -> "Policy":
         """`MinimalRepair` of this law, or with `maintenance_cost`, `ImperfectMaintenance` with the fitted age factor.
 
+        Args:
+            replacement_cost: The cost of a new machine.
+            repair_cost: That of a repair.
+            maintenance_cost: That of preventive work that does not renew.
+
+        Returns:
+            The policy, whose `optimize` gives the schedule.
+
         Raises:
             NoEstimateError: If the fitted repairs are too far from minimal for those policies.
+
+        >>> import wearout as wo
+        >>> found = wo.fit_repairable(None, [420, 560, 710, 880, 930, 1000], [1, 1, 1, 1, 1, 0])
+        >>> round(found.policy(replacement_cost=900, repair_cost=100).optimize().interval)
+        1072
         """
         from .. import policies
 
@@ -165,7 +197,19 @@ class RepairableFit:
         return edges * history.span, np.r_[0, np.cumsum(means)] * exp(-self.shape * self._point[SCALE])
 
     def plot(self, ax: "Axes | None" = None, *, confidence: float = 0.95) -> "Axes":
-        """The mean cumulative failures with their bounds, and what the model expects."""
+        """The mean cumulative failures with their bounds, and what the model expects.
+
+        Args:
+            ax: The matplotlib axes to draw on. By default, new ones.
+            confidence: The level of the bounds.
+
+        Returns:
+            The axes.
+
+        >>> import wearout as wo
+        >>> found = wo.fit_repairable(None, [420, 560, 710, 880, 930, 1000], [1, 1, 1, 1, 1, 0])
+        >>> ax = found.plot()
+        """
         seen, ax = self.mean_cumulative(confidence), axes(ax)
         shown = np.unique(np.linspace(0, len(seen.time) - 1, 2000).astype(int))
         time = np.r_[0, seen.time[shown], self._likelihood.events.span]

@@ -1,5 +1,6 @@
 """What the result of every job offers: a frame, JSON, text, a figure and a page."""
 
+import json
 import math
 import os
 from abc import ABC, abstractmethod
@@ -31,6 +32,11 @@ def plain(value: Any) -> Any:
     return value.isoformat() if isinstance(value, date) else value
 
 
+def json_rows(frame: "pl.DataFrame") -> Any:
+    """The rows in JSON's own types, whatever the table's columns hold."""
+    return json.loads(json.dumps(frame.to_dicts(), default=str))
+
+
 class Findings(ABC):
     """Print it to read what the command prints."""
 
@@ -56,7 +62,15 @@ class Findings(ABC):
         """All that follows the account."""
 
     def to_dict(self) -> dict[str, Any]:
-        """What the command prints with `--json`."""
+        """What the command prints with `--json`.
+
+        Returns:
+            A dict of JSON's own types, in which an infinite or undefined number is None.
+
+        >>> import wearout as wo
+        >>> wo.fit_records("examples/cylinder_liners.csv").to_dict()["groups"][0]["failures"]
+        24
+        """
         return dict(plain(self._document()))
 
     def __str__(self) -> str:
@@ -87,7 +101,18 @@ class Reported(Findings):
     def _page(self) -> str: ...
 
     def report(self, path: str | os.PathLike[str] | None = None) -> str:
-        """A self-contained HTML page, which is also written to `path` if that is given."""
+        """A self-contained HTML page.
+
+        Args:
+            path: A file to which it is also written.
+
+        Returns:
+            The page.
+
+        >>> import wearout as wo
+        >>> wo.criticality_ranking("examples/pump_fmeca.csv").report()[:15]
+        '<!DOCTYPE html>'
+        """
         from ..tables.output import check_destination, written_whole
 
         if path is not None:

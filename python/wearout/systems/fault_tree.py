@@ -17,9 +17,8 @@ from .._numbers import NOT_NEGATIVE_OR_INFINITE, Array, Numbers, checked, common
 from .._text import counted, quoted
 from .._values import Values, as_values
 from ..laws import Law
-from ..laws.base import _same
+from ..laws.base import TableLaw, _same
 from ..laws.composite import continuous
-from ..laws.tables import TableLaw
 from .gates import Flat, Node, flatten
 from .psa_expressions import Unavailability
 
@@ -32,6 +31,8 @@ class FaultTree(TableLaw):
     """The ways in which independent basic events bring about the `top` event. An event may be under many gates.
 
     If all its events have laws, the tree is the law of the time to the top event, and every policy takes it.
+
+    A binary decision diagram gives P = p·P(with the event) + (1 − p)·P(without it), event by event (Rauzy, 1993).
 
     Args:
         top: The gate or the event at the top.
@@ -88,11 +89,35 @@ class FaultTree(TableLaw):
         return dict(self._flat.events)
 
     def probability(self, t: ArrayLike | None = None) -> Values:
-        """The exact probability that the top event has occurred by time t, which only events with laws need."""
+        """The exact probability that the top event has occurred by time t.
+
+        Args:
+            t: The mission time, or an array. Only events that depend on the time need it.
+
+        Returns:
+            The probability.
+
+        >>> import wearout as wo
+        >>> tree = wo.FaultTree(wo.Or(wo.Event("power", 0.1), wo.And(wo.Event("a", 0.5), wo.Event("b", 0.2))))
+        >>> round(tree.probability(), 6)
+        0.19
+        """
         return as_values(self._tree.probability(self._arguments(t), False))
 
     def minimal_cut_sets(self, max_order: int | None = None) -> list[tuple[str, ...]]:
-        """The least sets of events that bring about the top event, smallest first, up to `max_order` events."""
+        """The least sets of events that bring about the top event.
+
+        Args:
+            max_order: The most events in a set. By default there is no limit.
+
+        Returns:
+            The names in each set, the smallest set first.
+
+        >>> import wearout as wo
+        >>> tree = wo.FaultTree(wo.Or(wo.Event("power", 0.1), wo.And(wo.Event("a", 0.5), wo.Event("b", 0.2))))
+        >>> tree.minimal_cut_sets()
+        [('power',), ('a', 'b')]
+        """
         names = sorted(self.events)
         ranks = {name: rank for rank, name in enumerate(names)}
         order = len(names) if max_order is None else whole_number("max_order", max_order, 1, 2**31)
@@ -105,15 +130,51 @@ class FaultTree(TableLaw):
         return sets
 
     def cut_set_bound(self, t: ArrayLike | None = None) -> Values:
-        """The upper bound 1 − Π(1 − p) of the probability, over all the minimal cut sets."""
+        """The upper bound 1 − Π(1 − p) of the probability, over all the minimal cut sets.
+
+        Args:
+            t: The mission time, or an array. Only events that depend on the time need it.
+
+        Returns:
+            The bound, which is exact if no event is in two cut sets.
+
+        >>> import wearout as wo
+        >>> tree = wo.FaultTree(wo.Or(wo.Event("power", 0.1), wo.And(wo.Event("a", 0.5), wo.Event("b", 0.2))))
+        >>> round(tree.cut_set_bound(), 6)
+        0.19
+        """
         return as_values(self._tree.probability(self._arguments(t), True))
 
     def birnbaum(self, t: ArrayLike | None = None) -> dict[str, Values]:
-        """For each event, how much likelier the top event is with it than without it."""
+        """For each event, how much likelier the top event is with it than without it.
+
+        Args:
+            t: The mission time, or an array. Only events that depend on the time need it.
+
+        Returns:
+            That difference of probabilities, by the event's name.
+
+        >>> import wearout as wo
+        >>> tree = wo.FaultTree(wo.Or(wo.Event("power", 0.1), wo.And(wo.Event("a", 0.5), wo.Event("b", 0.2))))
+        >>> round(tree.birnbaum()["power"], 6)
+        0.9
+        """
         return self._by_event(self._importance(t)[1])
 
     def fussell_vesely(self, t: ArrayLike | None = None) -> dict[str, Values]:
-        """For each event, the share of the top event's probability that would go if it could not occur."""
+        """For each event, the share of the top event's probability that would go if it could not occur.
+
+        Args:
+            t: The mission time, or an array. Only events that depend on the time need it.
+
+        Returns:
+            That share, by the event's name.
+
+        >>> import wearout as wo
+        >>> tree = wo.FaultTree(wo.Or(wo.Event("power", 0.1), wo.And(wo.Event("a", 0.5), wo.Event("b", 0.2))))
+        >>> round(tree.fussell_vesely()["power"], 3)
+        0.474
+        """
         return self._by_event(self._importance(t)[2])
 
     def _importance(self, t: ArrayLike | None) -> tuple[Array, Array, Array]:

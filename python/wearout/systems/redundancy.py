@@ -35,7 +35,7 @@ class Chain(Composite):
 class Series(Chain):
     """Fails with the first of its parts. Each argument is a part of its own, even where two have one law.
 
-    R = ΠRᵢ.
+    R = ΠRᵢ (Barlow and Proschan, 1965).
 
     Args:
         *laws: The life distribution of each part.
@@ -54,7 +54,7 @@ class Series(Chain):
 class Parallel(Chain):
     """All parts run from the start, and the system fails with the last of them.
 
-    F = ΠFᵢ.
+    F = ΠFᵢ (Barlow and Proschan, 1965).
 
     Args:
         *laws: The life distribution of each part.
@@ -73,6 +73,8 @@ class Parallel(Chain):
 
 class KOutOfN(Composite):
     """Works while at least `k` of its parts work. The parts may be unlike.
+
+    For n like parts, R = Σ C(n, j)·Rᵢ^j·Fᵢ^(n − j) over j from k to n (Barlow and Proschan, 1965).
 
     Args:
         k: How many parts must work.
@@ -107,7 +109,7 @@ class KOutOfN(Composite):
 class Standby(Composite):
     """The spare takes over when the main part fails. While it waits it does not age, but fails at `dormant_rate`.
 
-    Without dormant failures, the life is the sum of the two.
+    R(t) = R₁(t) + ∫₀ᵗexp(−dormant_rate·s)·R₂(t − s) dF₁(s) (Barlow and Proschan, 1965).
 
     Args:
         main: The life distribution of the part that runs first.

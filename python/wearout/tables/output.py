@@ -118,7 +118,7 @@ def _flat(frame: pl.DataFrame) -> pl.DataFrame:
         if (kind.is_nested() and name not in lists) or kind in (pl.Binary, pl.Object):
             raise InputError(f"The column {quoted(name)} holds more than text, numbers and dates. Write Parquet.")
     text = (pl.col(name).cast(pl.List(pl.String)).list.join(" ") for name in lists)
-    return frame.with_columns(*text, pl.col(pl.Float64).fill_nan(None))
+    return frame.with_columns(*text, pl.selectors.float().fill_nan(None))
 
 
 def _fit_for_cells(cells: pl.Series) -> list[pl.Series]:
@@ -159,7 +159,10 @@ def _workbook(frame: pl.DataFrame) -> bytes:
             for row, value in enumerate(cells, 1):
                 if isinstance(value, str):
                     sheet.write_string(row, place, value)
-                elif value is not None and not (isinstance(value, float) and not math.isfinite(value)):
+                elif isinstance(value, float) and math.isinf(value):
+                    # A sheet has no such number. This is how CSV has it, and an empty cell would mean "not given".
+                    sheet.write_string(row, place, str(value))
+                elif value is not None:
                     sheet.write(row, place, value, style)
         sheet.freeze_panes(1, 0)
         sheet.autofit(300)

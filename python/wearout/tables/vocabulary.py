@@ -79,7 +79,8 @@ UNITS = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 _LENGTHS = {"mm": "mm", "µm": "μm um micron microns", "cm": "cm", "inches": "in inch inches", "mils": "mil mils thou"}
 LENGTHS = {word: unit for unit, words in _LENGTHS.items() for word in words.split()}
 CURRENCIES = ["€", "$", "£", "¥", "eur", "euro", "usd", "gbp", "chf", "aud", "cad", "r$", "brl", "zł", "pln", "kr"]
-HOURS = {"minutes": 1 / 60, "h": 1.0, "days": 24.0, "weeks": 168.0, "months": 730.5, "years": 8766.0}
+YEAR_DAYS = 365.25
+HOURS = {"minutes": 1 / 60, "h": 1.0, "days": 24.0, "weeks": 168.0, "months": 2 * YEAR_DAYS, "years": 24 * YEAR_DAYS}
 """The length of each unit of time."""
 
 

@@ -1,12 +1,13 @@
 """`wearout forecast`."""
 
-import warnings
+from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from ..._errors import InputError, WearoutWarning
+from ..._errors import InputError
 from ..._text import counted, figure, option, percent
-from ..fleet import FleetFile, ValueOptions, cell, json_rows, print_notes, print_reasons, working
+from ..fleet import FleetFile, ValueOptions, cell, print_notes, print_reasons, working
 from ..options import FormatOptions, Json, Seed, flag
 from ..printing import print_json, print_table, say
 
@@ -15,8 +16,7 @@ if TYPE_CHECKING:
     from ...fleet.forecasting import Forecast
 
 _FORECAST, _BUDGET, _OUTPUT = "Forecast", "Budget", "Output"
-_MOST_LISTED, _MOST_IN_JSON = 15, 1000
-_TOTALS = ("cost_rate", "preventive_cost_rate", "multiplier", "gap")
+_MOST_LISTED = 15
 
 
 def command(
@@ -29,7 +29,7 @@ def command(
         flag(_FORECAST, "NAME", "age_replacement (the default), block_replacement, minimal_repair or run_to_failure."),
     ] = None,
     confidence: Annotated[float, flag(_FORECAST, "LEVEL", "The level of every range.")] = 0.9,
-    runs: Annotated[int | None, flag(_FORECAST, "N", "How many times to play the fleet.")] = None,
+    runs: Annotated[int | None, flag(_FORECAST, "N", "How many times to simulate the fleet.")] = None,
     budget: Annotated[
         float | None, flag(_BUDGET, "RATE", "Choose intervals that spend at most this a unit of time on planned work.")
     ] = None,
@@ -44,63 +44,51 @@ def command(
     files: FormatOptions,
 ) -> None:
     """Forecast a fleet's failures, planned work, spares and spending, or fit its intervals to a budget."""
-    from ..._numbers import POSITIVE
-    from ...fleet.budget import Allocation
-    from ...fleet.forecasting import COLUMNS, Forecast, settings_of
-    from ...fleet.portfolio import read
-    from ...records.fleet_source import Source
-    from ...tables.output import TABLE_SUFFIXES, check_destination, write_table
-    from ..options import check_ranges
+    import wearout as wo
 
-    if period is None and (budget is None or period_budget is not None or due):
-        raise InputError(f"Give {option('period')}, the length of a period in the unit of the laws and the ages.")
-    check_ranges(POSITIVE, period=period, budget=budget)
-    settings = settings_of(period or 1, periods, confidence, budget, period_budget, runs, seed)
+    from ...fleet.forecasting import COLUMNS
+    from ...tables.output import TABLE_SUFFIXES, check_destination, write_table
+
     for path in filter(None, (output, due)):
         check_destination(path, TABLE_SUFFIXES, [file])
     if output and due and output.resolve() == due.resolve():
         raise InputError(f"{option('output')} and {option('due')} are the same file. Give two names.")
-    values = given.values(COLUMNS) | ({"policy": policy} if policy else {})
-    source = Source(str(file), COLUMNS, files.form())
-    fleet = read(source, COLUMNS, values, budget is not None)
-    with warnings.catch_warnings(), working("Forecasting" if period else "Allocating"):
-        # The invalid rows have a section of their own.
-        warnings.simplefilter("ignore", WearoutWarning)
-        ahead = Forecast(fleet, settings) if period else None
-        allocation = ahead.allocation if ahead else Allocation(fleet, budget or 0)
-        fleet.account()
-    reasons = dict(fleet.rows.reasons().drop_nulls().value_counts().sort("count", "reason", descending=True).rows())
-    notes = source.remarks(values)
+    values: dict[str, Any] = given.values(COLUMNS) | asdict(files) | {"policy": policy, "budget": budget}
+    found: Forecast | Allocation
+    if period is not None:
+        values |= {"periods": periods, "confidence": confidence, "period_budget": period_budget}
+        with working("Forecasting"):
+            found = wo.forecast(str(file), period=period, runs=runs, seed=seed, **values)
+        ahead, allocation, table = found, found.allocation, found.periods
+    elif budget is not None and period_budget is None and not due:
+        with working("Allocating"):
+            found = wo.allocate(str(file), **values)
+        ahead, allocation, table = None, found, found.assets
+    else:
+        raise InputError(f"Give {option('period')}, the length of a period in the unit of the laws and the ages.")
     if output:
-        write_table(ahead.periods if ahead else allocation.assets, output)  # type: ignore[union-attr]
+        write_table(table, output)
     if due and ahead:
         write_table(ahead.due, due)
-
     if json:
-        document: dict[str, Any] = {"rows": fleet.rows.frame.height, "reasons": reasons, "notes": notes}
-        if ahead:
-            document |= {"confidence": confidence, "seed": seed, "runs": ahead.runs, "total": ahead.total}
-            document |= {"periods": ahead.periods.to_dicts(), "due": json_rows(ahead.due.head(_MOST_IN_JSON))}
-        if allocation:
-            tables = {"curve": allocation.curve.to_dicts(), "assets": json_rows(allocation.assets.head(_MOST_IN_JSON))}
-            document["allocation"] = {name: getattr(allocation, name) for name in _TOTALS} | tables
-        print_json(document)
+        print_json(found.to_dict())
         return
-    say(f"Read {counted(fleet.rows.frame.height, 'row')} of {source.name}.")
-    print_notes(notes)
-    labels = [name for name in source.header() if name not in COLUMNS.numbers | COLUMNS.words][:2]
+
+    reading = found._fleet.reading
+    say(f"Read {counted(found.rows, 'row')} of {reading.name}.")
+    print_notes(found.notes)
     if allocation:
-        _print_allocation(allocation, labels, with_assets=not ahead)
+        _print_allocation(allocation, reading.labels[:2], with_assets=not ahead)
     if ahead:
         _print_periods(ahead, confidence)
-        _print_due(ahead, labels)
-    print_reasons("Left out of the totals", reasons)
+        _print_due(ahead, reading.labels[:2])
+    print_reasons("Left out of the totals", found.reasons)
     if output or due:
         say()
         say(f"Wrote {' and '.join(str(path) for path in (output, due) if path)}.")
 
 
-def _print_allocation(found: "Allocation", labels: list[str], *, with_assets: bool) -> None:
+def _print_allocation(found: "Allocation", labels: Sequence[str], *, with_assets: bool) -> None:
     spent, cost, free = figure(found.preventive_cost_rate), figure(found.cost_rate), found.curve.row(-1, named=True)
     say()
     say(f"For each unit of time, planned work takes {spent} and the whole cost is {cost}.", bold=True)
@@ -140,7 +128,7 @@ def _print_periods(ahead: "Forecast", confidence: float) -> None:
     )
 
 
-def _print_due(ahead: "Forecast", labels: list[str]) -> None:
+def _print_due(ahead: "Forecast", labels: Sequence[str]) -> None:
     import polars as pl
 
     say()

@@ -111,10 +111,8 @@ def command(
             mode: number(option("mode_cost"), cost)
             for mode, cost in assignments("mode_cost", mode_cost, "wear=900", as_names=False).items()
         }
-        common |= law | {
-            "law": fitting.law if typed(context, ["law"]) else None,
-            "costs": costs and files.read(costs, main=False),
-        }
+        common |= law | {"law": fitting.law if typed(context, ["law"]) else None}
+        common |= {name: how[name] for name in ("encoding", "decimal", "date_order")}
         found = wo.plan(
             records,
             visit_cost=visit_cost,

@@ -2,8 +2,7 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-from ..._errors import InputError
-from ..._text import counted, figure, listed, option, quoted
+from ..._text import counted, figure, quoted
 from ..options import FileOptions, Files, Json, Output, RecordOptions, flag
 from ..printing import print_json, print_table, say
 
@@ -29,14 +28,11 @@ def command(
     if output:
         check_destination(output, TABLE_SUFFIXES, [*file, reading.assets])
     records = reading.read(file, files)
-    lives = records.history()
-    history = _of_one_asset(lives, show)
+    history = account.sample_history(records, show)
     if output:
-        write_table(lives, output)
+        write_table(records.history(), output)
     if json:
-        history = history.head(1000)
-        rows = history.with_columns(history[name].cast(str) for name in {"date"} & set(history.columns)).to_dicts()
-        print_json({"records": account.summary(records), "roles": records.roles.to_dicts(), "history": rows})
+        print_json(records.to_dict(show))
         return
     say(account.headline(records), bold=True)
     say()
@@ -50,17 +46,6 @@ def command(
     if output:
         say()
         say(f"Wrote {output}.")
-
-
-def _of_one_asset(lives: "pl.DataFrame", asset: str | None) -> "pl.DataFrame":
-    """The lives of the asset that was asked for, or else of the one that has most. Without assets, the first ones."""
-    names = lives["asset"].drop_nulls() if "asset" in lives.columns else None
-    if asset is not None and (names is None or asset not in names):
-        known = f"Its assets are {listed(map(quoted, names.unique().sort()))}" if names is not None else "It names none"
-        raise InputError(f"The file has no asset {quoted(asset)} for {option('show')}. {known}.")
-    if names is None or (asset is None and names.is_unique().all()):
-        return lives
-    return lives.filter(asset=names.mode().min() if asset is None else asset)
 
 
 def _print_history(history: "pl.DataFrame") -> None:

@@ -1,17 +1,16 @@
 """`wearout sweep`."""
 
 import re
-from contextlib import nullcontext
+from dataclasses import asdict
 from typing import Annotated, Any
 
 from ..._errors import InputError
-from ..._text import counted, listed, option, quoted, without_secrets
+from ..._text import counted, listed, option, quoted
 from ..fleet import (
     FleetFile,
     ValueOptions,
     assignments,
     cell,
-    json_rows,
     number,
     print_notes,
     print_reasons,
@@ -20,7 +19,7 @@ from ..options import FormatOptions, Json, flag
 from ..printing import print_json, print_table, say
 
 _SWEEP, _OUTPUT = "Sweep", "Output"
-_MOST_LISTED, _MOST_IN_JSON, _MOST_LEVELS = 40, 100_000, 10_000_000
+_MOST_LISTED, _MOST_LEVELS = 40, 10_000_000
 
 
 def command(
@@ -43,38 +42,34 @@ def command(
     files: FormatOptions,
 ) -> None:
     """Find the best interval for every asset of a fleet, under every scenario of a grid."""
-    from ...fleet.sweeping import cluster, job_of, run
-    from ...records.fleet_source import Source
+    import wearout as wo
+
+    from ...fleet.sweeping import job_of
 
     names = [name for text in policy for name in text.split(",")]
     columns = job_of(names, {}, {}).columns
     texts = assignments("vary", vary, "failure_cost=2:50:25")
     columns.check(texts)
     levels = {name: text.split(",") if name in columns.words else _levels(name, text) for name, text in texts.items()}
-    job = job_of(names, levels, given.values(columns))
-    source = Source(str(file), columns, files.form())
-    if not output and source.size * job.scenarios > _MOST_IN_JSON:
-        raise InputError(f"{source.size * job.scenarios:,} rows are too many to print. Give {option('output')}.")
-    with cluster().connect(scheduler) if scheduler else nullcontext() as client:
-        done = run(source, job, output, client, partition_rows)
+    values = given.values(columns) | asdict(files)
+    done = wo.sweep(
+        str(file), names, vary=levels, output=output, client=scheduler or None, partition_rows=partition_rows, **values
+    )
     if done.statuses["INVALID"] == done.rows:
         raise InputError(f"No row has a result: {listed(done.reasons, 3)}.")
     if json:
-        account = {name: getattr(done, name) for name in ("rows", "statuses", "reasons", "resumed", "notes")}
-        print_json(
-            account | ({"output": without_secrets(output)} if output else {"results": json_rows(done.to_frame())})
-        )
+        print_json(done.to_dict())
         return
 
-    scenarios = f" under {job.scenarios:,} scenarios" * (job.scenarios > 1)
+    inputs = done._inputs
+    scenarios = f" under {inputs.scenarios:,} scenarios" if inputs.scenarios > 1 else ""
     counts = ", ".join(f"{rows:,} {name}" for name, rows in done.statuses.items() if rows)
-    say(f"Swept {counted(done.rows // job.scenarios, 'asset')} of {source.name}{scenarios}: {counts}.")
+    say(f"Swept {counted(done.rows // inputs.scenarios, 'asset')} of {inputs.name}{scenarios}: {counts}.")
     print_notes(done.notes + [f"An earlier run had written {counted(done.resumed, 'row')}."] * bool(done.resumed))
     if not output:
         frame = done.to_frame()
         # The table's own arguments would crowd out the results.
-        hidden = (set(source.header()) & (columns.numbers | columns.words)) - {*job.vary, "interval"} | {"reason"}
-        shown = frame.drop(hidden).head(_MOST_LISTED)
+        shown = frame.drop(*inputs.arguments, "reason").head(_MOST_LISTED)
         say()
         print_table(shown.columns, [list(map(cell, row)) for row in shown.rows()])
         if frame.height > _MOST_LISTED:
@@ -82,7 +77,7 @@ def command(
     print_reasons("Invalid", done.reasons)
     if output:
         say()
-        say(f"Wrote {counted(done.rows, 'row')} to {without_secrets(output)}.")
+        say(f"Wrote {counted(done.rows, 'row')} to {inputs.output}.")
 
 
 def _levels(name: str, text: str) -> Any:
