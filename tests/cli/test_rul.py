@@ -74,3 +74,25 @@ def test_public_data_needs_no_editing(run):
     assert "gap" in run("rul", outside_data("nasa_milling_vb.csv"), "--threshold", 0.6, "--value", "VB")
     cracks = run("rul", outside_data("virkler.csv"), "--threshold", 55, "--wide", "--value", "CrackLength", "--json")
     assert len(cracks["units"]) == 68
+
+
+def surveys(rates):
+    """The straight lines of `lines`, read on dates, with each chute put in two days after the last."""
+    chute, day = np.repeat(np.arange(len(rates)), len(AGES)), np.tile(AGES, len(rates)).astype(int)
+    dates = pl.Series(np.datetime64("2025-03-05") + 2 * chute + day).dt.to_string("%d.%m.%Y")
+    columns = {"Chute": [f"CH{number}" for number in chute], "Surveyed": dates, "By": np.where(day % 2, "AB", "KL")}
+    return columns | {"Thickness": lines(rates, AGES)["Thickness"]}
+
+
+def test_dated_readings_count_from_each_unit_s_first(run, saved):
+    found = run("rul", saved(**surveys([*RATES, 0.8])), "--threshold", 10, "--model", "linear", "--json")
+    (unit,) = found["units"]
+    assert (unit["unit"], unit["age"], unit["remaining_life"]) == ("CH6", 12, pytest.approx(0.5, abs=1e-3))
+
+
+def test_dated_readings_that_span_a_renewal_are_refused_and_a_wild_one_is_not(run, saved):
+    table, flags = surveys([*RATES, 0.8]), ("--threshold", 10, "--model", "linear")
+    table["Thickness"][23] = 20
+    assert "age counts from its first reading" in run("rul", saved(**table), *flags)
+    table["Thickness"][24:26] = 19, 18
+    assert '"CH1" seems to have been renewed 10 days after' in run("rul", saved(**table), *flags, status=2)

@@ -136,7 +136,8 @@ def _application(wanted: str = "") -> typer.Typer:
     """With only the wanted command, if there is one of that name: Typer is slow to build the others."""
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown")
     app.callback()(_root)
-    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    # The main job leads the help.
+    names = sorted((module.name for module in pkgutil.iter_modules(commands.__path__)), key=lambda name: name != "plan")
     for name in [wanted] if wanted in names else names:
         app.command(name)(_with_groups_spread(import_module(f"{commands.__name__}.{name}").command))
     return app

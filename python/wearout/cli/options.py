@@ -25,7 +25,7 @@ _LIVES, _LOGS, _FILES, _LAW, _OUTPUT = "Columns", "Logs of work", "File format",
 Files = Annotated[
     list[Path],
     typer.Argument(
-        metavar="FILE...", help="CSV, TSV, a workbook or Parquet, or - for standard input. Several are read as one."
+        metavar="FILE", help="CSV, TSV, a workbook or Parquet, or - for standard input. Several are read as one."
     ),
 ]
 Json = Annotated[bool, flag(_OUTPUT, None, "Print JSON.", "--json")]
@@ -44,19 +44,13 @@ class FormatOptions:
 
 
 @dataclass(frozen=True)
-class UndatedFileOptions(FormatOptions):
-    """The same, where a bad row stops the command."""
+class FileOptions(FormatOptions):
+    """The same, for a table that may hold dates, and in which a bad row stops the command."""
 
+    date_order: Annotated[str | None, flag(_FILES, "ORDER", "dmy, mdy or ymd.")] = None
     skip_bad_rows: Annotated[
         bool, flag(_FILES, None, "Go on without the rows that cannot be used, and list them.", "--skip-bad-rows")
     ] = False
-
-
-@dataclass(frozen=True)
-class FileOptions(UndatedFileOptions):
-    """The same, for a table that may hold dates."""
-
-    date_order: Annotated[str | None, flag(_FILES, "ORDER", "dmy, mdy or ymd.")] = None
 
 
 @dataclass(frozen=True)

@@ -142,7 +142,8 @@ class InspectionPlan(Findings):
         for table in filter(None, [self._verdict()[1], advice.table]):
             text.say()
             text.table(*table)
-        text.items(advice.assumptions, "What was assumed")
+        unnamed = [] if self._unit else [f"Times are in the unit that you gave. {option('time_unit')} names it."]
+        text.items([*advice.assumptions, *unnamed], "What was assumed")
         text.warnings([advice.warnings], [None])
 
 

@@ -37,6 +37,7 @@ def remaining_life(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    date_order: str | None = None,
     skip_bad_rows: bool = False,
 ) -> Prognosis:
     """Estimate each unit's remaining useful life (RUL) from readings of its wear, as `wearout rul` does.
@@ -49,12 +50,13 @@ def remaining_life(
         model: As in `fit_degradation`. By default one is chosen and calibrated on held-out units.
         horizon: Give the risk within this time. By default, the median between readings.
         confidence: The level of every range.
-        unit, time, value: The columns of the unit, its age and the signal. Without a header, "1" is the first.
+        unit, time, value: The columns of the unit, its age or the date, and the signal. Without a header, "1" is the
+            first.
         signals: The columns of several sensors, which are made into one wear index. With `wear` or
             `ended_in_failure` and no `value`, they are by default all other columns of numbers.
         wear: The column of measured wear, which the index learns to estimate.
         wide: Each unit has a column, beside one shared `time` or `value`.
-        sheet, encoding, decimal, skip_bad_rows: As in `read_records`.
+        sheet, encoding, decimal, date_order, skip_bad_rows: As in `read_records`.
 
     Returns:
         The units, the most urgent first, with the model and how it fared.
@@ -81,7 +83,7 @@ def remaining_life(
         )
     threshold = None if threshold is None else scalar("threshold", threshold, FINITE)
     horizon = None if horizon is None else scalar("horizon", horizon, POSITIVE)
-    confidence, form = scalar("confidence", confidence, CONFIDENCE), Format(sheet, encoding, decimal)
+    confidence, form = scalar("confidence", confidence, CONFIDENCE), Format(sheet, encoding, decimal, date_order)
     choice("model", model, ("auto", *MODELS))
     tables = [
         open_table(histories, form),

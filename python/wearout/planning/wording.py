@@ -291,7 +291,9 @@ def due_table(due: pl.DataFrame, unit: str | None, most: int) -> tuple[Cells, in
             measure(row["age"], unit),
             f"overdue by {measure(-row['due_in'], unit, 3)}"
             if row["overdue"]
-            else f"in {measure(row['due_in'], unit, 3)}",
+            else f"in {measure(row['due_in'], unit, 3)}"
+            if row["due_in"]
+            else "now",
             *(figure(row[name]) if name == "units" else str(row[name] or "") for name in numbers),
         ]
         for row in shown.to_dicts()

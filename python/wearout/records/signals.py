@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._numbers import Array
-from .._text import counted, listed, option, quoted
+from .._text import counted, figure, listed, option, quoted
 from ..tables.table import Table
 from ..tables.vocabulary import Role
 from . import headers
@@ -62,9 +62,13 @@ def _only_names(table: Table) -> str | None:
     names = [one for one in table.free_columns() if not table.holds_numbers(one) and not table.holds_dates(one)]
     # Remarks are text too, but most readings have none.
     names = [one for one in names if not table.text(one).filter(table.ledger.kept).has_nulls()]
+    names = [one for one in names if 1 < table.text(one).n_unique() <= table.frame.height / 2]
+    if len(names) > 1 and (time := table.used.get("time") or table.used.get("date")):
+        # A unit is read once at a time, but an inspector reads many.
+        names = [one for one in names if not table.frame.select(one, time).is_duplicated().any()]
     if len(names) != 1 or len(table.free_columns()) + len(table.used) < 3:
         return None
-    return table.require(_UNIT, names[0]) if 1 < table.text(names[0]).n_unique() <= table.frame.height / 2 else None
+    return table.require(_UNIT, names[0])
 
 
 def _numbers(table: Table, column: str, *, required: bool) -> pl.Series:
@@ -83,6 +87,31 @@ def _ages(table: Table, column: str, *, required: bool) -> pl.Series:
     return ages
 
 
+def _ages_of_units(table: Table, column: str, units: pl.Series) -> pl.Series:
+    """As `_ages`. Dates become the days since each unit's first reading."""
+    if not table.holds_dates(column):
+        return _ages(table, column, required=True)
+    table.note(f"{quoted(column)} holds dates, so each unit's age counts from its first reading.")
+    days = pl.DataFrame({"unit": units, "day": table.dates(column), "kept": table.ledger.kept})
+    return days.select(pl.col("day") - pl.col("day").filter("kept").min().over("unit")).to_series()
+
+
+def _refuse_renewals(table: Table, frame: pl.DataFrame) -> None:
+    """Dates run on past a replacement, where ages would start again. It shows as a leap back, and wear that goes on."""
+    step = pl.col("value").diff().over("unit")
+    back = -step * step.median().sign() > (pl.col("value").max() - pl.col("value").min()) / 2
+    leaps = frame.sort("unit", "time").with_columns(step=step, back=back)
+    # One wild reading leaps there and back.
+    lasts = (pl.col("step") + pl.col("step").shift(-1).fill_null(0)).abs() > pl.col("step").abs() / 2
+    follows = (pl.col("step") + pl.col("step").shift(1).fill_null(0)).abs() > pl.col("step").abs() / 2
+    if (renewed := leaps.filter("back", lasts, follows)).height:
+        unit, day = renewed.select("unit", "time").row(0)
+        raise InputError(
+            f"In {table.name}, {quoted(unit)} seems to have been renewed {figure(day)} days after its first reading. "
+            "Give each part that was fitted there a name of its own."
+        )
+
+
 def find_unit(table: Table, named: str | None, remedy: str = "") -> str:
     """The column that says which unit was read."""
     if (unit := table.find(_UNIT, named) or _only_names(table)) is None:
@@ -95,6 +124,8 @@ def _unit_and_time(table: Table, named: dict[Role, str | None]) -> tuple[str, st
     for role, name in named.items():
         if name is not None:
             table.find(role, name)
+    if not table.find(headers.TIME) and len(dated := list(filter(table.holds_dates, table.free_columns()))) == 1:
+        table.find(headers.TIME, dated[0])
     unit = find_unit(table, None, f"If each unit has a column of its own, use {option('wide', True)}.")
     return unit, table.require(headers.TIME)
 
@@ -104,8 +135,11 @@ def _long(table: Table, unit: str | None, time: str | None, value: str | None) -
     value = _value_column(table, None)
     values = _numbers(table, value, required=False)
     table.ledger.leave_out(values.is_null(), f"{quoted(value)} is empty, which is a gap")
-    ages = _ages(table, time, required=True)
-    return pl.DataFrame({"unit": table.labels(unit), "time": ages, "value": values}).filter(table.ledger.kept)
+    ages = _ages_of_units(table, time, units := table.labels(unit))
+    frame = pl.DataFrame({"unit": units, "time": ages, "value": values}).filter(table.ledger.kept)
+    if table.holds_dates(time):
+        _refuse_renewals(table, frame)
+    return frame
 
 
 def _wide(table: Table, time: str | None, value: str | None) -> pl.DataFrame:
@@ -143,7 +177,8 @@ def read_sensors(
     if not names:
         raise InputError(f"{table.name} has no column of readings. {table.describe_columns()}")
     measured = _numbers(table, table.used["wear"], required=False) if wear else pl.Series([np.nan] * table.frame.height)
-    frame = pl.DataFrame({"unit": table.labels(unit), "time": _ages(table, time, required=True), "value": measured})
+    units = table.labels(unit)
+    frame = pl.DataFrame({"unit": units, "time": _ages_of_units(table, time, units), "value": measured})
     # A cell that is no number is a gap: the wear index names the channels that have many.
     readings = {name: table.optional_numbers(name).filter(table.ledger.kept).to_numpy() for name in names}
     return replace(_signals(table, frame.filter(table.ledger.kept), skip_bad_rows), sensors=readings)
@@ -163,7 +198,7 @@ def _signals(table: Table, frame: pl.DataFrame, skip_bad_rows: bool) -> Signals:
         frame["value"].to_numpy(),
         time_column,
         table.used.get("value"),
-        table.unit(time_column) if time_column else None,
+        time_column and ("days" if table.holds_dates(time_column) else table.unit(time_column)),
         table.length_unit(table.used.get("value", "")),
         [
             f"Read {counted(frame.height, 'reading')} of {counted(len(names), 'unit')} from {table.name}: {columns}.",

@@ -90,7 +90,7 @@ def _total(life: Law, sockets: dict[str, Any]) -> tuple[int, Array]:
     # Sorted rows that differ only in age are one model.
     model = np.cumsum((distinct[:, :-1] != np.roll(distinct[:, :-1], 1, axis=0)).any(axis=1), dtype=float)
     laws = Picked(life, flat(np.arange(prod(life._shape)).reshape(life._shape))[first])
-    units = np.bincount(group, flat(sockets["units"]), len(first)).astype(float)
+    units = np.bincount(group.ravel(), flat(sockets["units"]), len(first)).astype(float)
     return core.replacements(
         fleet({"life": laws, "horizon": horizon, "interval": interval, "age": age, "units": units, "model": model})
     )

@@ -28,14 +28,15 @@ def command(
     *,
     preventive_cost: Annotated[float | None, flag(_COSTS, "COST", "The cost of a planned change.")] = None,
     failure_cost: Annotated[float | None, flag(_COSTS, "COST", "The whole cost of a failure, with the part.")] = None,
+    costs: Annotated[Path | None, flag(_COSTS, "FILE", "A table of the costs for each component or group.")] = None,
+    setup_cost: Annotated[
+        float | None, flag(_COSTS, "COST", "The cost of stopping a machine. Gives one schedule for all its parts.")
+    ] = None,
     repair_cost: Annotated[
         float | None, flag(_COSTS, "COST", "The cost of a repair that does not renew. Adds minimal repair.")
     ] = None,
     visit_cost: Annotated[
         float | None, flag(_COSTS, "COST", "Planned work needs a visit on a calendar, at this cost for each part.")
-    ] = None,
-    setup_cost: Annotated[
-        float | None, flag(_COSTS, "COST", "The cost of stopping a machine. Gives one schedule for all its parts.")
     ] = None,
     maintenance_cost: Annotated[
         float | None, flag(_COSTS, "COST", "With --repairable, the cost of preventive work that does not renew.")
@@ -43,7 +44,8 @@ def command(
     mode_cost: Annotated[
         list[str] | None, flag(_COSTS, "MODE=COST", "The cost of a failure in one failure mode. Repeatable.")
     ] = None,
-    costs: Annotated[Path | None, flag(_COSTS, "FILE", "A table of these costs for each component or group.")] = None,
+    current_interval: Annotated[float | None, flag(_DECISION, "TIME", "Compare with the interval in use.")] = None,
+    step: Annotated[float | None, flag(_DECISION, "TIME", "Choose only multiples of this interval.")] = None,
     repairable: Annotated[
         bool,
         flag(
@@ -56,16 +58,14 @@ def command(
     warning_signal: Annotated[
         list[str] | None, flag(_DECISION, "NAME", "A failure mode that shows before it comes. Repeatable.")
     ] = None,
-    current_interval: Annotated[float | None, flag(_DECISION, "TIME", "Compare with the interval in use.")] = None,
-    step: Annotated[float | None, flag(_DECISION, "TIME", "Choose only multiples of this interval.")] = None,
     resamples: Annotated[int, flag(_DECISION, "N", "The bootstrap's resamples. 0 leaves it out.")] = 2000,
-    seed: Seed = 0,
-    json: Json = False,
-    output: Output = None,
     report: Report = None,
+    output: Output = None,
     assets_output: Annotated[
         Path | None, flag("Output", "FILE", "Also write a row for each part in service, for forecast and sweep.")
     ] = None,
+    json: Json = False,
+    seed: Seed = 0,
     fitting: LawOptions,
     reading: RecordOptions,
     files: FileOptions,

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..options import PICTURE_SUFFIXES, Json, Output, UndatedFileOptions, flag
+from ..options import PICTURE_SUFFIXES, FileOptions, Json, Output, flag
 from ..printing import deliver, terminal, write_picture
 
 _MODEL, _COLUMNS = "Model", "Columns"
@@ -37,7 +37,7 @@ def command(
     unit: Annotated[
         str | None, flag(_COLUMNS, "COLUMN", "Which unit was read. Without a header, 1 is the first column.")
     ] = None,
-    time: Annotated[str | None, flag(_COLUMNS, "COLUMN", "Its age then.")] = None,
+    time: Annotated[str | None, flag(_COLUMNS, "COLUMN", "Its age then, or the date.")] = None,
     value: Annotated[str | None, flag(_COLUMNS, "COLUMN", "The reading.")] = None,
     signal: Annotated[
         list[str] | None, flag(_COLUMNS, "COLUMN", "One of several sensors. By default, all. Repeatable.")
@@ -49,7 +49,7 @@ def command(
     json: Json = False,
     output: Output = None,
     plot: Annotated[Path | None, flag("Output", "FILE", "Also draw the paths, as .png, .svg or .pdf.")] = None,
-    files: UndatedFileOptions,
+    files: FileOptions,
 ) -> None:
     """Estimate each unit's remaining useful life from readings of its wear, and list the units by urgency."""
     import wearout as wo

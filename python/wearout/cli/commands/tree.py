@@ -18,7 +18,7 @@ _TREE = "Tree"
 def command(
     file: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE...", help="Open-PSA XML, or - for standard input. Several are one model."),
+        typer.Argument(metavar="FILE", help="Open-PSA XML, or - for standard input. Several are one model."),
     ],
     *,
     time: Annotated[float | None, flag(_TREE, "TIME", "The mission time, for events with a failure rate.")] = None,
