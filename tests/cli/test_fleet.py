@@ -146,3 +146,11 @@ def test_the_parts_of_a_plan_are_a_table_of_sockets(ax):
     stocks, shares = found.plot(ax).lines[0].get_data()
     assert shares == pytest.approx(exact.cdf(stocks), abs=1e-7)
     assert "<img" in found._repr_html_()
+
+
+def test_each_kind_of_socket_can_have_its_own_stock(run, saved):
+    table = saved(component=["seal", "belt", "seal"], law=["exponential"] * 3, rate=[0.1, 0.5, 0.2])
+    assert "--by component gives one for each" in run("spares", table, "--horizon", 10)
+    groups = run("spares", table, "--horizon", 10, "--by", "component", "--json")["groups"]
+    expected = [("belt", 1, stats.poisson(5).ppf(0.95)), ("seal", 2, stats.poisson(3).ppf(0.95))]
+    assert [(one["group"], one["units"], one["stock"]) for one in groups] == expected

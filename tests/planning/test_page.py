@@ -1,6 +1,7 @@
 """The HTML report."""
 
 import base64
+import re
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
@@ -84,4 +85,26 @@ def test_calendar_policies_are_drawn(tmp_path, shape):
     ],
 )
 def test_awkward_fits_are_drawn(tmp_path, table, settings):
-    assert written(wo.read_records(table), tmp_path, COSTS | {"repair_cost": 5e4}, **settings).tags.count("img") == 3
+    report = written(wo.read_records(table), tmp_path, COSTS | {"repair_cost": 5e4}, **settings)
+    pictures = [base64.b64decode(link.partition(",")[2]).decode() for link in report.links]
+    for picture, axis in zip(pictures, ["Share failed", "Failures per", "Cost per"], strict=True):
+        assert axis in picture
+        # Grid lines are grey, so a coloured line within the axes is a curve.
+        assert re.search(r'<path d="M [^"]*L [^"]*" clip-path="[^"]*" style="[^"]*stroke: #(1f5f99|1f77b4)', picture)
+        assert not re.search(r"\b(nan|inf)\b", picture)
+    assert not re.search(r"\b(nan|inf|None)\b", report.text)
+
+
+def test_a_notebook_shows_what_was_read_and_not_the_source_of_a_page():
+    records = wo.read_records({"<i>hours": [40, 90, 130]}, time="<i>hours")
+    assert "time = &quot;&lt;i&gt;hours" in records._repr_html_()
+    text = wo.plan(records, **COSTS, resamples=0).report()
+    assert text.startswith("<!DOCTYPE html>")
+    assert len(repr(text)) < 80
+
+
+def test_like_parts_of_one_asset_share_a_row_and_every_part_is_counted():
+    printed = " ".join(str(wo.plan(LINERS, **COSTS, resamples=0)).split())
+    shown = re.findall(r" (?:overdue by|in) [\d,]+ h (\d+)", printed)
+    assert "301 18,800 h overdue by 4,404 h 13 " in printed
+    assert sum(map(int, shown)) + int(re.search(r"Not shown: (\d+) later", printed)[1]) == 240

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import polars as pl
 
-from .._text import counted, figure, percent
+from .._text import counted, figure, listed, percent
 from .ranking import VITAL_SHARE
 
 if TYPE_CHECKING:
@@ -72,7 +72,10 @@ def table(ranking: pl.DataFrame) -> tuple[list[str], list[list[str]]]:
 def reasons(ranking: pl.DataFrame) -> list[str]:
     """What each suggestion that was made rests on."""
     made = set(ranking["suggestion"])
-    return [f"{one.name}: {one.reason}." for key, one in _SUGGESTIONS.items() if key in made]
+    lines = [f"{one.name}: {one.reason}." for key, one in _SUGGESTIONS.items() if key in made]
+    if len(wearing := ranking.filter("wear_out", suggestion="run_to_failure")["mode"]):
+        lines[-1] += f" But wear shows in {listed(wearing, 4)}, so a plan may find that planned changes pay."
+    return lines
 
 
 def section(ranking: pl.DataFrame) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """`plan_spares` and its result."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -14,10 +14,12 @@ from .._text import counted, figure, is_command, listed, measure, option
 from ..fitting.group import FitOptions, GroupFit
 from ..fitting.models import LawName, Method
 from ..records import Records, account
+from ..records.choices import Choices
 from ..records.fleets import arguments_of, holds_asset, remarks, set_aside_on_opening
 from ..records.opening import open_table
 from ..records.options import as_records, given_options
 from ..records.reading import FORMAT
+from ..records.records import GROUP_SEPARATOR
 from ..renewal.stock import UNITS, Spares, spares
 from ..report import laws
 from ..report.findings import Cells, Findings
@@ -81,6 +83,7 @@ class SparesPlan(Findings):
     ) -> None:
         self._stocks, self._horizon, self._confidence = stocks, horizon, confidence
         self._notes, self._lines, self._records, self._fits = notes, lines, records, list(fits)
+        self._has_groups = max(len(self._fits), len(stocks)) > 1
         self._unit = None if records is None else records.time_unit
 
     def _groups(self) -> list[dict[str, Any]]:
@@ -91,7 +94,7 @@ class SparesPlan(Findings):
             else {"group": fit.group, "law": laws.law_entry(fit), **found[fit.group]}
             | {"warnings": [caution._asdict() for caution in fit.warnings]}
             for fit in self._fits
-        ] or [{"group": None, **found[None]}]
+        ] or [{"group": group, **own} for group, own in found.items()]
 
     def to_frame(self) -> pl.DataFrame:
         """A row for each `group`: its `units` and `stock`, the `probability` that it is enough and the `mean` need.
@@ -143,7 +146,7 @@ class SparesPlan(Findings):
 
     def _verdict(self) -> tuple[list[str], Cells]:
         horizon = measure(self._horizon, self._unit)
-        if len(self._fits) > 1:
+        if self._has_groups:
             rows = [
                 [str(group), f"{one.units:,}", figure(one.need.mean, 3), f"{one.stock:,}", _share(one.probability)]
                 for group, one in self._stocks.items()
@@ -159,7 +162,7 @@ class SparesPlan(Findings):
         return sentences, (["Stock", "Is enough"], list(levels.items()))
 
     def _describe(self, text: Text) -> None:
-        (sentences, table), has_groups = self._verdict(), len(self._fits) > 1
+        (sentences, table), has_groups = self._verdict(), self._has_groups
         for place, sentence in enumerate(sentences):
             text.say(sentence, bold=not place)
         if not has_groups:
@@ -209,7 +212,7 @@ def plan_spares(
         **reading: The arguments of `read_records`.
 
     Returns:
-        The stock for each group of the records, or one for all the rows of a table of sockets.
+        The stock for each group. The rows of a table of sockets draw on one, unless `by` parts them.
 
     >>> import wearout as wo
     >>> wo.plan_spares("examples/cylinder_liners.csv", horizon=6000, running=True)
@@ -234,17 +237,19 @@ def plan_spares(
         raise InputError(f"Give a file, or the law, as in {option('shape', 2.5)} {option('scale', 1000)}.")
 
     options, table = given_options(reading), None
+    by = Choices.of({"by": options.pop("by", None)}).by
     if not (source is None or isinstance(source, Records | list | tuple) or set(options) - {*FORMAT, "skip_bad_rows"}):
-        source = table = open_table(source, Format(*map(options.get, FORMAT)))
+        source = table = open_table(source, Format(*map(options.get, FORMAT)), by)
     if known or (table and _is_sockets(table, law)):
         if running or (source is not None and (old or not table)):
             raise InputError("With the law given, a file is a table of sockets. Give their ages in its age column.")
         if method != "mle":
             raise InputError(f"With the law given, nothing is fitted. Leave out {option('method')}.")
         given = known | {"law": law, "shape": shape, "units": count, "interval": interval}
-        arguments, notes = _sockets_of(table, old, given, bool(options.get("skip_bad_rows")))
+        groups, notes = _sockets_of(table, old, by, given, bool(options.get("skip_bad_rows")))
         lines = [f"Read {counted(table.frame.height, 'row')} of {table.name}.", *notes] if table else []
-        return SparesPlan({None: _stock(arguments, horizon, confidence)}, horizon, confidence, notes=notes, lines=lines)
+        stocks = {group: _stock(arguments, horizon, confidence) for group, arguments in groups.items()}
+        return SparesPlan(stocks, horizon, confidence, notes=notes, lines=lines)
 
     from ..fitting.groups import fit_groups
 
@@ -271,9 +276,9 @@ def _stock(arguments: dict[str, Any], horizon: float, confidence: float) -> Stoc
 
 
 def _sockets_of(
-    table: Table | None, ages: list[float], given: dict[str, Any], skip_bad_rows: bool
-) -> tuple[dict[str, Any], list[str]]:
-    """The arguments of `spares` for a table's rows, or else for these ages, and the notes on them."""
+    table: Table | None, ages: list[float], by: Sequence[str], given: dict[str, Any], skip_bad_rows: bool
+) -> tuple[dict[str | None, dict[str, Any]], list[str]]:
+    """The arguments of `spares` for each group of a table's rows, or else for these ages, and the notes on them."""
     values = {name: value for name, value in given.items() if value is not None}
     left_out = set_aside_on_opening(table) if table else []
     numbers = table.ledger.rows.filter(holds_asset(table)) if table else pl.Series(range(1, len(ages or [0]) + 1))
@@ -297,7 +302,15 @@ def _sockets_of(
     if faults and not (skip_bad_rows and reasons.null_count()):
         remedy = f"Correct them, or go on without them with {option('skip_bad_rows', True)}."
         raise InputError("\n  ".join([f"Some sockets cannot be used. {remedy}", *faults]))
-    return arguments, notes + [f"Left out where {one}." for one in faults]
+    notes += [f"Left out where {one}." for one in faults]
+    if not (table and by):
+        if table and (kinds := table.lookup("component")) and table.labels(kinds).n_unique() > 1:
+            notes.append(f"All rows draw on one stock. {option('by', kinds)} gives one for each kind of part.")
+        return {None: arguments}, notes
+    parts = pl.DataFrame({name: table.labels(table.column(name, "by")) for name in by}).filter(holds_asset(table))
+    labels = parts.select(pl.concat_str(pl.all(), separator=GROUP_SEPARATOR)).to_series()
+    names = labels.filter(reasons.is_null()).unique().sort()
+    return {name: sockets(frame.filter(labels == name), values)[0] for name in names}, notes
 
 
 def _running(records: Records, group: str | None) -> dict[str, Any]:

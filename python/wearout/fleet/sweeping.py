@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import polars as pl
 
+from .. import _html
 from .._errors import InputError
 from .._numbers import whole_number
 from .._status import Status
@@ -125,6 +126,10 @@ class Sweep:
         account = {name: getattr(self, name) for name in ("rows", "statuses", "reasons", "resumed", "notes")}
         output = self._inputs.output
         return dict(plain(account | ({"output": output} if output else {"results": json_rows(self.to_frame())})))
+
+    def _repr_html_(self) -> str:
+        rows = _html.frame(self._result) if isinstance(self._result, pl.DataFrame) else ""
+        return f"<p>{_html.text(self)}</p>{rows}"
 
     def __repr__(self) -> str:
         return f"Sweep(rows={self.rows}, {', '.join(f'{name}={n}' for name, n in self.statuses.items() if n)})"

@@ -272,6 +272,9 @@ def _money(amount: float) -> str:
 
 def due_table(due: pl.DataFrame, unit: str | None, most: int) -> tuple[Cells, int, str]:
     """The most overdue parts and those that come next, how many columns are words, and what is left out."""
+    # Like parts of one asset that are of one age share a row.
+    alike = [name for name in due.columns if name != "units"]
+    due = due.group_by(alike, maintain_order=True).agg(pl.col("units").sum()).select(due.columns)
     late, coming = due.filter("overdue"), due.filter(~pl.col("overdue"))
     first = late.head(most - min(coming.height, most // 2))
     shown = pl.concat([first, coming.head(most - first.height)])
@@ -304,6 +307,6 @@ def due_table(due: pl.DataFrame, unit: str | None, most: int) -> tuple[Cells, in
         "Due",
         *({"units": "Parts", "due_date": "Date"}[name] for name in numbers),
     ]
-    hidden = {"overdue": late.height - first.height, "later": coming.height + first.height - shown.height}
-    rest = listed(f"{number:,} {kind}" for kind, number in hidden.items() if number)
+    hidden = {"overdue": late[first.height :], "later": coming[shown.height - first.height :]}
+    rest = listed(f"{figure(float(parts['units'].sum()))} {kind}" for kind, parts in hidden.items() if parts.height)
     return (header, rows), len(names), f"Not shown: {rest}." if rest else ""

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from .. import _html
 from .._errors import InputError
 from .._text import counted, listed, printable, quoted
 from ..tables.ledger import Omission
@@ -230,6 +231,10 @@ class Records:
 
     def __str__(self) -> str:
         return "\n".join([self._headline(), *(f"  {line}" for line in self._details())])
+
+    def _repr_html_(self) -> str:
+        details = "".join(f"<li>{_html.text(line)}</li>" for line in self._details())
+        return f"<p><b>{_html.text(self._headline())}</b></p><ul>{details}</ul>"
 
     def _headline(self) -> str:
         groups = f" in {counted(self._groups.height, 'group')}" if self._by else ""

@@ -191,14 +191,15 @@ def _signals(table: Table, frame: pl.DataFrame, skip_bad_rows: bool) -> Signals:
     names = frame["unit"].unique(maintain_order=True)
     columns = listed(f"{role} {quoted(column)}" for role, column in table.used.items())
     time_column = table.used.get("time")
+    is_dated = time_column is not None and table.holds_dates(time_column)
     return Signals(
         names.to_list(),
         frame["unit"].cast(pl.Enum(names)).to_physical().to_numpy().astype(np.intp),
         frame["time"].to_numpy(),
         frame["value"].to_numpy(),
-        time_column,
+        "Days since the first reading" if is_dated else time_column,
         table.used.get("value"),
-        time_column and ("days" if table.holds_dates(time_column) else table.unit(time_column)),
+        "days" if is_dated else time_column and table.unit(time_column),
         table.length_unit(table.used.get("value", "")),
         [
             f"Read {counted(frame.height, 'reading')} of {counted(len(names), 'unit')} from {table.name}: {columns}.",

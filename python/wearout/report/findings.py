@@ -94,6 +94,13 @@ class Findings(ABC):
         return f"<div>{''.join(f'<p>{line}</p>' for line in sentences)}{_html.head([header, *rows])}{figure}</div>"
 
 
+class Page(str):
+    """A page's HTML. As the last value of a notebook's cell, it must not fill the screen."""
+
+    def __repr__(self) -> str:
+        return f"<An HTML page of {len(self):,} characters>"
+
+
 class Reported(Findings):
     """Findings that have a page."""
 
@@ -121,4 +128,4 @@ class Reported(Findings):
         if path is not None:
             with written_whole(Path(path)) as scratch:
                 scratch.write_text(page, encoding="utf-8")
-        return page
+        return Page(page)

@@ -142,6 +142,8 @@ def _print_due(ahead: "Forecast", labels: Sequence[str]) -> None:
     risks = pl.Series("risk", [percent(risk) for risk in first["risk"]])
     words = pl.col("^funded$").replace_strict({True: "yes", False: "no"}, default=None)
     _print_list(first.with_columns(risks, words), "due", due.height)
+    say()
+    say("The risk is that of a failure before the work is due. The deferral cost is that of one period's delay.")
 
 
 def _print_list(frame: Any, flag_name: str, total: int | None = None) -> None:
