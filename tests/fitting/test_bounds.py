@@ -59,6 +59,7 @@ def test_intervals_cover_the_truth(name):
     true, rows = TRUE[name], 600
     records = {key: column.reshape(rows, -1) for key, column in sample(name, true, rows * 120, 0).items()}
     found = wo.fit(**records, law=name)
+    # 0.045 is 3.7 standard errors of a share of 0.9 in 600, which allows for the number of these checks.
     for method in ("fisher", "likelihood_ratio"):
         for key, (low, high) in found.confidence_interval(0.9, method=method).items():
             assert np.mean((low < true[key]) & (true[key] < high)) == pytest.approx(0.9, abs=0.045)

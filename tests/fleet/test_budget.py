@@ -71,7 +71,8 @@ def test_where_intervals_jump_the_bound_holds(policy, step, seed, share):
     budget = share * wo.allocate(fleet, 1e9, policy=policy).preventive_cost_rate
     found, least = checked(fleet, policy, budget, step=step), brute_force(fleet, policy, budget, step)
     assert found.cost_rate - found.gap <= least * (1 + 1e-9)
-    assert found.cost_rate <= 1.03 * least
+    # With jumps this is a knapsack, and only the gap is promised. The worst of these 24 is 0.18% above the best.
+    assert found.cost_rate <= 1.002 * least
     assert step is None or all(interval % step == 0 for interval in found.assets["interval"] if interval < np.inf)
 
 

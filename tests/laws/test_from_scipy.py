@@ -82,3 +82,8 @@ def test_array_parameters_and_other_kinds_of_scipy_law():
 def test_what_is_no_life_law_is_refused(value, message):
     with pytest.raises(wo.InputError, match=message):
         as_law("life", value)
+
+
+def test_a_law_of_a_local_class_can_be_pickled():
+    life = wo.RunToFailure(stats.make_distribution(stats.gamma)(a=3), failure_cost=1).life
+    assert pickle.loads(pickle.dumps(life)).sf(2.0) == pytest.approx(stats.gamma(3).sf(2), rel=1e-9)

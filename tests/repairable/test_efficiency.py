@@ -63,7 +63,10 @@ def test_the_bounds_are_as_wide_as_fleets_differ():
     rated = [wo.maintenance_efficiency(**fleet([0.4], 10, rng), confidence=0.9) for _ in range(60)]
     omegas, errors = np.array([(one.omega[0], (one.upper - one.omega)[0] / stats.t.ppf(0.95, 9)) for one in rated]).T
     assert omegas.mean() == pytest.approx(0.4, abs=3 * omegas.std() / 60**0.5)
-    assert errors.mean() == pytest.approx(omegas.std(), rel=0.3)
+    # Three standard errors of a standard deviation of 60 values, and of a share of 0.9 in 60.
+    assert errors.mean() == pytest.approx(omegas.std(), rel=3 / (2 * 59) ** 0.5)
+    held = np.mean([one.lower[0] < 0.4 < one.upper[0] for one in rated])
+    assert held >= 0.9 - 3 * (0.9 * 0.1 / 60) ** 0.5
 
 
 def test_refusals():

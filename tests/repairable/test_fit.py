@@ -103,10 +103,12 @@ def test_mean_cumulative_failures_and_their_variance(units):
 
 @pytest.mark.parametrize("model", ["power_law", "ara", "ari"])
 def test_the_plotted_model_follows_the_records(ax, model):
-    found = wo.fit_repairable(*simulate(150, 7, VISITS, model=model, memory=inf, **truth(model)), model=model)
+    found = wo.fit_repairable(*simulate(1500, 7, VISITS, model=model, memory=inf, **truth(model)), model=model)
     records, expected = found.plot(ax).lines
     at = [100, 200, 310]
-    assert np.interp(at, *expected.get_data()) == pytest.approx(np.interp(at, *records.get_data()), rel=0.12)
+    seen = np.interp(at, *records.get_data())
+    # Two Poisson standard errors of a mean over 1,500 machines: from 5% at the first time to 2% at the last.
+    assert (abs(np.interp(at, *expected.get_data()) - seen) < 2 * np.sqrt(seen / 1500)).all()
 
 
 def test_tied_failures_share_one_repair():

@@ -35,7 +35,7 @@ class Prognosis(Findings):
 
     fit: DegradationFit
     """The model of the wear."""
-    index: WearIndex | None
+    wear_index: WearIndex | None
     """What made one signal of several sensors."""
 
     def __init__(
@@ -47,7 +47,7 @@ class Prognosis(Findings):
         horizon: float,
         confidence: float,
     ) -> None:
-        self.fit, self.index, self._read, self._units = fit, index, read, units
+        self.fit, self.wear_index, self._read, self._units = fit, index, read, units
         self._horizon, self._confidence, self._unit = horizon, confidence, read[0].time_unit
         assert units.labels is not None
         law, crossed, readings = fit._remaining(units), fit._has_crossed(units), units.readings
@@ -89,7 +89,7 @@ class Prognosis(Findings):
         ax.set_xlabel(
             "Age" if re.fullmatch(r"(column \d+)?", past.time_column or "") else str(past.time_column), parse_math=False
         )
-        ax.set_ylabel("Wear index" if self.index else past.value_column or "Signal", parse_math=False)
+        ax.set_ylabel("Wear index" if self.wear_index else past.value_column or "Signal", parse_math=False)
         return ax
 
     def _warnings(self) -> list[Caution]:
@@ -133,7 +133,7 @@ class Prognosis(Findings):
         return f"{text} Too few have reached the threshold, so this is for the time to reach {level}."
 
     def _document(self) -> dict[str, Any]:
-        fit, index = self.fit, self.index
+        fit, index = self.fit, self.wear_index
         return {
             "model": fit.model,
             "threshold": None if fit._ended_in_failure else fit.threshold,
@@ -158,7 +158,7 @@ class Prognosis(Findings):
     def _account(self) -> list[str]:
         return [
             *(line for signals in self._read for line in signals.account),
-            *(self.index._notes() if self.index else ()),
+            *(self.wear_index._notes() if self.wear_index else ()),
         ]
 
     def _verdict(self) -> tuple[list[str], Cells]:
@@ -170,7 +170,7 @@ class Prognosis(Findings):
             return [measure(row["remaining_life"], unit, 3), ends, risk]
 
         unit, rows = self._unit, self._frame.head(_MOST_LISTED).to_dicts()
-        header = ["Unit", "Age", "Wear index" if self.index else "Reading", "Median life left"]
+        header = ["Unit", "Age", "Wear index" if self.wear_index else "Reading", "Median life left"]
         header += [f"{100 * self._confidence:g}% range", f"Risk in {measure(self._horizon, unit)}"]
         first = "at the threshold" if rows[0]["crossed"] else f"with about {life(rows[0])[0]} left"
         sentences = [

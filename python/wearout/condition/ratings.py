@@ -56,8 +56,8 @@ class MarkovFit:
     """Of leaving each state but the worst, for the next."""
     log_likelihood: float
 
-    def __init__(self, rates: Array, log_likelihood: float, information: Array, pairs: int) -> None:
-        self.rates, self.log_likelihood, self._information, self._pairs = rates, log_likelihood, information, pairs
+    def __init__(self, rates: Array, log_likelihood: float, information: Array) -> None:
+        self.rates, self.log_likelihood, self._information = rates, log_likelihood, information
 
     @cached_property
     def life(self) -> Law:
@@ -231,4 +231,4 @@ def fit_markov(unit: ArrayLike, time: ArrayLike, state: ArrayLike, repaired: Arr
             f"Units pass through state {unknown.argmax()} too quickly for these ratings to time it. Merge it with a "
             "neighbour, or add ratings at shorter intervals."
         )
-    return MarkovFit(np.exp(found.x) / scale, -found.fun * len(gaps), information, len(gaps))
+    return MarkovFit(np.exp(found.x) / scale, -found.fun * len(gaps), information)

@@ -1,4 +1,4 @@
-"""`replay`: plays policies on histories that they have not learnt from."""
+"""`replay`: tries policies on histories that they have not learnt from."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -29,8 +29,8 @@ class Replay(Tabular):
 
     >>> import numpy as np, wearout as wo
     >>> wear = np.linspace(0.7, 1.3, 20)[:, None] * np.arange(16)
-    >>> played = wo.replay(None, np.arange(16), wear, threshold=10, cost_ratio=0.25, model="linear")
-    >>> played.to_frame().filter(policy="run_to_failure").select("failures", "replacements").row(0)
+    >>> tried = wo.replay(None, np.arange(16), wear, threshold=10, cost_ratio=0.25, model="linear")
+    >>> tried.to_frame().filter(policy="run_to_failure").select("failures", "replacements").row(0)
     (20, 0)
     """
 
@@ -84,7 +84,7 @@ def replay(
     seed: int = 0,
     seen: ArrayLike | None = None,
 ) -> Replay:
-    """What each policy would have cost on these histories, each played on units that it did not learn from.
+    """What each policy would have cost on these histories, each tried on units that it did not learn from.
 
     The histories are those of `fit_degradation`. A unit fails when its readings cross the threshold. One whose record
     ends before that is replaced then at the latest, at the planned cost.

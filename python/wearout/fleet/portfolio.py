@@ -28,7 +28,7 @@ COLUMNS = reduce(
 MOST_IN_JSON = 1000
 
 
-class Reading(NamedTuple):
+class Origin(NamedTuple):
     """The name of a table, what was decided in reading it, and its columns that are no arguments."""
 
     name: str
@@ -40,7 +40,7 @@ class Portfolio:
     """The rows as `batches`, each of which one call solves. `units` is the number of like assets in a row."""
 
     # A fleet that an earlier version pickled has no account of its reading.
-    reading = Reading("the table", (), ())
+    origin = Origin("the table", (), ())
 
     def __init__(self, frame: pl.DataFrame, values: Mapping[str, Any]) -> None:
         self.rows = Rows(frame, values)
@@ -110,7 +110,7 @@ class FleetResult(ABC):
     @property
     def notes(self) -> list[str]:
         """What was assumed or decided in reading."""
-        return list(self._fleet.reading.notes)
+        return list(self._fleet.origin.notes)
 
     @abstractmethod
     def _document(self) -> dict[str, Any]: ...
@@ -138,5 +138,5 @@ def read(source: Source, columns: Columns, values: Mapping[str, Any], choose_int
         frame = set_aside(frame, "interval")
     fleet, arguments = Portfolio(frame, values), columns.numbers | columns.words
     labels = [name for name in source.header() if name not in arguments]
-    fleet.reading = Reading(source.name, source.remarks(values), labels)
+    fleet.origin = Origin(source.name, source.remarks(values), labels)
     return fleet

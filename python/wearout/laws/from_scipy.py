@@ -202,9 +202,14 @@ class Tabulated(TableLaw):
     def _build(self) -> list[core.Table | None]:
         return [samples and core.tabulated(*samples) for samples in self._samples]
 
+    def __getstate__(self) -> dict[str, Any]:
+        # Pickle cannot name the classes that `stats.make_distribution` makes. The table is all that is needed.
+        is_local = "<locals>" in type(self.source).__qualname__
+        return super().__getstate__() | ({"source": f"Tabulated({self.digest()[:16]})"} if is_local else {})
+
     def __repr__(self) -> str:
         if not hasattr(self.source, "dist"):
-            return repr(self.source)
+            return self.source if isinstance(self.source, str) else repr(self.source)
         named = (f"{name}={value}" for name, value in self.source.kwds.items())
         return f"{self.source.dist.name}({', '.join([*map(str, self.source.args), *named])})"
 

@@ -28,7 +28,7 @@ _SIGNATURE = {"ended by", "in service", "from row", "to row"}
 _HISTORY = ("date", "age in service", "socket", *_SIGNATURE)
 
 
-class Lives(NamedTuple):
+class FoundLives(NamedTuple):
     """What any reading of a table comes to."""
 
     frame: pl.DataFrame
@@ -42,7 +42,7 @@ class Lives(NamedTuple):
     """Whether it is a log whose `at` is a day."""
 
 
-def export(lives: Lives) -> pl.DataFrame:
+def export(lives: FoundLives) -> pl.DataFrame:
     """A row for each life. One of unknown length is there too, since its cost and its part in service count."""
     frame = lives.frame
     is_log, unit = "socket" in frame.columns, f" ({lives.unit})" if lives.unit else ""
@@ -74,7 +74,7 @@ def _life_column(table: Table) -> str | None:
     return next((name for name in table.frame.columns if without_brackets(name).strip() == "life"), None)
 
 
-def read_exported(table: Table, by: tuple[str, ...], covariates: tuple[str, ...], skip_bad_rows: bool) -> Lives:
+def read_exported(table: Table, by: tuple[str, ...], covariates: tuple[str, ...], skip_bad_rows: bool) -> FoundLives:
     """The lives that `export` wrote, with whatever a person has corrected in them."""
     names, life = table.frame.columns, str(_life_column(table))
 
@@ -118,7 +118,7 @@ def read_exported(table: Table, by: tuple[str, ...], covariates: tuple[str, ...]
     dated = is_log and days is not None
     frame = frame.with_columns(at=days) if dated else frame
     keys = {f"by {place}": name for place, name in enumerate(groups.values())}
-    return Lives(frame.filter(table.ledger.kept), keys, unit_in(life), ends[0] if len(ends) == 1 else None, dated)
+    return FoundLives(frame.filter(table.ledger.kept), keys, unit_in(life), ends[0] if len(ends) == 1 else None, dated)
 
 
 def _same(table: Table, column: str, other: str, failed: pl.Series) -> bool:

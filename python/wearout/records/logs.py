@@ -16,7 +16,7 @@ from .clock import check_other_dates, has_cadence
 from .covariates import COVARIATE, read_covariate
 from .events import RENEWALS, read_log
 from .evidence import weigh
-from .exported import Lives
+from .exported import FoundLives
 from .histories import cut_into_lives
 from .opening import open_table
 from .orders import check_unknown_states
@@ -29,7 +29,7 @@ from .words import Kind
 
 def lives_in_log(
     survey: Survey, kinds: pl.Series | None, assets: object, clock: pl.Series | None = None, *, repairs: bool = False
-) -> Lives:
+) -> FoundLives:
     """The lives of a log. `clock` is a meter that was already read, and `repairs` is for machines that are repaired."""
     table, choices = survey.table, survey.choices
     if "time" in table.used:
@@ -57,7 +57,9 @@ def lives_in_log(
     lives = _with_labels(survey, lives, [name for name in choices.covariates if name not in elsewhere])
     keys = {table.used.get("mode", ""): "mode"} | {column: key for key, column in log.sources.items()}
     grouping = [table.column(name, "by") for name in choices.by] + [log.sources.get("component")]
-    return Lives(lives, {keys[column]: column for column in grouping if column is not None}, log.unit, end, log.dated)
+    return FoundLives(
+        lives, {keys[column]: column for column in grouping if column is not None}, log.unit, end, log.dated
+    )
 
 
 def _refuse_other_options(survey: Survey, *, repairs: bool) -> None:

@@ -18,7 +18,7 @@ from .counts import Counted, add_survivors, check_survivors, read_counted, split
 from .covariates import read_covariate
 from .downtime import downtime_factor, read_downtime
 from .evidence import why_unused
-from .exported import Lives, is_exported, read_exported
+from .exported import FoundLives, is_exported, read_exported
 from .lives import find_life_columns, read_ages, read_lives
 from .logs import lives_in_log
 from .opening import open_records
@@ -186,7 +186,7 @@ def find_roles(survey: Survey) -> None:
         table.note(f"{listed(map(quoted, found))} could each be the downtime. {option('downtime')} names one.")
 
 
-def finish(survey: Survey, lives: Lives) -> Records:
+def finish(survey: Survey, lives: FoundLives) -> Records:
     """The records, with their downtimes in the unit of the lives and a reason for each column that is not used."""
     table = survey.table
     factor = downtime_factor(table, lives.unit) if "downtime" in table.used else None
@@ -199,7 +199,7 @@ def finish(survey: Survey, lives: Lives) -> Records:
     return Records(table, lives._replace(frame=frame), survey.reasons | unused)
 
 
-def _read(survey: Survey, assets: object) -> Lives:
+def _read(survey: Survey, assets: object) -> FoundLives:
     table, choices, used = survey.table, survey.choices, survey.table.used
     if counted := read_counted(survey):
         return _listed(survey, counted, assets)
@@ -233,7 +233,7 @@ def _read(survey: Survey, assets: object) -> Lives:
     return _listed(survey, Counted(lives, ages.unit), assets)._replace(end=ages.end)
 
 
-def _listed(survey: Survey, counted: Counted, assets: object) -> Lives:
+def _listed(survey: Survey, counted: Counted, assets: object) -> FoundLives:
     """Lives that each come from one row, with what else that row says."""
     table, choices, used = survey.table, survey.choices, survey.table.used
     for_logs = {"assets": assets, "start": choices.start, "end": choices.end if "start" not in used else None}
@@ -269,7 +269,7 @@ def _listed(survey: Survey, counted: Counted, assets: object) -> Lives:
     lives = lives.hstack(rows if in_order else rows[lives["place"]]).drop("place")
     if "last_ok" in lives.columns and "last_ok" not in used and not lives["last_ok"].count():
         lives = lives.drop("last_ok")
-    return Lives(
+    return FoundLives(
         lives.with_columns(in_service=pl.col("kind").is_in([Kind.SUSPENSION, Kind.RUNNING])), groups, counted.unit
     )
 

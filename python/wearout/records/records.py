@@ -15,7 +15,7 @@ from ..tables.ledger import Omission
 from ..tables.table import Table
 from .covariates import COVARIATE
 from .downtime import availability
-from .exported import Lives, export
+from .exported import FoundLives, export
 from .words import Kind
 
 GROUP_SEPARATOR = " / "
@@ -55,10 +55,10 @@ class Records:
     end: datetime.date | None = None
     """The date at which the ages of `in_service` hold, if the file has dates."""
     # Records that an earlier version pickled have neither.
-    _found: Lives | None = None
+    _found: FoundLives | None = None
     _roles: tuple[tuple[str, str, str], ...] = ()
 
-    def __init__(self, table: Table, found: Lives, reasons: dict[str, str]) -> None:
+    def __init__(self, table: Table, found: FoundLives, reasons: dict[str, str]) -> None:
         lives, by, unit = found.frame, found.by, found.unit
         self._name, self._rows = table.name, table.ledger.rows_read
         self._by = list(by.values())
@@ -268,7 +268,7 @@ class Records:
         }
 
 
-def _roles(table: Table, found: Lives, reasons: dict[str, str]) -> tuple[tuple[str, str, str], ...]:
+def _roles(table: Table, found: FoundLives, reasons: dict[str, str]) -> tuple[tuple[str, str, str], ...]:
     """Each column of the table, with its role ("" if it has none) and the reason."""
     covariates = [
         table.lookup(name.removeprefix(COVARIATE)) for name in found.frame.columns if name.startswith(COVARIATE)

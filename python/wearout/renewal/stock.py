@@ -20,8 +20,8 @@ from .._numbers import (
     floats,
     place,
     shown,
-    unwrapped,
 )
+from .._values import Counts, Values, as_values
 from ..laws import Law
 from ..laws.from_scipy import as_law
 from ..laws.tables import Picked
@@ -42,13 +42,13 @@ class Spares:
     Spares(stock=83, probability=0.990541, mean=64)
     """
 
-    stock: Any
-    probability: Any
+    stock: Counts
+    probability: Values
     mean: float
     _least: int
     _at_most: Array
 
-    def cdf(self, stock: ArrayLike) -> Any:
+    def cdf(self, stock: ArrayLike) -> Values:
         """The probability that this stock is enough.
 
         Args:
@@ -63,7 +63,7 @@ class Spares:
         """
         rows = np.floor(checked("stock", stock, NOT_NEGATIVE)) - self._least
         found = self._at_most[np.clip(rows, 0, len(self._at_most) - 1).astype(int)]
-        return unwrapped(np.where(rows < 0, 0.0, found))
+        return as_values(np.where(rows < 0, 0.0, found))
 
     def __repr__(self) -> str:
         return f"Spares(stock={shown(self.stock)}, probability={shown(self.probability)}, mean={shown(self.mean)})"
@@ -140,7 +140,7 @@ def spares(
     least, pmf = _total(as_law("life", life), sockets)
     at_most = np.minimum(np.cumsum(pmf / pmf.sum()), 1)
     rows = np.searchsorted(at_most, floats("confidence", levels) - 1e-12)
-    stock = least + rows if rows.ndim else least + int(rows)
+    stock: Any = least + rows if rows.ndim else least + int(rows)
     return Spares(
-        stock, unwrapped(at_most[rows]), least + float(np.average(np.arange(len(pmf)), weights=pmf)), least, at_most
+        stock, as_values(at_most[rows]), least + float(np.average(np.arange(len(pmf)), weights=pmf)), least, at_most
     )

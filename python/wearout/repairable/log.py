@@ -10,7 +10,7 @@ from .._text import option, quoted
 from ..records import Records, headers
 from ..records.choices import doubt
 from ..records.counts import FAILURES
-from ..records.exported import Lives
+from ..records.exported import FoundLives
 from ..records.logs import lives_in_log
 from ..records.profile import Survey
 from ..records.reading import begin_survey, find_roles, finish, open_with
@@ -75,7 +75,7 @@ def _falls(survey: Survey) -> bool:
     return bool(rows.select((pl.col("time").diff().over("machine") < 0).any()).item())
 
 
-def _since_new(lives: Lives) -> pl.DataFrame:
+def _since_new(lives: FoundLives) -> pl.DataFrame:
     """Each event at its machine's age, which is null where the log does not say when that machine was new."""
     kind, at = pl.col("kind"), pl.col("at")
     installed, opens = kind == Kind.INSTALLATION, pl.col("socket").is_first_distinct()

@@ -29,7 +29,7 @@ _NEARLY_RENEWS = 0.8
 
 
 @dataclass(frozen=True)
-class Schedule:
+class RepairSchedule:
     """A policy at its best. The machine is maintained every `interval`, and replaced after `stages` of them."""
 
     policy: str
@@ -59,9 +59,9 @@ class MachinePlan:
     """The power law that the schedules rest on, or the model that rules them out."""
     ranges: dict[str, Span] = field(default_factory=dict)
     ranking: dict[str, float] | None = None
-    schedules: list[Schedule] = field(default_factory=list)
+    schedules: list[RepairSchedule] = field(default_factory=list)
     """The recommended one first. There are none if the repairs are too far from minimal."""
-    current: Schedule | None = None
+    current: RepairSchedule | None = None
     uncertainty: Uncertainty | None = None
     warnings: list[Caution] = field(default_factory=list)
     error: str | None = None
@@ -152,10 +152,10 @@ def _schedule(plan: MachinePlan, fit: RepairableFit, options: PlanOptions, *, is
         kinds["imperfect_maintenance"] = machine.with_maintenance
     plain = machine.without_maintenance(step=options.step).cost_rate
 
-    def schedule(policy: str, best: Schedules) -> Schedule:
+    def schedule(policy: str, best: Schedules) -> RepairSchedule:
         stages, saving = float(best.stages), float(1 - best.cost_rate / plain) if plain else 0.0
         whole = int(stages) if isfinite(stages) else stages
-        return Schedule(
+        return RepairSchedule(
             policy, float(best.interval), whole, float(best.cost_rate), saving, Status(int(best.status)).name
         )
 

@@ -13,7 +13,7 @@ from ..report import wording
 from ..report.findings import Cells
 from ..report.laws import range_cells
 from .log import Repairs
-from .planning import MachinePlan, Schedule
+from .planning import MachinePlan, RepairSchedule
 from .result import TITLES
 
 ASSUMPTIONS = [
@@ -79,7 +79,7 @@ def costs(plan: MachinePlan) -> str:
 
 
 def schedule_table(plan: MachinePlan, unit: str | None) -> Cells:
-    def row(schedule: Schedule) -> list[str]:
+    def row(schedule: RepairSchedule) -> list[str]:
         every = wording.interval(schedule.interval, unit) if schedule.stages > 1 else "never"
         cost = figure(schedule.cost_rate) if isfinite(schedule.interval) else ""
         age = wording.interval(schedule.replacement_age, unit)

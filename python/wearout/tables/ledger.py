@@ -24,7 +24,7 @@ class Omission:
 
 
 class Ledger:
-    """Which rows of a table are still in use. A row is charged to the first reason that removes it."""
+    """Which rows of a table are still in use. A row counts under the first reason that removes it."""
 
     def __init__(self, name: str, rows: pl.Series) -> None:
         self.name = name

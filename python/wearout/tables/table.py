@@ -45,7 +45,7 @@ class Format:
 class Table:
     """The rows below a header, with an account of what was read.
 
-    Typed readers return a value for every row, null where there is none, and charge unreadable cells to `ledger`.
+    Typed readers return a value for every row, null where there is none, and enter unreadable cells in `ledger`.
     Call `ledger.settle` when all are read, then keep the rows where `ledger.kept` holds.
     """
 

@@ -74,14 +74,14 @@ def command(
         print_json(found.to_dict())
         return
 
-    reading = found._fleet.reading
-    say(f"Read {counted(found.rows, 'row')} of {reading.name}.")
+    origin = found._fleet.origin
+    say(f"Read {counted(found.rows, 'row')} of {origin.name}.")
     print_notes(found.notes)
     if allocation:
-        _print_allocation(allocation, reading.labels[:2], with_assets=not ahead)
+        _print_allocation(allocation, origin.labels[:2], with_assets=not ahead)
     if ahead:
         _print_periods(ahead, confidence)
-        _print_due(ahead, reading.labels[:2])
+        _print_due(ahead, origin.labels[:2])
     print_reasons("Left out of the totals", found.reasons)
     if output or due:
         say()
