@@ -14,6 +14,7 @@ theme:
   font: false
   palette: {primary: blue grey, accent: blue}
   features: [content.code.copy, navigation.footer, navigation.sections, toc.follow]
+extra_css: [site.css]
 extra:
   generator: false
 

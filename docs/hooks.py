@@ -27,13 +27,22 @@ TITLES = {
 }
 
 
+def _entry(name: str, home: str | None) -> str:
+    """What all laws can do stands once, under `Law`."""
+    value, entry = getattr(wearout, name), f"::: {'.'.join(filter(None, ['wearout', home, name]))}"
+    if isinstance(value, type) and issubclass(value, wearout.Law) and value is not wearout.Law:
+        note = f"`{name}` has all the methods of [`Law`][wearout.laws.Law]."
+        return f"{entry}\n    options: {{inherited_members: false}}\n\n{note}"
+    return entry
+
+
 def _reference() -> dict[str, list[str]]:
-    """The public names by package, as the paths at which they are defined."""
+    """The entries of the public names, by package. Functions lead, and then the base classes."""
     pages: dict[str, list[str]] = {package: [] for package in TITLES}
-    for name in sorted(wearout.__all__, key=lambda name: (name[0].isupper(), name)):
+    for name in sorted(wearout.__all__, key=lambda name: (name[0].isupper(), name not in ("Law", "Policy"), name)):
         if not name.startswith("_"):
             home = wearout._HOMES.get(name)
-            pages[(home or "wearout").partition(".")[0]].append(".".join(filter(None, ["wearout", home, name])))
+            pages[(home or "wearout").partition(".")[0]].append(_entry(name, home))
     return pages
 
 
@@ -46,8 +55,8 @@ def on_files(files: Files, config: Any) -> Files:
     for source, page in OUTSIDE.items():
         files.append(File.generated(config, page, abs_src_path=str(ROOT / source)))
     files.append(File.generated(config, "LICENSE.txt", abs_src_path=str(ROOT / "LICENSE")))
-    for package, paths in _reference().items():
-        content = "\n\n".join([f"# {TITLES[package]}", *(f"::: {path}" for path in paths)])
+    for package, entries in _reference().items():
+        content = "\n\n".join([f"# {TITLES[package]}", *entries])
         files.append(File.generated(config, f"reference/{package}.md", content=content))
     return files
 
