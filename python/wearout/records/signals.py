@@ -99,7 +99,7 @@ def _ages_of_units(table: Table, column: str, units: pl.Series) -> pl.Series:
 def _refuse_renewals(table: Table, frame: pl.DataFrame) -> None:
     """Dates run on past a replacement, where ages would start again. It shows as a leap back, and wear that goes on."""
     step = pl.col("value").diff().over("unit")
-    back = -step * step.median().sign() > (pl.col("value").max() - pl.col("value").min()) / 2
+    back = -step * step.sign().sum().sign() > (pl.col("value").max() - pl.col("value").min()) / 2
     leaps = frame.sort("unit", "time").with_columns(step=step, back=back)
     # One wild reading leaps there and back.
     lasts = (pl.col("step") + pl.col("step").shift(-1).fill_null(0)).abs() > pl.col("step").abs() / 2
