@@ -9,6 +9,8 @@ use numpy::{Element, PyArrayDyn, PyArrayMethods, PyReadwriteArrayDyn};
 use pyo3::prelude::*;
 use wearout_core::{Error, work};
 
+use crate::buffers;
+
 pyo3::import_exception!(wearout._errors, WearoutError);
 pyo3::import_exception!(wearout._errors, InputError);
 pyo3::import_exception!(wearout._errors, NoEstimateError);
@@ -41,7 +43,12 @@ pub fn output<'py, T: Element>(py: Python<'py>, shape: &[usize]) -> PyResult<PyR
     if shape.iter().all(|&length| length == 1) {
         return Ok(PyArrayDyn::zeros(py, shape, false).readwrite());
     }
-    let array = py.import("numpy")?.call_method1("empty", (shape, T::get_dtype(py)))?;
+    let bytes = shape.iter().fold(size_of::<T>(), |bytes, &length| bytes.saturating_mul(length));
+    let (numpy, kind) = (py.import("numpy")?, T::get_dtype(py));
+    let array = match buffers::take(&numpy, bytes)? {
+        Some(buffer) => numpy.call_method1("ndarray", (shape, kind, buffer))?,
+        None => numpy.call_method1("empty", (shape, kind))?,
+    };
     Ok(array.cast_into::<PyArrayDyn<T>>()?.readwrite())
 }
 

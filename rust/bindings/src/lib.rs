@@ -1,6 +1,7 @@
 //! The extension module: arrays in, arrays out. Each layer of the core has a submodule here.
 
 mod arguments;
+mod buffers;
 mod call;
 mod decisions;
 mod fault_tree;

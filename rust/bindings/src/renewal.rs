@@ -2,7 +2,9 @@
 
 use numpy::{PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
+use wearout_core::broadcast::{Work, pointwise};
 use wearout_core::laws::Law;
+use wearout_core::numerics::lanes::{Real, Row};
 use wearout_core::numerics::lattice::Lattice;
 use wearout_core::renewal::{self, Counter, Process, Recurrence, Side};
 use wearout_core::{Error, Outcome, arguments, choices, markov, work};
@@ -61,7 +63,7 @@ fn process(Socket { life, age }: Socket) -> Outcome<Process> {
 fn evaluate<'py>(py: Python<'py>, arguments: Arguments<'py>) -> PyResult<(Bound<'py, PyAny>, Reasons)> {
     let (fleet, mut result) = (arguments.fleet()?, output(py, &arguments.shape)?);
     let values = result.as_slice_mut()?;
-    let compute = |process: &Process, Question { function, t, phases }| match function {
+    let one = |process: &Process, Question { function, t, phases }| match function {
         Function::Expected => process.expected(t),
         Function::Ross => Ok(renewal::ross(&process.law, t, phases.unwrap_or(1.0) as usize)),
         Function::Density => process.density(t),
@@ -71,7 +73,16 @@ fn evaluate<'py>(py: Python<'py>, arguments: Arguments<'py>) -> PyResult<(Bound<
         Function::UpperBound => Ok(process.bounds(t).1),
         Function::LongRunMeanAge => Ok(process.long_run_mean_age()),
     };
-    let reasons = run(py, || Ok(fleet.bind()?.fill_from_models(values, 4, &(process, compute)).into_sorted()))?;
+    let compute = |process: &Process, question: &dyn Fn(usize) -> Question, found: &mut [Outcome<f64>]| {
+        let is_tabled = found.len() > 1 && question(0).function == Function::Expected;
+        let times = || Row::from_fn(|lane| question(lane.min(found.len() - 1)).t);
+        let tabled = is_tabled.then(|| process.shared()?.expected_along(times())).flatten();
+        for (lane, found) in found.iter_mut().enumerate() {
+            *found = tabled.map_or_else(|| one(process, question(lane)), |row| Ok(row.0[lane]));
+        }
+    };
+    let work = Work { build: process, compute: &compute };
+    let reasons = run(py, || Ok(fleet.bind()?.fill_from_models(values, 4, &work).into_sorted()))?;
     Ok((finished(result), reasons))
 }
 
@@ -85,8 +96,8 @@ fn count<'py>(py: Python<'py>, cumulative: bool, arguments: Arguments<'py>) -> P
     let probability = |counts: &Lattice, Count { count }| {
         Ok(if cumulative { counts.at_most(count as usize) } else { counts.probability(count as usize) })
     };
-    let reasons =
-        run(py, || Ok(fleet.bind()?.fill_from_models(values, 1, &(distribution, probability)).into_sorted()))?;
+    let work = Work { build: distribution, compute: &pointwise(probability) };
+    let reasons = run(py, || Ok(fleet.bind()?.fill_from_models(values, 1, &work).into_sorted()))?;
     Ok((finished(result), reasons))
 }
 

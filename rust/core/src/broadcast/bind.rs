@@ -50,12 +50,13 @@ macro_rules! bind_columns {
         impl<R: Real> Bind for $value {
             type Columns<'a> = &'a $column<'a>;
 
+            #[inline(never)]
             fn bind<'a>(reader: &mut Reader<'a>, name: &'static str) -> Result<Self::Columns<'a>> {
                 let [column] = Vec::<Self>::bind(reader, name)? else { return Err(mismatch(name, "one value")) };
                 Ok(column)
             }
 
-            #[inline(always)]
+            #[inline(never)]
             fn get(column: &Self::Columns<'_>, assets: Assets) -> Self {
                 column.read(assets)
             }
@@ -74,6 +75,7 @@ macro_rules! bind_columns {
                 Ok(columns)
             }
 
+            #[inline(never)]
             fn get(columns: &Self::Columns<'_>, assets: Assets) -> Self {
                 columns.iter().map(|column| column.read(assets)).collect()
             }
@@ -98,7 +100,6 @@ impl<T: Bind> Bind for Option<T> {
         reader.find(name).map(|_| T::bind(reader, name)).transpose()
     }
 
-    #[inline(always)]
     fn get(columns: &Self::Columns<'_>, assets: Assets) -> Self {
         Some(T::get(columns.as_ref()?, assets))
     }
@@ -118,7 +119,6 @@ impl<A: Bind, B: Bind> Bind for (A, B) {
         Ok((A::bind(reader, name)?, B::bind(reader, name)?))
     }
 
-    #[inline(always)]
     fn get((first, second): &Self::Columns<'_>, assets: Assets) -> Self {
         (A::get(first, assets), B::get(second, assets))
     }
@@ -157,11 +157,12 @@ macro_rules! arguments {
         impl $(<$real: $crate::numerics::lanes::Real>)? $crate::broadcast::Bind for $name $(<$real>)? {
             type Columns<'a> = ($(<$type as $crate::broadcast::Bind>::Columns<'a>,)*);
 
+            #[inline(never)]
             fn bind<'a>(reader: &mut $crate::broadcast::Reader<'a>, _: &'static str) -> $crate::Result<Self::Columns<'a>> {
                 Ok(($(<$type as $crate::broadcast::Bind>::bind(reader, stringify!($field))?,)*))
             }
 
-            #[inline(always)]
+            #[inline(never)]
             fn get(($($field,)*): &Self::Columns<'_>, assets: $crate::broadcast::Assets) -> Self {
                 Self { $($field: <$type as $crate::broadcast::Bind>::get($field, assets)),* }
             }

@@ -1,6 +1,8 @@
 //! One number, or one law, for each asset of a fleet.
 
-use crate::laws::{Kind, Law, Recipe};
+use crate::in_lanes;
+use crate::laws::system::System;
+use crate::laws::{Form, Law, Recipe};
 use crate::numerics::lanes::{LANES, Real, Row};
 
 /// The assets in the lanes of a [`Real`].
@@ -144,52 +146,60 @@ impl<'a> LawColumn<'a> {
             parameters[0].update(&mut law.shape, assets);
             parameters[1].update(&mut law.scale, assets);
             parameters[2].update(&mut law.location, assets);
-        } else {
+        } else if !matches!(self, Self::Listed { index: Column::Constant(_), .. }) {
             *law = self.read(assets);
         }
     }
 
-    /// The family of all assets, if they are known to have the same one.
-    pub(super) fn common_kind(&self) -> Option<Kind> {
-        if let Self::Built { recipe: Recipe::Parametric(kind), .. } = self { Some(*kind) } else { None }
+    /// The form of all assets, if they are known to have the same one.
+    pub(super) fn common_form(&self) -> Option<Form> {
+        match self {
+            Self::Built { recipe: Recipe::Parametric(kind), .. } => Some(Form::Family(*kind)),
+            Self::Built { recipe: Recipe::KOutOfN, parameters, parts } => {
+                Form::of_system(parameters[0].constant()? as usize, parts.iter().map(Self::common_form))
+            }
+            Self::Built { .. } => None,
+            Self::Listed { laws, index } => laws[index.constant().filter(|place| !place.is_nan())? as usize].form(),
+        }
     }
 
-    /// The family of a valid asset, if its law is parametric.
-    pub(super) fn kind(&self, asset: usize) -> Option<Kind> {
+    /// The form of a valid asset, if it fits a row.
+    pub(super) fn form(&self, asset: usize) -> Option<Form> {
         match self {
-            Self::Listed { laws, index } => laws[index.get(asset) as usize].parameters().map(|(kind, _)| kind),
-            built => built.common_kind(),
+            Self::Listed { laws, index } => laws[index.get(asset) as usize].form(),
+            Self::Built { recipe: Recipe::KOutOfN, parameters, parts } => {
+                Form::of_system(parameters[0].get(asset) as usize, parts.iter().map(|part| part.form(asset)))
+            }
+            built => built.common_form(),
         }
     }
 
     pub fn get(&self, asset: usize) -> Law {
         match self {
-            Self::Built { recipe: Recipe::Parametric(_), .. } => self.read(Assets::From(asset)),
-            Self::Built { recipe: Recipe::Built(build), parameters, parts } => {
+            Self::Built { recipe: Recipe::Parametric(kind), parameters, .. } => {
+                Law::new(*kind, [0, 1, 2].map(|place| parameters[place].get(asset)))
+            }
+            Self::Built { recipe, parameters, parts } => {
                 let values: Vec<f64> = parameters.iter().map(|column| column.get(asset)).collect();
-                build(&values, parts.iter().map(|part| part.get(asset)).collect())
+                recipe.build(&values, parts.iter().map(|part| part.get(asset)).collect())
             }
             Self::Listed { laws, index } => laws[index.get(asset) as usize].clone(),
         }
     }
 
-    /// The assets of a row must all have laws of one parametric family.
-    #[inline(always)]
+    /// The assets of a row must all have laws of one [`Form`].
+    #[inline(never)]
     pub fn read<R: Real>(&self, assets: Assets) -> Law<R> {
         match self {
-            Self::Built { recipe: Recipe::Parametric(kind), parameters, .. } => {
+            Self::Built { recipe: Recipe::Parametric(kind), parameters, .. } => in_lanes!(R, {
                 Law::new(*kind, [parameters[0].read(assets), parameters[1].read(assets), parameters[2].read(assets)])
-            }
-            _ => self.gather(assets),
+            }),
+            _ if R::LANES == 1 => self.get(assets.in_lane(0)).in_lanes(),
+            Self::Built { parameters, parts, .. } => Law::System(System {
+                needed: parameters[0].get(assets.in_lane(0)) as usize,
+                parts: parts.iter().map(|part| part.read(assets)).collect(),
+            }),
+            Self::Listed { laws, index } => Law::joined(&|lane| &laws[index.get(assets.in_lane(lane)) as usize]),
         }
-    }
-
-    #[inline(never)]
-    fn gather<R: Real>(&self, assets: Assets) -> Law<R> {
-        let first = self.get(assets.in_lane(0));
-        let Some((kind, _)) = first.parameters() else { return first.in_lanes() };
-        let parameter =
-            |lane, place: usize| self.get(assets.in_lane(lane)).parameters().map_or(f64::NAN, |own| own.1[place]);
-        Law::new(kind, [0, 1, 2].map(|place| R::from_fn(|lane| parameter(lane, place))))
     }
 }

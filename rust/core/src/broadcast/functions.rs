@@ -70,7 +70,7 @@ fn answer_one(question: Question) -> f64 {
 /// Sets each value to the `function` of the asset's `life`, at its `at`.
 pub fn evaluate_law(call: &Broadcast, values: &mut [f64]) -> Result<()> {
     let (rows, each) = (call.bind::<Question<Row>>()?, call.bind::<Question>()?);
-    rows.fill_in_rows(values, Question::answer, |first, left, values| {
+    rows.fill_in_rows(values, true, Question::answer, |first, left, values| {
         for (_, asset) in
             left.into_iter().enumerate().take_while(|(count, _)| count % 64 != 63 || !crate::work::interrupted())
         {

@@ -12,10 +12,10 @@ use std::ops::Range;
 pub use bind::{Argument, Bind, Reader, mismatch};
 pub use column::{Assets, Column, LawColumn};
 pub use functions::evaluate_law;
-pub use models::{Refusals, Shared};
+pub use models::{Refusals, Shared, Work, pointwise};
+pub use rows::Reach;
 pub use screen::copy_within;
 
-use crate::numerics::lanes::{Mask, Real};
 use crate::work::{for_blocks, interrupted};
 use crate::{Error, Result};
 
@@ -29,46 +29,53 @@ impl Broadcast<'_> {
     /// The arguments as a `T` for each asset. One that is missing is an error, and so is one that `T` does not read.
     pub fn bind<T: Bind>(&self) -> Result<Bound<'_, T>> {
         let mut reader = Reader { arguments: &self.arguments, read: Vec::with_capacity(32) };
-        let mut bound =
-            Bound { size: self.size, columns: T::bind(&mut reader, "")?, varying: Vec::new(), laws: Vec::new() };
-        for (name, argument) in &self.arguments {
-            match argument {
-                _ if !reader.read.contains(&name.as_str()) => {
-                    return Err(Error::Input(format!("nothing reads the argument {name}")));
-                }
-                Argument::Numbers(all) => {
-                    bound.varying.extend(all.iter().filter(|one| one.constant().is_none_or(f64::is_nan)))
-                }
-                Argument::Laws(all) => bound.laws.extend(all),
-                Argument::Choice(_) => {}
-            }
-        }
-        bound.laws.iter().for_each(|law| law.find_varying(&mut bound.varying));
-        Ok(bound)
+        let columns = T::bind(&mut reader, "")?;
+        Ok(Bound { size: self.size, columns, inputs: Inputs::read_by(&reader)? })
     }
 }
 
 pub struct Bound<'a, T: Bind> {
     pub size: usize,
     columns: T::Columns<'a>,
+    inputs: Inputs<'a>,
+}
+
+/// What does not depend on the types of a call's arguments, and so is compiled once.
+struct Inputs<'a> {
     /// The columns that may hold a NaN.
     varying: Vec<&'a Column<'a>>,
     laws: Vec<&'a LawColumn<'a>>,
 }
 
-impl<T: Bind> Bound<'_, T> {
-    #[inline(always)]
-    fn valid<R: Real>(&self, assets: Assets) -> R::Mask {
-        let mut valid = <R::Mask>::of(true);
-        for column in &self.varying {
-            valid = valid & !column.read::<R>(assets).is_nan();
+impl<'a> Inputs<'a> {
+    fn read_by(reader: &Reader<'a>) -> Result<Self> {
+        let (mut varying, mut laws) = (Vec::new(), Vec::<&LawColumn>::new());
+        for (name, argument) in reader.arguments {
+            match argument {
+                _ if !reader.read.contains(&name.as_str()) => {
+                    return Err(Error::Input(format!("nothing reads the argument {name}")));
+                }
+                Argument::Numbers(all) => {
+                    varying.extend(all.iter().filter(|one| one.constant().is_none_or(f64::is_nan)))
+                }
+                Argument::Laws(all) => laws.extend(all),
+                Argument::Choice(_) => {}
+            }
         }
-        valid
+        laws.iter().for_each(|law| law.find_varying(&mut varying));
+        Ok(Self { varying, laws })
     }
 
+    #[inline(never)]
+    fn are_valid(&self, asset: usize) -> bool {
+        self.varying.iter().all(|column| !column.get(asset).is_nan())
+    }
+}
+
+impl<T: Bind> Bound<'_, T> {
     /// The arguments of an asset, unless one of them is NaN.
     pub fn get(&self, asset: usize) -> Option<T> {
-        self.valid::<f64>(Assets::From(asset)).then(|| T::get(&self.columns, Assets::From(asset)))
+        self.inputs.are_valid(asset).then(|| T::get(&self.columns, Assets::From(asset)))
     }
 
     /// The assets of a block, with `None` for the invalid ones. It ends early on an interruption.

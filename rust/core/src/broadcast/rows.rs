@@ -1,65 +1,76 @@
 //! Deals the assets of a block into rows, for work across SIMD lanes.
 //!
-//! Every asset whose laws are parametric goes into a row, even if it is alone. So the route that it takes, and with
+//! Every asset whose laws have a [`Form`] goes into a row, even if it is alone. So the route that it takes, and with
 //! it the last bit of its answer, does not depend on the rest of the fleet.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::{Assets, Bind, Bound};
-use crate::laws::Kind;
-use crate::numerics::lanes::{Flags, LANES, Mask, Row};
+use super::{Assets, Bind, Bound, Inputs};
+use crate::laws::Form;
+use crate::numerics::lanes::{Flags, LANES, Mask, Real, Row};
 use crate::work::{for_blocks, interrupted};
 use crate::{in_lanes, reference};
 
-impl<T: Bind> Bound<'_, T> {
-    /// Whether all laws are known to be parametric.
-    pub fn is_parametric(&self) -> bool {
-        self.laws.iter().all(|law| law.common_kind().is_some())
+/// Which assets some work in rows takes.
+#[derive(Clone, Copy)]
+pub struct Reach {
+    /// How often it is asked, each time with the assets that are left.
+    pub attempts: usize,
+    /// Whether it takes small systems of parametric parts, beside parametric laws.
+    pub systems: bool,
+}
+
+impl Reach {
+    fn takes(self, form: Option<Form>) -> Option<Form> {
+        form.filter(|form| self.systems || matches!(form, Form::Family(_)))
+    }
+}
+
+impl Inputs<'_> {
+    fn are_alike(&self, reach: Reach) -> bool {
+        self.laws.iter().all(|law| reach.takes(law.common_form()).is_some())
     }
 
-    /// Gives `solve` each row with the number of the attempt, and learns which lanes it solved. The others go into
-    /// new rows for the next attempt. Returns the assets that are left, which include all invalid ones.
-    pub fn in_rows(
-        &self,
-        block: Range<usize>,
-        attempts: usize,
-        mut solve: impl FnMut(&T, Assets, usize) -> Flags,
-    ) -> Vec<usize> {
-        let (mut rows, mut held) = (0usize, None);
+    /// Adds the assets of a row that are not solved, or not valid, to those that are left.
+    fn gather(&self, assets: Assets, mut solved: Flags, left: &mut Vec<usize>) {
+        in_lanes!(Row, {
+            for column in &self.varying {
+                solved = solved & !column.read::<Row>(assets).is_nan();
+            }
+            if !solved.all() {
+                left.extend((0..assets.count()).filter(|&lane| !solved.lane(lane)).map(|lane| assets.in_lane(lane)));
+            }
+        })
+    }
+
+    fn deal(&self, block: Range<usize>, reach: Reach, solve: &mut dyn FnMut(Assets, usize) -> Flags) -> Vec<usize> {
+        let mut rows = 0usize;
         let mut attempt = |assets: Assets, number: usize, left: &mut Vec<usize>| {
+            self.gather(assets, solve(assets, number), left);
             rows += 1;
-            in_lanes!(Row, {
-                let arguments = held.get_or_insert_with(|| T::get(&self.columns, assets));
-                arguments.update(&self.columns, assets);
-                let solved = solve(arguments, assets, number) & self.valid::<Row>(assets);
-                if !solved.all() {
-                    left.extend(
-                        (0..assets.count()).filter(|&lane| !solved.lane(lane)).map(|lane| assets.in_lane(lane)),
-                    );
-                }
-            });
             !rows.is_multiple_of(128) || !interrupted()
         };
         let (mut groups, mut others) = (Vec::new(), Vec::new());
         if reference::is_on() {
             return block.collect();
-        } else if self.is_parametric() {
+        } else if self.are_alike(reach) {
             let (whole, mut left) = (block.start + block.len() / LANES * LANES, Vec::new());
             let tail: Vec<usize> = (whole..block.end).collect();
             let runs = (block.start..whole).step_by(LANES).map(Assets::From);
             _ = runs.chain(tail.chunks(LANES).map(Assets::Listed)).all(|assets| attempt(assets, 0, &mut left));
             groups.push((left, 1));
         } else {
-            let kinds = |asset| self.laws.iter().map(|law| law.kind(asset)).collect::<Option<Vec<Kind>>>();
-            let mut by_kinds = std::collections::BTreeMap::<_, Vec<usize>>::new();
+            let forms = |asset| self.laws.iter().map(|law| reach.takes(law.form(asset))).collect::<Option<Vec<_>>>();
+            let mut by_forms = BTreeMap::<_, Vec<usize>>::new();
             for asset in block {
-                let found = self.valid::<f64>(Assets::From(asset)).then(|| kinds(asset)).flatten();
-                found.map_or(&mut others, |kinds| by_kinds.entry(kinds).or_default()).push(asset);
+                let found = self.are_valid(asset).then(|| forms(asset)).flatten();
+                found.map_or(&mut others, |forms| by_forms.entry(forms).or_default()).push(asset);
             }
-            groups.extend(by_kinds.into_values().map(|assets| (assets, 0)));
+            groups.extend(by_forms.into_values().map(|assets| (assets, 0)));
         }
         for (mut assets, done) in groups {
-            for number in done..attempts {
+            for number in done..reach.attempts {
                 let waiting = std::mem::take(&mut assets);
                 _ = waiting.chunks(LANES).all(|row| attempt(Assets::Listed(row), number, &mut assets));
             }
@@ -67,24 +78,50 @@ impl<T: Bind> Bound<'_, T> {
         }
         others
     }
+}
+
+impl<T: Bind> Bound<'_, T> {
+    /// Whether all laws are known to be parametric.
+    pub fn is_parametric(&self) -> bool {
+        self.inputs.are_alike(Reach { attempts: 1, systems: false })
+    }
+
+    /// Gives `solve` each row with the number of the attempt, and learns which lanes it solved. The others go into
+    /// new rows for the next attempt. Returns the assets that are left, which include all invalid ones.
+    pub fn in_rows(
+        &self,
+        block: Range<usize>,
+        reach: Reach,
+        mut solve: impl FnMut(&T, Assets, usize) -> Flags,
+    ) -> Vec<usize> {
+        let mut held = None;
+        self.inputs.deal(block, reach, &mut |assets, number| {
+            let arguments = held.get_or_insert_with(|| T::get(&self.columns, assets));
+            in_lanes!(Row, {
+                arguments.update(&self.columns, assets);
+                solve(arguments, assets, number)
+            })
+        })
+    }
 
     /// Sets the values by rows. `rest` gets each block's first asset, the assets that were NaN or fit no row, and
     /// the block's values.
     pub fn fill_in_rows(
         &self,
         values: &mut [f64],
+        systems: bool,
         compute: impl Fn(&T) -> Row + Sync,
         rest: impl Fn(usize, Vec<usize>, &mut [f64]) + Sync,
     ) {
         for_blocks(self.size, if self.is_parametric() { 2048 } else { 32 }, values, |block, values| {
             let left = self.in_rows(
                 block.clone(),
-                1,
+                Reach { attempts: 1, systems },
                 #[inline(always)]
                 |arguments, assets, _| {
                     let row = compute(arguments);
                     assets.write(&row, values, block.start, |value| value);
-                    !crate::numerics::lanes::Real::is_nan(row)
+                    !row.is_nan()
                 },
             );
             rest(block.start, left, values);

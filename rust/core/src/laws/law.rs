@@ -4,6 +4,8 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use super::family::{Family, Hazards, Point};
+use super::partial_mean::{Outline, partial_mean};
+use super::system::System;
 use super::{Discrete, Gamma, Gompertz, Life, LogLogistic, Lognormal, Normal, Weibull, trusted_age};
 use crate::numerics::lanes::{Mask, Real};
 
@@ -29,6 +31,8 @@ macro_rules! families {
         #[repr(u64)]
         pub enum Law<R = f64> {
             $($family($family<R>),)*
+            /// Only a row has this form. One asset's system is an `Other`.
+            System(System<R>),
             Discrete(Arc<Discrete>),
             Other(Arc<dyn Life>),
         }
@@ -50,11 +54,25 @@ macro_rules! families {
             }
         }
 
+        impl Deref for Law {
+            type Target = dyn Life;
+
+            fn deref(&self) -> &Self::Target {
+                match self {
+                    $(Self::$family(law) => law,)*
+                    Self::System(_) => unreachable!("only a row has this form"),
+                    Self::Discrete(table) => &**table,
+                    Self::Other(life) => &**life,
+                }
+            }
+        }
+
         /// Asks a parametric law in one way, and any other law in another.
         macro_rules! ask {
             ($self:expr, |$law:ident| $parametric:expr, |$life:ident| $other:expr) => {
                 match $self {
                     $(Law::$family($law) => $parametric,)*
+                    Law::System($law) => $parametric,
                     any => {
                         let $life: &dyn Life = match any {
                             Law::Discrete(table) => &**table,
@@ -70,6 +88,25 @@ macro_rules! families {
 }
 
 families!(Weibull "weibull", Gamma "gamma", Lognormal "lognormal", Normal "normal", LogLogistic "loglogistic", Gompertz "gompertz");
+
+/// What the laws of one row have in common.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Form {
+    Family(Kind),
+    /// How many parts must work, and their families.
+    System(usize, Vec<Kind>),
+}
+
+impl Form {
+    /// A larger system has its table.
+    const MOST_PARTS: usize = 6;
+
+    pub fn of_system(needed: usize, parts: impl ExactSizeIterator<Item = Option<Self>>) -> Option<Self> {
+        let kind = |part: Option<Self>| if let Some(Self::Family(kind)) = part { Some(kind) } else { None };
+        let is_small = (1..=parts.len()).contains(&needed) && parts.len() <= Self::MOST_PARTS;
+        Some(Self::System(needed, is_small.then(|| parts.map(kind).collect::<Option<_>>())??))
+    }
+}
 
 #[inline(always)]
 fn converted<From: Real, To: Real>(values: From) -> To {
@@ -141,8 +178,39 @@ impl<R: Real> Law<R> {
         ask!(self, |law| law.last_hazard(), |life| R::of(life.hazard(f64::INFINITY)))
     }
 
+    /// By quadrature where a family has no formula.
+    #[inline(never)]
     pub fn discount_on_failures(&self, t: R, rate: R) -> R {
-        ask!(self, |law| law.discount_on_failures(t, rate), |_life| R::of(f64::NAN))
+        let known = ask!(self, |law| law.discount_on_failures(t, rate), |_life| return R::of(f64::NAN));
+        let wanted = known.is_nan() & !t.is_nan() & Mask::of(!matches!(self, Self::System(_)));
+        wanted.patch(known, || {
+            rate * partial_mean(&|age| self.probabilities(age), Outline::of(self), wanted.select(t, f64::NAN), rate)
+        })
+    }
+
+    /// Whether the hazard is known to have the form of a parametric law's, and whether it is known to be a bathtub.
+    #[inline(always)]
+    pub fn known_forms(&self) -> (R::Mask, R::Mask) {
+        let Self::System(system) = self else { return (Mask::of(true), Mask::of(false)) };
+        let [rising, falling, bathtub] = system.trends();
+        (rising | falling, bathtub)
+    }
+
+    /// Whether a hazard with this growth will never rise again.
+    #[inline(always)]
+    pub fn is_past_peak(&self, growth: R) -> R::Mask {
+        growth.below(0.0) & Mask::of(!matches!(self, Self::System(_)))
+    }
+
+    /// The laws of one [`Form`] that are in the lanes.
+    pub fn joined<'a>(in_lane: &dyn Fn(usize) -> &'a Law) -> Self {
+        if let Some((kind, _)) = in_lane(0).parameters() {
+            let parameter = |lane, place: usize| in_lane(lane).parameters().map_or(f64::NAN, |own| own.1[place]);
+            return Self::new(kind, [0, 1, 2].map(|place| R::from_fn(|lane| parameter(lane, place))));
+        }
+        let system = |lane: usize| in_lane(lane).parts().expect("a law with a form is parametric, or has parts");
+        let part = |place: usize| Self::joined(&|lane| &system(lane).1[place]);
+        Self::System(System { needed: system(0).0, parts: (0..system(0).1.len()).map(part).collect() })
     }
 
     fn rebuilt<To: Real>(&self, convert: impl Fn(R) -> To) -> Law<To> {
@@ -190,6 +258,13 @@ impl Law {
         }
     }
 
+    pub fn form(&self) -> Option<Form> {
+        match (self.parameters(), self.parts()) {
+            (Some((kind, _)), _) => Some(Form::Family(kind)),
+            (None, system) => Form::of_system(system?.0, system?.1.iter().map(Self::form)),
+        }
+    }
+
     pub fn is_parametric(&self) -> bool {
         !matches!(self, Self::Discrete(_) | Self::Other(_))
     }
@@ -197,17 +272,5 @@ impl Law {
     /// The length of a period, if this is a life table.
     pub fn step(&self) -> Option<f64> {
         if let Self::Discrete(table) = self { Some(table.step) } else { None }
-    }
-}
-
-impl Deref for Law {
-    type Target = dyn Life;
-
-    fn deref(&self) -> &Self::Target {
-        match self {
-            Self::Discrete(table) => &**table,
-            Self::Other(life) => &**life,
-            parametric => ask!(parametric, |law| law, |_life| unreachable!()),
-        }
     }
 }

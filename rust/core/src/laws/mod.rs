@@ -12,6 +12,7 @@ mod log_logistic;
 mod lognormal;
 mod mixture;
 mod normal;
+mod partial_mean;
 mod recipes;
 mod residual;
 pub mod system;
@@ -26,7 +27,7 @@ pub use generic::{
     typical_life,
 };
 pub use gompertz::Gompertz;
-pub use law::{Kind, Law};
+pub use law::{Form, Kind, Law};
 pub use log_logistic::LogLogistic;
 pub use lognormal::Lognormal;
 pub use normal::Normal;
@@ -97,6 +98,11 @@ pub trait Life: Send + Sync {
     /// The ages between start and end at which the law is not smooth.
     fn kinks(&self) -> Vec<f64> {
         Vec::new()
+    }
+
+    /// For a system that works while so many of its parts do: that number, and the parts.
+    fn parts(&self) -> Option<(usize, &[Law])> {
+        None
     }
 
     fn sf(&self, t: f64) -> f64 {

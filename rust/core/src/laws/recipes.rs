@@ -1,4 +1,4 @@
-//! The laws that are built one asset at a time, from numbers and the laws of their parts.
+//! The laws that are built from numbers and the laws of their parts.
 
 use super::crossing::Crossing;
 use super::limited::Limited;
@@ -10,6 +10,7 @@ use crate::{Error, Result};
 #[derive(Clone, Copy)]
 pub enum Recipe {
     Parametric(Kind),
+    KOutOfN,
     Built(fn(&[f64], Vec<Law>) -> Law),
 }
 
@@ -26,12 +27,20 @@ impl Recipe {
                 (life, share) => Law::other(Limited::new(life, share)),
             },
             "mixture" => |weights, parts| Mixture::of(weights, parts),
-            "k_out_of_n" => |p, parts| system::k_out_of_n(p[0] as usize, parts),
+            "k_out_of_n" => return Ok(Self::KOutOfN),
             "standby" => |p, mut parts| system::standby(parts.remove(0), parts.remove(0), p[0]),
             _ => {
                 let unknown = || Error::Input(format!("there is no law named {name:?}"));
                 return Kind::named(name).map(Self::Parametric).ok_or_else(unknown);
             }
         }))
+    }
+
+    pub fn build(self, numbers: &[f64], parts: Vec<Law>) -> Law {
+        match self {
+            Self::Parametric(kind) => Law::new(kind, [numbers[0], numbers[1], numbers[2]]),
+            Self::KOutOfN => system::k_out_of_n(numbers[0] as usize, parts),
+            Self::Built(build) => build(numbers, parts),
+        }
     }
 }

@@ -8,18 +8,18 @@
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
-use super::simd::{self, ROUNDER};
+use super::simd;
 use crate::vectorised;
 
 pub const LANES: usize = 16;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[repr(align(32))]
+#[repr(align(64))]
 pub struct Row(pub [f64; LANES]);
 
 /// A condition for each lane of a row, as all bits or none.
 #[derive(Clone, Copy, Debug)]
-#[repr(align(32))]
+#[repr(align(64))]
 pub struct Flags([i64; LANES]);
 
 pub trait Mask<R: Real>: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self> {
@@ -151,8 +151,7 @@ pub trait Real:
 
     #[inline(always)]
     fn floor(self) -> Self {
-        let nearest = self.abs().below(0.25 * ROUNDER).select((self + ROUNDER) - ROUNDER, self);
-        nearest.above(self).select(nearest - 1.0, nearest)
+        self.map(f64::floor)
     }
 
     /// 1 − self.
@@ -179,15 +178,16 @@ pub trait Real:
     }
 }
 
-/// Runs a block of arithmetic on the type `R`, and all that is inlined into it, with AVX2 where there is that.
+/// Runs a block of arithmetic on the type `R`, and all that is inlined into it, with the processor's SIMD.
 /// A closure of some size within it needs `#[inline(always)]` to share in that.
 #[macro_export]
 macro_rules! in_lanes {
     ($real:ty, $work:expr) => {{
         // Each use has its own, so that the compiler can share the modules among its threads.
-        #[multiversion::multiversion(targets("x86_64+avx2+fma"))]
-        fn with_simd<T, F: FnOnce() -> T>(work: F) -> T {
-            work()
+        $crate::vectorised! {
+            fn with_simd<T, F: FnOnce() -> T>(work: F) -> T {
+                work()
+            }
         }
         #[inline(always)]
         fn run<L: $crate::numerics::lanes::Real, T>(work: impl FnOnce() -> T) -> T {
@@ -349,17 +349,54 @@ impl Row {
 }
 
 /// Mends the lanes in which eˣ is NaN, or at or beyond the ends of the range of floats.
-#[inline(always)]
-fn far_exp(x: Row, odd: Flags, power: Row) -> Row {
-    let limits = odd.select(x.below(0.0).select(0.0, x * f64::INFINITY), power);
-    (odd & x.abs().below(746.0)).patch_each(limits, |lane| x.0[lane].exp())
+#[cold]
+fn far_exp(x: &Row, power: &Row) -> Row {
+    Row::from_fn(|lane| match x.0[lane] {
+        -708.0..=708.0 => power.0[lane],
+        ..-746.0 => 0.0,
+        x => x.exp(),
+    })
 }
 
-// Each of these stands once in the machine code. The system's function serves the lanes that a kernel cannot.
+#[cold]
+fn far_ln(x: &Row, logarithm: &Row) -> Row {
+    Row::from_fn(|lane| match x.0[lane] {
+        f64::MIN_POSITIVE..=f64::MAX => logarithm.0[lane],
+        0.0 => f64::NEG_INFINITY,
+        x if x.is_nan() || x == f64::INFINITY => x,
+        x => x.ln(),
+    })
+}
+
+// Each of these stands once in the machine code. The system's function serves the lanes that a kernel cannot. A lane
+// that is not wanted holds NaN, so that must pass through a kernel.
+#[inline(always)]
+fn exp_inline(x: Row) -> Row {
+    let power = x.map(|x| simd::exp_and_exp_m1(x).0);
+    if x.abs().above(708.0).any() { far_exp(&x, &power) } else { power }
+}
+
+#[inline(always)]
+fn ln_inline(x: Row) -> Row {
+    let logarithm = x.map(simd::ln) + x * 0.0;
+    if (x.below(f64::MIN_POSITIVE) | x.above(f64::MAX)).any() { far_ln(&x, &logarithm) } else { logarithm }
+}
+
 vectorised! {
     fn exp_of_row(x: &Row) -> Row {
-        let (power, odd) = (x.map(|x| simd::exp_and_exp_m1(x).0), !x.abs().at_most(708.0));
-        if odd.any() { far_exp(*x, odd, power) } else { power }
+        exp_inline(*x)
+    }
+}
+
+vectorised! {
+    fn ln_of_row(x: &Row) -> Row {
+        ln_inline(*x)
+    }
+}
+
+vectorised! {
+    fn power_of_row(x: &Row, power: &Row) -> Row {
+        power.equals(1.0).select(*x, exp_inline(ln_inline(*x) * *power))
     }
 }
 
@@ -370,20 +407,12 @@ vectorised! {
             let (power, excess) = simd::exp_and_exp_m1(-x.0[lane]);
             (left.0[lane], lost.0[lane]) = (power, 0.0 - excess);
         }
-        let odd = !x.abs().at_most(708.0);
+        let odd = x.abs().above(708.0);
         if !odd.any() {
             return (left, lost);
         }
-        let left = far_exp(-*x, odd, left);
+        let left = far_exp(&-*x, &left);
         (left, odd.select(left.complement(), lost))
-    }
-}
-
-vectorised! {
-    fn ln_of_row(x: &Row) -> Row {
-        let odd = !(x.at_least(f64::MIN_POSITIVE) & x.at_most(f64::MAX));
-        let logarithm = odd.patch(x.map(simd::ln), || x.equals(0.0).select(f64::NEG_INFINITY, x.above(0.0).select(*x, f64::NAN)));
-        (x.above(0.0) & x.below(f64::MIN_POSITIVE)).patch_each(logarithm, |lane| x.0[lane].ln())
     }
 }
 
@@ -426,7 +455,7 @@ impl Real for Row {
 
     #[inline(always)]
     fn powf(self, power: Self) -> Self {
-        power.equals(1.0).select(self, (self.ln() * power).exp())
+        power_of_row(&self, &power)
     }
 
     #[inline(always)]

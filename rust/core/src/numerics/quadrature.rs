@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 
 use super::coefficients::{GAUSS_8_NODES, GAUSS_8_WEIGHTS, GAUSS_16_NODES, GAUSS_16_WEIGHTS};
 use super::lanes::{LANES, Mask, Real, Row};
-use crate::in_lanes;
 use crate::work::interrupted;
+use crate::{in_lanes, vectorised};
 
 const TOLERANCE: f64 = 1e-13;
 const MOST_SPLITS: usize = 400;
@@ -67,34 +67,57 @@ fn is_wide(low: f64, high: f64) -> bool {
     low > 0.0 && high > 4.0 * low
 }
 
-impl<const K: usize, T> Piece<K, T> {
-    fn new(f: &mut impl FnMut(Row) -> ([Row; K], T), low: f64, high: f64) -> Self {
-        in_lanes!(Row, {
-            let (share, weights) = (Row(GAUSS_16_NODES) * 0.5 + 0.5, Row(GAUSS_16_WEIGHTS) * 0.5);
-            let (nodes, weights) = if low == 0.0 {
-                // A cube smooths the power with which a law leaves 0.
-                (share * share * share * high, weights * share * share * (3.0 * high))
-            } else if is_wide(low, high) {
-                let width = high.ln() - low.ln();
-                let nodes = ((share - 0.5) * width).exp() * (low.sqrt() * high.sqrt());
-                (nodes, weights * nodes * width)
-            } else {
-                (share * (high - low) + low, weights * (high - low))
-            };
-            let (mut terms, notes) = f(nodes);
-            let (mut values, mut errors, legendre) = ([0.0; K], [0.0; K], &*LEGENDRE);
-            for k in 0..K {
-                terms[k] = terms[k] * weights;
-                let last = (terms[k] * legendre[14]).sum().abs() + (terms[k] * legendre[15]).sum().abs();
-                let middle = (terms[k] * legendre[10]).sum().abs() + (terms[k] * legendre[11]).sum().abs();
-                // The rule's error is the coefficient of degree 32. Falling on as they do, they get there by the
-                // fourth power of this ratio, but beside a singularity they fall more slowly. There
-                // the nodes also see only (16 − degree) parts of each coefficient.
-                let fall = (last / middle * (11.0 / 3.0)).min(1.0);
-                (values[k], errors[k]) = (terms[k].sum(), last * fall.powi(3));
+/// The nodes and the weights of a range.
+fn rule(low: f64, high: f64) -> (Row, Row) {
+    in_lanes!(Row, {
+        let (share, weights) = (Row(GAUSS_16_NODES) * 0.5 + 0.5, Row(GAUSS_16_WEIGHTS) * 0.5);
+        if low == 0.0 {
+            // A cube smooths the power with which a law leaves 0.
+            (share * share * share * high, weights * share * share * (3.0 * high))
+        } else if is_wide(low, high) {
+            let width = high.ln() - low.ln();
+            let nodes = ((share - 0.5) * width).exp() * (low.sqrt() * high.sqrt());
+            (nodes, weights * nodes * width)
+        } else {
+            (share * (high - low) + low, weights * (high - low))
+        }
+    })
+}
+
+/// The Legendre polynomials of the degrees 10, 11, 14 and 15 at each node. In this order their sums become SIMD code.
+static PROBES: LazyLock<[[f64; 4]; LANES]> =
+    LazyLock::new(|| from_fn(|node| [10, 11, 14, 15].map(|degree| LEGENDRE[degree].0[node])));
+
+vectorised! {
+    /// Weighs the terms, and gives their sum and its error.
+    fn summed(terms: &mut Row, weights: &Row) -> (f64, f64) {
+        *terms = *terms * *weights;
+        let (mut sums, probes) = ([[0.0; 4]; 4], &*PROBES);
+        for (terms, probes) in terms.0.as_chunks::<4>().0.iter().zip(probes.as_chunks::<4>().0) {
+            for chain in 0..4 {
+                sums[chain] = from_fn(|degree| terms[chain].mul_add(probes[chain][degree], sums[chain][degree]));
             }
-            Self { low, high, nodes, notes, values, terms, errors }
-        })
+        }
+        let sizes: [f64; 4] = from_fn(|degree| ((sums[0][degree] + sums[1][degree]) + (sums[2][degree] + sums[3][degree])).abs());
+        let (middle, last) = (sizes[0] + sizes[1], sizes[2] + sizes[3]);
+        // The rule's error is the coefficient of degree 32. Falling on as they do, they get there by the fourth power
+        // of this ratio, but beside a singularity they fall more slowly. There the nodes also see only (16 − degree)
+        // parts of each coefficient.
+        let fall = (last / middle * (11.0 / 3.0)).min(1.0);
+        (terms.sum(), last * fall.powi(3))
+    }
+}
+
+type Integrands<'a, const K: usize, T> = &'a mut dyn FnMut(Row) -> ([Row; K], T);
+
+impl<const K: usize, T> Piece<K, T> {
+    fn new(f: Integrands<K, T>, low: f64, high: f64) -> Self {
+        let (nodes, weights) = rule(low, high);
+        let ((mut terms, notes), mut values, mut errors) = (f(nodes), [0.0; K], [0.0; K]);
+        for k in 0..K {
+            (values[k], errors[k]) = summed(&mut terms[k], &weights);
+        }
+        Self { low, high, nodes, notes, values, terms, errors }
     }
 
     /// One of the integrals, with its integrand times a smooth function that has these values at the nodes.
@@ -123,8 +146,12 @@ pub fn pieces<const K: usize, T>(
     breaks: &[f64],
     beside: [f64; K],
 ) -> Vec<Piece<K, T>> {
+    split(&mut |nodes| in_lanes!(Row, f(nodes)), breaks, beside)
+}
+
+fn split<const K: usize, T>(f: Integrands<K, T>, breaks: &[f64], beside: [f64; K]) -> Vec<Piece<K, T>> {
     let mut pieces: Vec<Piece<K, T>> = Vec::with_capacity(breaks.len() + 2);
-    pieces.extend(breaks.windows(2).filter(|span| span[0] < span[1]).map(|span| Piece::new(&mut f, span[0], span[1])));
+    pieces.extend(breaks.windows(2).filter(|span| span[0] < span[1]).map(|span| Piece::new(f, span[0], span[1])));
     let mut cut_from_zero = 0.125;
     for splits in 0..MOST_SPLITS {
         let sizes: [f64; K] =
@@ -140,8 +167,8 @@ pub fn pieces<const K: usize, T>(
             _ if is_wide(low, high) => low.sqrt() * high.sqrt(),
             _ => 0.5 * (low + high),
         };
-        pieces[index] = Piece::new(&mut f, low, cut);
-        pieces.insert(index + 1, Piece::new(&mut f, cut, high));
+        pieces[index] = Piece::new(f, low, cut);
+        pieces.insert(index + 1, Piece::new(f, cut, high));
     }
     pieces
 }
@@ -152,16 +179,13 @@ pub fn integrate_rows<const K: usize>(
     breaks: &[f64],
     before: [f64; K],
 ) -> [f64; K] {
-    let pieces = pieces(|x| (f(x), ()), breaks, before);
+    let pieces = split(&mut |nodes| (in_lanes!(Row, f(nodes)), ()), breaks, before);
     from_fn(|k| before[k] + pieces.iter().map(|piece| piece.values[k]).sum::<f64>())
 }
 
 /// ∫f for a function that takes one argument at a time.
 pub fn integrate(mut f: impl FnMut(f64) -> f64, breaks: &[f64]) -> f64 {
-    fn erased(f: &mut dyn FnMut(f64) -> f64, breaks: &[f64]) -> f64 {
-        integrate_rows(|x| [Row::from_fn(|lane| f(x.0[lane]))], breaks, [0.0])[0]
-    }
-    erased(&mut f, breaks)
+    split(&mut |nodes| ([Row(nodes.0.map(&mut f))], ()), breaks, [0.0]).iter().map(|piece| piece.values[0]).sum()
 }
 
 #[cfg(test)]

@@ -20,7 +20,7 @@ macro_rules! vectorised {
 const LN_2_HIGH: f64 = 0.693_147_180_369_123_8;
 const LN_2_LOW: f64 = 1.908_214_929_270_587_7e-10;
 /// Adding this leaves the nearest integer in the low bits of a float.
-pub(super) const ROUNDER: f64 = 6_755_399_441_055_744.0;
+const ROUNDER: f64 = 6_755_399_441_055_744.0;
 
 /// The polynomial with these coefficients, lowest power first. Even and odd powers form two chains that overlap.
 #[inline(always)]

@@ -64,6 +64,8 @@ impl<R: Real> ChanceMaintenance<R> {
 }
 
 impl<R: Real> Smooth<R> for ChanceMaintenance<R> {
+    const TAKES_SYSTEMS: bool = true;
+
     fn life(&self) -> &Law<R> {
         &self.life
     }

@@ -19,8 +19,16 @@ arguments! {
 }
 
 impl<R: Real> Smooth<R> for DeferredReplacement<R> {
+    const TAKES_SYSTEMS: bool = true;
+
     fn life(&self) -> &Law<R> {
         &self.life
+    }
+
+    /// The condition only rises, whatever the hazard does.
+    #[inline(always)]
+    fn has_one_minimum(&self) -> R::Mask {
+        self.life.start().at_least(0.0)
     }
 
     #[inline(always)]
@@ -85,7 +93,6 @@ impl IntervalPolicy for DeferredReplacement {
     }
 
     fn local_minima(&self, search: &mut Search) {
-        // The condition only rises, whatever the hazard does.
         match if self.life.step().is_none() { self.minimum() } else { f64::NAN } {
             minimum if minimum.is_nan() => smooth_minima(self, TAIL_CUTOFF, search),
             minimum => search.candidate(minimum),

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use super::{Decision, Given, InLanes, Optimum, Policy, Status, simulation};
 use crate::Result;
-use crate::broadcast::{Assets, Bind, Bound, Broadcast, Column, Reader, Refusals, Shared};
+use crate::broadcast::{Assets, Bind, Bound, Broadcast, Column, Reach, Reader, Refusals, Shared, Work, pointwise};
 use crate::numerics::lanes::{Mask, Real, Row};
 use crate::numerics::solve::meeting;
 use crate::work::{Rows, for_blocks, interrupted};
@@ -72,7 +72,6 @@ impl<P: Policy, R: Real> Bind for Decided<P, R> {
         Ok(columns)
     }
 
-    #[inline(always)]
     fn get([first, second, third]: &Self::Columns<'_>, assets: Assets) -> Self {
         Self([Bind::get(first, assets), Bind::get(second, assets), Bind::get(third, assets)], PhantomData)
     }
@@ -100,7 +99,7 @@ fn decision<P>((given, schedule): (Decided<P>, Schedule)) -> Decision {
 
 fn cost<P: Policy, L: InLanes>(call: &Broadcast, costs: &mut [f64]) -> Result<Refusals> {
     let each = call.bind::<((P::Arguments, (Decided<P>, Schedule)), Shared)>()?;
-    let work = (P::new, |policy: &P, given| policy.cost(&decision(given)));
+    let work = Work { build: P::new, compute: &pointwise(|policy: &P, given| policy.cost(&decision(given))) };
     let one_by_one = |costs| Ok(each.fill_from_models(costs, P::GRAIN.max(8), &work));
     if !L::PRICES {
         return one_by_one(costs);
@@ -109,11 +108,10 @@ fn cost<P: Policy, L: InLanes>(call: &Broadcast, costs: &mut [f64]) -> Result<Re
     let refusals = Refusals::default();
     rows.fill_in_rows(
         costs,
+        L::TAKES_SYSTEMS,
         #[inline(always)]
         |((policy, given), _)| policy.cost(&given.0),
-        |first, left, costs| {
-            each.evaluate(left.into_iter(), &refusals, &work, |asset, cost| costs[asset - first] = cost)
-        },
+        |first, left, costs| each.fill_some_from_models((first, left), costs, &refusals, &work),
     );
     Ok(refusals)
 }
@@ -128,14 +126,15 @@ fn optimize<P: Policy, L: InLanes>(call: &Broadcast, optima: Optima) -> Result<R
         refusals.accept(asset, P::new(arguments).and_then(|policy| policy.optimize(given.0, &options)))
     };
     // An asset that a row leaves may be far dearer, so only a large fleet gets large blocks.
+    let slow_grain = if rows.is_some() && L::TAKES_SYSTEMS { P::GRAIN.next_multiple_of(16) } else { P::GRAIN };
     let is_quick = rows.as_ref().is_some_and(Bound::is_parametric);
-    let grain = if is_quick { (call.size / 64).clamp(P::GRAIN, 2048).next_multiple_of(16) } else { P::GRAIN };
+    let grain = if is_quick { (call.size / 64).clamp(P::GRAIN, 2048).next_multiple_of(16) } else { slow_grain };
     for_blocks(call.size, grain, optima, |block, mut optima| {
         let (first, mut memory) = (block.start, L::Memory::default());
         let left = match &rows {
             Some(rows) if L::ATTEMPTS > 0 => rows.in_rows(
                 block,
-                L::ATTEMPTS,
+                Reach { attempts: L::ATTEMPTS, systems: L::TAKES_SYSTEMS },
                 #[inline(always)]
                 |(policy, (given, options)), assets, attempt| {
                     let Some(optimum) = policy.optimize(&given.0, options, attempt, &mut memory) else {
@@ -171,7 +170,7 @@ fn simulate<P: Policy>(
 }
 
 fn deferral_cost<P: Policy>(call: &Broadcast, costs: &mut [f64]) -> Result<Refusals> {
-    Ok(call.bind()?.fill_from_models(costs, 32, &(P::new, P::deferral_cost)))
+    Ok(call.bind()?.fill_from_models(costs, 32, &Work { build: P::new, compute: &pointwise(P::deferral_cost) }))
 }
 
 crate::arguments! {
@@ -193,7 +192,7 @@ fn crossing<P: Policy>(call: &Broadcast, intervals: &mut [f64]) -> Result<Refusa
         };
         Ok(meeting(&excess, dearer, cheaper))
     };
-    Ok(call.bind()?.fill_from_models(intervals, 4, &(P::new, find)))
+    Ok(call.bind()?.fill_from_models(intervals, 4, &Work { build: P::new, compute: &pointwise(find) }))
 }
 
 /// Takes the cycles and the seed, and fills in the mean and its standard error.

@@ -19,8 +19,16 @@ arguments! {
 }
 
 impl<R: Real> Smooth<R> for MinimalRepair<R> {
+    const TAKES_SYSTEMS: bool = true;
+
     fn life(&self) -> &Law<R> {
         &self.life
+    }
+
+    #[inline(always)]
+    fn has_one_minimum(&self) -> R::Mask {
+        let (plain, bathtub) = self.life.known_forms();
+        plain | bathtub
     }
 
     #[inline(always)]
@@ -46,7 +54,7 @@ impl<R: Real> Smooth<R> for MinimalRepair<R> {
         Residual {
             ratio: gap * scale,
             slope: t * at.hazard * at.growth * scale,
-            past_peak: at.growth.below(0.0),
+            past_peak: self.life.is_past_peak(at.growth),
             exhausted,
         }
     }

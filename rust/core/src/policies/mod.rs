@@ -243,6 +243,8 @@ pub trait InLanes: Bind {
     const PRICES: bool = false;
     /// How often `optimize` is asked, each time with the assets that are left.
     const ATTEMPTS: usize = 1;
+    /// Whether its laws may be small systems of parametric parts, whose hazards can have any form.
+    const TAKES_SYSTEMS: bool = false;
 
     fn cost(&self, _given: &Given<Row>) -> Row {
         Row::of(f64::NAN)

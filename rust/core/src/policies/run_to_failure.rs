@@ -49,6 +49,7 @@ impl InLanes for Arguments<Row> {
     type Options = ();
     type Memory = ();
     const PRICES: bool = true;
+    const TAKES_SYSTEMS: bool = true;
 
     #[inline(always)]
     fn cost(&self, _: &Given<Row>) -> Row {

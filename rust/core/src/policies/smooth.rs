@@ -9,7 +9,7 @@ use super::{Cycle, Decision, Given, InLanes, LEAST_SAVING, Optimum, Status, savi
 use crate::broadcast::Bind;
 use crate::in_lanes;
 use crate::laws::{Law, Trend, quantile_grid};
-use crate::numerics::lanes::{Mask, Real, Row};
+use crate::numerics::lanes::{Flags, Mask, Real, Row};
 use crate::numerics::newton::{FOR_A_MINIMUM, Residual, newton};
 
 /// With a parametric law, the cost rate has one local minimum at most. A NaN leaves an asset to the scan.
@@ -17,7 +17,16 @@ pub trait Smooth<R: Real> {
     /// Whether the saving is measured against an infinite interval. Otherwise there is none.
     const HAS_BASELINE: bool = false;
 
+    /// See [`InLanes::TAKES_SYSTEMS`].
+    const TAKES_SYSTEMS: bool = false;
+
     fn life(&self) -> &Law<R>;
+
+    /// Whether a system leaves the cost rate with one local minimum at most.
+    #[inline(always)]
+    fn has_one_minimum(&self) -> R::Mask {
+        self.life().known_forms().0
+    }
 
     /// The expected cycle, for a finite interval.
     fn expected(&self, interval: R) -> Cycle<R>;
@@ -106,6 +115,7 @@ impl<P: Smooth<Row> + Bind> InLanes for P {
     type Options = Constraints<Row>;
     type Memory = ();
     const PRICES: bool = true;
+    const TAKES_SYSTEMS: bool = P::TAKES_SYSTEMS;
     /// The few assets that a closed form leaves are gathered, so that they do not hold up their rows.
     const ATTEMPTS: usize = 2;
 
@@ -124,33 +134,51 @@ impl<P: Smooth<Row> + Bind> InLanes for P {
         attempt: usize,
         (): &mut (),
     ) -> Option<Optimum<Row, Row>> {
+        let (unknown, is_system) = (Row::of(f64::NAN), matches!(self.life(), Law::System(_)));
+        let covered = if is_system { self.has_one_minimum() } else { Mask::of(true) };
+        if !covered.any() || (is_system && attempt > 0) {
+            return None;
+        }
         let (limits, feasible) = Limits::in_lanes(constraints, given[0], self.life());
-        let (limits, unknown, rate) =
-            (limits.capped(self.trusted()), Row::of(f64::NAN), |interval| self.rate(interval));
+        let (limits, feasible) = (limits.capped(self.trusted()), feasible & covered);
         let (minimum, known) = match if attempt == 0 && !limits.fixed { self.closed_form() } else { None } {
             Some(found) => found,
             None => (if limits.fixed { limits.low } else { self.minimum() }, unknown),
         };
-        let endless = self.endless_rate();
-        let saving = |cost: Row| if P::HAS_BASELINE { saving(cost, endless) } else { unknown };
+        let (endless, may_fall_again) = (self.endless_rate(), self.may_fall_again());
         // Where no constraint binds, a clear minimum of a closed form needs nothing more.
-        let is_free = feasible & minimum.above(limits.low) & minimum.below(limits.high) & !self.may_fall_again();
+        let is_free = feasible & minimum.above(limits.low) & minimum.below(limits.high) & !may_fall_again;
         let is_clear = is_free & known.below(endless * (1.0 - 2.0 * LEAST_SAVING));
-        if limits.step.is_none() && !(!is_clear).any() {
-            let status = Row::of(Status::Optimal.number());
-            return Some(Optimum { decision: Decision::of([minimum]), cost: known, saving: saving(known), status });
-        }
-        let mut cheapest = Cheapest::new();
-        cheapest.try_never(&limits, || endless);
-        cheapest.candidate(&limits, minimum, known, &rate);
-        cheapest.try_at(self.may_fall_again(), limits.high, &rate);
-        let Found { interval, cost, status } = cheapest.finish(&limits, &rate);
-        let solved = feasible & !minimum.is_nan() & !endless.is_nan() & status.below(Status::NotConverged.number());
-        Some(Optimum {
-            decision: Decision::of([interval]),
-            cost: solved.select(cost, unknown),
-            saving: saving(cost),
-            status,
-        })
+        let Found { interval, cost, status } = if limits.step.is_none() && (is_clear | minimum.is_nan()).all() {
+            Found {
+                interval: minimum,
+                cost: is_clear.select(known, unknown),
+                status: Row::of(Status::Optimal.number()),
+            }
+        } else {
+            let minimum = feasible.select(minimum, unknown);
+            constrained(&limits, [minimum, known, endless], may_fall_again, &|interval| self.rate(interval))
+        };
+        let saving = if P::HAS_BASELINE { saving(cost, endless) } else { unknown };
+        Some(Optimum { decision: Decision::of([interval]), cost, saving, status })
     }
+}
+
+/// The best interval within the limits, from the one minimum, its cost if that is known, and that of an endless interval.
+#[inline(never)]
+fn constrained(
+    limits: &Limits<Row>,
+    [minimum, known, endless]: [Row; 3],
+    may_fall_again: Flags,
+    rate: &dyn Fn(Row) -> Row,
+) -> Found<Row, Row> {
+    in_lanes!(Row, {
+        let mut cheapest = Cheapest::new();
+        cheapest.try_never(limits, || endless);
+        cheapest.candidate(limits, minimum, known, rate);
+        cheapest.try_at(may_fall_again, limits.high, rate);
+        let found = cheapest.finish(limits, rate);
+        let solved = !minimum.is_nan() & !endless.is_nan() & found.status.below(Status::NotConverged.number());
+        Found { cost: solved.select(found.cost, f64::NAN), ..found }
+    })
 }

@@ -5,6 +5,7 @@
 //! needed, from collocation at fixed shapes, so no answer depends on which other assets were asked for.
 
 use std::array::from_fn;
+use std::cell::{RefCell, RefMut};
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -12,7 +13,8 @@ use super::continuous::Collocation;
 use crate::laws::{Kind, Law};
 use crate::numerics::chebyshev::{ORDER, Panel};
 use crate::numerics::curve::March;
-use crate::numerics::lanes::{Real, Row};
+use crate::numerics::lanes::{Mask, Real, Row};
+use crate::numerics::simd;
 use crate::numerics::solve::root;
 use crate::work::interrupted;
 use crate::{in_lanes, vectorised};
@@ -162,6 +164,18 @@ vectorised! {
     }
 }
 
+vectorised! {
+    fn ln(x: f64) -> f64 {
+        simd::ln(x)
+    }
+}
+
+vectorised! {
+    fn exp(x: f64) -> f64 {
+        simd::exp(x)
+    }
+}
+
 /// One law's view of its cell.
 pub struct Shared {
     cell: &'static Cell,
@@ -169,7 +183,7 @@ pub struct Shared {
     /// The Chebyshev polynomials at its shape.
     weights: [f64; ORDER],
     /// Times mostly come in order, and a search stays in one place.
-    last: std::cell::RefCell<Panel>,
+    last: RefCell<Panel>,
 }
 
 impl Shared {
@@ -196,14 +210,29 @@ impl Shared {
         Some(Self { cell: slot.get().filter(|cell| !cell.patches.is_empty())?, unit: unit_of(law), weights, last })
     }
 
-    /// M(t), within the table.
-    pub fn expected(&self, t: f64) -> Option<f64> {
-        let (x, mut last) = ((t / self.unit).ln(), self.last.borrow_mut());
+    /// The panel that holds x = ln(t/unit).
+    fn panel_at(&self, x: f64) -> Option<RefMut<'_, Panel>> {
+        let mut last = self.last.borrow_mut();
         if !(last.low..last.high).contains(&x) {
             let patch = self.cell.patches.get(self.cell.patches.partition_point(|patch| patch.high <= x))?;
             *last = panel_of(Some(patch).filter(|patch| patch.low <= x)?, &self.weights);
         }
-        Some(last.at(x).exp())
+        Some(last)
+    }
+
+    /// M(t), within the table. It has the bits that a row of times gives.
+    pub fn expected(&self, t: f64) -> Option<f64> {
+        let x = Some(t / self.unit).filter(|reduced| reduced.is_normal()).map(ln)?;
+        Some(exp(self.panel_at(x)?.at(x)))
+    }
+
+    /// The same, if one panel holds all of these times.
+    pub fn expected_along(&self, t: Row) -> Option<Row> {
+        in_lanes!(Row, {
+            let x = (t / self.unit).ln();
+            let panel = self.panel_at(x.0[0]).filter(|panel| (x.at_least(panel.low) & x.below(panel.high)).all())?;
+            Some(Row(panel.at_local(((x - panel.low) * 2.0 / (panel.high - panel.low) - 1.0).0)).exp())
+        })
     }
 
     /// Goes through the table from the time `from` on. `visit` gets each time at which t·m − M rises through `level`,

@@ -32,6 +32,11 @@ impl<A: Rows, B: Rows> Rows for (A, B) {
 /// Does `work` on blocks of the `size` rows, on all threads. `grain` is the least number of rows that is worth
 /// handing to another thread: about 50 µs of work.
 pub fn for_blocks<R: Rows>(size: usize, grain: usize, rows: R, work: impl Fn(Range<usize>, R) + Sync) {
+    share_blocks(size, grain, rows, &work);
+}
+
+/// Compiled once for each kind of output, and not for each kind of work.
+fn share_blocks<R: Rows>(size: usize, grain: usize, rows: R, work: &(dyn Fn(Range<usize>, R) + Sync)) {
     // Blocks shrink towards the end. Large ones keep threads off each other's fresh pages, and small ones let them
     // finish together.
     let next = |start: usize| start..size.min(start + ((size - start) / (3 * threads())).clamp(grain, 256 * grain));

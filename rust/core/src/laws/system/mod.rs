@@ -1,11 +1,13 @@
 //! The laws of systems, made from the laws of independent parts.
 
+mod rows;
 mod standby;
 mod structure;
 mod voting;
 mod weight;
 mod whole;
 
+pub use rows::System;
 pub use structure::{Odds, Structure};
 pub use weight::Weight;
 

@@ -2,14 +2,14 @@
 
 use std::sync::OnceLock;
 
+use super::System;
 use super::weight::{Weight, Wide};
 use super::whole::Exact;
-use crate::in_lanes;
 use crate::laws::{Law, Random};
-use crate::numerics::lanes::{Mask, Real, Row};
+use crate::numerics::lanes::{Real, Row};
 
 /// Below this, the terms of a probability may have underflowed.
-const SMALLEST: f64 = 1e-250;
+pub(super) const SMALLEST: f64 = 1e-250;
 /// Beyond this cumulative hazard, only the likeliest way to survive shows in a float.
 const OVERWHELMING: f64 = 1e17;
 
@@ -26,20 +26,15 @@ pub trait Structure: Send + Sync {
     /// Without `DENSITY`, the densities may be ignored.
     fn odds<W: Weight, const DENSITY: bool>(&self, parts: &[Odds<W>]) -> Odds<W>;
 
-    /// The same at a row of ages, for a structure that can do that at once.
-    fn odds_along(&self, _parts: &[Odds<Row>]) -> Option<Odds<Row>> {
-        None
-    }
-
     /// The system's life, given those of its parts.
     fn life(&self, lives: Vec<f64>) -> f64;
 
     /// The sums of the pairs over a set of parts that keeps the system working: that with the least first sum.
     fn least_path(&self, parts: Vec<(f64, f64)>) -> (f64, f64);
 
-    /// Whether any one failure is the system's.
-    fn is_series(&self) -> bool {
-        false
+    /// For a structure that works while so many of its parts do, that number.
+    fn needed(&self) -> Option<usize> {
+        None
     }
 
     /// The work in `odds`.
@@ -49,12 +44,16 @@ pub trait Structure: Send + Sync {
 pub struct Assembly<S> {
     structure: S,
     parts: Vec<Law>,
-    in_lanes: OnceLock<Vec<Law<Row>>>,
+    in_lanes: OnceLock<Option<System<Row>>>,
 }
 
 impl<S: Structure> Assembly<S> {
     pub fn new(structure: S, parts: Vec<Law>) -> Self {
         Self { structure, parts, in_lanes: OnceLock::new() }
+    }
+
+    fn is_series(&self) -> bool {
+        self.structure.needed() == Some(self.parts.len())
     }
 
     fn each<T>(&self, value: impl FnMut(&Law) -> T) -> Vec<T> {
@@ -82,7 +81,7 @@ impl<S: Structure> Assembly<S> {
 
 impl<S: Structure> Exact for Assembly<S> {
     fn cumulative_hazard(&self, t: f64) -> f64 {
-        if self.structure.is_series() {
+        if self.is_series() {
             return self.parts.iter().map(|part| part.cumulative_hazard(t)).sum();
         }
         match self.odds::<f64, false>(t) {
@@ -96,7 +95,7 @@ impl<S: Structure> Exact for Assembly<S> {
     }
 
     fn hazard(&self, t: f64) -> Option<f64> {
-        if self.structure.is_series() {
+        if self.is_series() {
             return Some(self.parts.iter().map(|part| part.hazard(t)).sum());
         }
         let hazard = match self.odds::<f64, true>(t) {
@@ -135,32 +134,17 @@ impl<S: Structure> Exact for Assembly<S> {
     }
 
     fn hazards_along(&self, ages: Row, with_hazard: bool) -> (Row, Row) {
-        let parts = self.in_lanes.get_or_init(|| self.parts.iter().map(Law::in_lanes).collect());
-        in_lanes!(Row, {
-            let (is_series, mut sums, mut each) =
-                (self.structure.is_series(), (Row::of(0.0), Row::of(0.0)), Vec::new());
-            for part in parts {
-                let both = with_hazard.then(|| part.hazards(ages));
-                let (cumulative, hazard) = both.map_or_else(
-                    || (part.cumulative_hazard(ages), Row::of(0.0)),
-                    |both| (both.cumulative, both.hazard),
-                );
-                sums = (sums.0 + cumulative, sums.1 + hazard);
-                if !is_series {
-                    let (working, failed) = cumulative.decay();
-                    each.push(Odds { failed, working, density: working.weighs(hazard) });
-                }
-            }
-            if is_series {
-                return sums;
-            }
-            let Some(Odds { failed, working, density }) = self.structure.odds_along(&each) else {
-                return (Row::of(f64::NAN), Row::of(f64::NAN));
-            };
-            let cumulative = failed.above(0.5).patch(-(-failed.min(0.5)).ln_1p(), || -working.ln());
-            let in_range = working.above(SMALLEST);
-            (in_range.select(cumulative, f64::NAN), in_range.select(density / working, f64::NAN))
-        })
+        let new = |(needed, parts): (_, &[Law])| System { needed, parts: parts.iter().map(Law::in_lanes).collect() };
+        match self.in_lanes.get_or_init(|| self.parts().map(new)) {
+            Some(system) if with_hazard => Some(system.hazards(ages)).map(|at| (at.cumulative, at.hazard)),
+            Some(system) => Some((system.cumulative_hazard(ages), Row::of(0.0))),
+            None => None,
+        }
+        .unwrap_or((Row::of(f64::NAN), Row::of(f64::NAN)))
+    }
+
+    fn parts(&self) -> Option<(usize, &[Law])> {
+        Some((self.structure.needed()?, &self.parts))
     }
 
     fn breaks(&self, from: f64, to: f64) -> Vec<f64> {

@@ -3,8 +3,6 @@
 use std::ops::{Add, Mul};
 
 use super::{Odds, Structure, Weight};
-use crate::in_lanes;
-use crate::numerics::lanes::Row;
 
 pub struct Voting {
     pub needed: usize,
@@ -19,7 +17,7 @@ impl Voting {
 
     /// Counts the failed parts or the working ones, whichever decides sooner. No term is negative.
     #[inline(always)]
-    fn count<W: Copy + Add<Output = W> + Mul<Output = W>, const DENSITY: bool>(
+    pub(super) fn count<W: Copy + Add<Output = W> + Mul<Output = W>, const DENSITY: bool>(
         &self,
         parts: &[Odds<W>],
         zero: W,
@@ -58,10 +56,6 @@ impl Structure for Voting {
         self.count::<W, DENSITY>(parts, W::of(0.0), W::of(1.0))
     }
 
-    fn odds_along(&self, parts: &[Odds<Row>]) -> Option<Odds<Row>> {
-        Some(in_lanes!(Row, self.count::<Row, true>(parts, 0.0.into(), 1.0.into())))
-    }
-
     fn life(&self, mut lives: Vec<f64>) -> f64 {
         *lives.select_nth_unstable_by(self.fatal() - 1, f64::total_cmp).1
     }
@@ -71,8 +65,8 @@ impl Structure for Voting {
         parts[..self.needed].iter().fold((0.0, 0.0), |sum, part| (sum.0 + part.0, sum.1 + part.1))
     }
 
-    fn is_series(&self) -> bool {
-        self.needed == self.parts
+    fn needed(&self) -> Option<usize> {
+        Some(self.needed)
     }
 
     fn steps(&self) -> usize {

@@ -5,7 +5,8 @@ use std::sync::OnceLock;
 use rand::RngExt;
 use rand_distr::Exp1;
 
-use crate::laws::{Life, Random, Tabulated, Trend, generic, solve_age};
+use super::System;
+use crate::laws::{Law, Life, Random, Tabulated, Trend, generic, solve_age};
 use crate::numerics::chebyshev::{ORDER, Panel};
 use crate::numerics::curve::March;
 use crate::numerics::lanes::{Mask, Real, Row};
@@ -52,6 +53,11 @@ pub trait Exact: Send + Sync {
     /// The cumulative hazard and, if `with_hazard`, the hazard at a row of ages. NaN leaves a lane to the others.
     fn hazards_along(&self, _ages: Row, _with_hazard: bool) -> (Row, Row) {
         (Row::of(f64::NAN), Row::of(f64::NAN))
+    }
+
+    /// See [`Life::parts`].
+    fn parts(&self) -> Option<(usize, &[Law])> {
+        None
     }
 
     /// The breaks of a system that needs no table.
@@ -243,6 +249,18 @@ impl<E: Exact> Life for Whole<E> {
         ages.sort_by(f64::total_cmp);
         ages.dedup();
         ages
+    }
+
+    fn parts(&self) -> Option<(usize, &[Law])> {
+        self.exact.parts()
+    }
+
+    fn rough_ages(&self, levels: Row, count: usize) -> Row {
+        let in_rows = self.parts().filter(|_| self.size == Size::Small).map(|(needed, parts)| {
+            System { needed, parts: parts.iter().map(Law::in_lanes).collect() }.inverse_cumulative_hazard(levels)
+        });
+        let (ages, wanted) = (in_rows.unwrap_or(Row::of(f64::NAN)), Row::counting_from(0.0).below(count as f64));
+        (wanted & ages.is_nan()).patch_each(ages, |lane| self.inverse_cumulative_hazard(levels.0[lane]))
     }
 
     fn restricted_mean(&self, t: f64) -> f64 {

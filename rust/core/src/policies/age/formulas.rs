@@ -1,11 +1,11 @@
 //! The cost of age replacement and its slope, for any number of lanes.
 
-use crate::laws::{Law, Point, Weibull};
+use crate::arguments;
+use crate::laws::{Law, Point};
 use crate::numerics::lanes::{Mask, Real};
 use crate::numerics::newton::Residual;
 use crate::policies::Cycle;
 use crate::policies::smooth::Smooth;
-use crate::{arguments, in_lanes};
 
 arguments! {
     pub struct Terms<R> {
@@ -84,9 +84,17 @@ impl<R: Real> Terms<R> {
 
 impl<R: Real> Smooth<R> for Terms<R> {
     const HAS_BASELINE: bool = true;
+    const TAKES_SYSTEMS: bool = true;
 
     fn life(&self) -> &Law<R> {
         &self.life
+    }
+
+    /// With B above 0, the early failures of a bathtub make a minimum of their own.
+    #[inline(always)]
+    fn has_one_minimum(&self) -> R::Mask {
+        let ((plain, bathtub), (extra, offset)) = (self.life.known_forms(), self.stakes());
+        plain | (bathtub & extra.above(0.0) & offset.at_most(0.0))
     }
 
     #[inline(always)]
@@ -106,7 +114,7 @@ impl<R: Real> Smooth<R> for Terms<R> {
         let Ending { planned, failed, uptime } = self.ending(t, &at);
         let at_stake = at.hazard * (extra * uptime + offset);
         let (ratio, slope) = ((at_stake - extra * failed) * scale, at_stake * at.growth * scale);
-        Residual { ratio, slope, past_peak: at.growth.below(0.0), exhausted: planned.below(1e-16) }
+        Residual { ratio, slope, past_peak: self.life.is_past_peak(at.growth), exhausted: planned.below(1e-16) }
     }
 
     /// Where a failure is the cheaper but the slower, or the reverse, a falling hazard may have a minimum too.
@@ -134,28 +142,11 @@ impl<R: Real> Smooth<R> for Terms<R> {
         if !applies.any() {
             return None;
         }
-        let (a, target) = (life.shape.recip(), applies.select(target, 0.1));
-        let level = weibull_optima(a, target);
-        let interval = applies.select(reduced_age(life, a, level), f64::NAN);
+        let a = life.shape.recip();
+        let level = weibull_optimum(a, applies.select(target, f64::NAN));
+        let interval = life.scale * level.powf(a);
         Some((interval, extra * life.shape * level / interval))
     }
-}
-
-/// A loop over the lanes keeps so long a formula in registers, which whole rows would overflow.
-#[inline(never)]
-fn weibull_optima<R: Real>(a: R, target: R) -> R {
-    in_lanes!(
-        R,
-        R::from_fn(
-            #[inline(always)]
-            |lane| weibull_optimum(a.lane(lane), target.lane(lane))
-        )
-    )
-}
-
-#[inline(always)]
-fn reduced_age<R: Real>(life: &Weibull<R>, a: R, level: R) -> R {
-    life.scale * (level.ln() * a).exp()
 }
 
 /// Up to this right side, the root below is good to 1e-11, as a test shows.
@@ -170,20 +161,26 @@ const SERIES_REACH: f64 = 0.45;
 /// Reverting the series gives the root to third order, and one step of Halley's method the rest.
 #[inline(always)]
 fn weibull_optimum<R: Real>(a: R, target: R) -> R {
-    let first_two = ((a + 1.0) * (a + 2.0)).recip();
-    let (second, third) = (a * first_two * (a + 2.0) * 0.5, a * first_two * (a + 1.0) * (1.0 / 6.0));
+    // One division gives 1/(a + n) for n from 1 to 10.
+    let pair = |n: f64| (a + n) * (a + (n + 1.0));
+    let pairs = [pair(1.0), pair(3.0), pair(5.0), pair(7.0), pair(9.0)];
+    let (early, late) = (pairs[0] * pairs[1], pairs[2] * pairs[3]);
+    let all = (early * late * pairs[4]).recip();
+    let (per_early, per_late) = (all * late * pairs[4], all * early * pairs[4]);
+    let inverses =
+        [per_early * pairs[1], per_early * pairs[0], per_late * pairs[3], per_late * pairs[2], all * early * late];
+    let (second, third) = (a * inverses[0] * (a + 2.0) * 0.5, a * inverses[0] * (a + 1.0) * (1.0 / 6.0));
     let u = target * target.times_plus(target.times_plus(second * second * 2.0 - third, second), 1.0);
     // The sums for n ≥ 1 of the left side over a·u, of its slope over a, and of u times its curvature over a.
     let (mut value, mut slope, mut curvature, mut power) = (R::of(0.0), R::of(0.0), R::of(0.0), R::of(1.0));
-    for pair in 0..5 {
-        let n = f64::from(2 * pair + 1);
-        let both = if pair == 0 { first_two } else { ((a + n) * (a + (n + 1.0))).recip() };
-        for (n, inverse) in [(n, both * (a + (n + 1.0))), (n + 1.0, both * (a + n))] {
-            power = power * (u * (-1.0 / n));
-            let term = power * inverse;
-            (value, slope) = (term.times_plus(R::of(1.0 / (n + 1.0)), value), slope + term);
-            curvature = term.times_plus(R::of(n), curvature);
-        }
+    let mut factor = 1.0;
+    for index in 0..10 {
+        let (n, partner) = ((index + 1) as f64, ((index ^ 1) + 1) as f64);
+        (power, factor) = (power * u, -factor / n);
+        let term = power * inverses[index / 2] * (a + partner);
+        (value, slope) = (term.times_plus(R::of(factor / (n + 1.0)), value), term.times_plus(R::of(factor), slope));
+        // Halley's method needs the curvature only roughly.
+        curvature = if index < 8 { term.times_plus(R::of(factor * n), curvature) } else { curvature };
     }
     let (gap, slope) = (u * a.times_plus(value, 1.0) - target, a.times_plus(slope, 1.0));
     u - u * gap * slope / (u * slope * slope - gap * a * curvature * 0.5)
@@ -192,6 +189,7 @@ fn weibull_optimum<R: Real>(a: R, target: R) -> R {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::laws::Weibull;
 
     #[test]
     fn the_series_meets_the_condition_for_an_optimum_up_to_its_reach() {
