@@ -10,8 +10,6 @@ use crate::numerics::simd::dot;
 use crate::work::interrupted;
 use crate::{Outcome, vectorised};
 
-const CLOSED: f64 = 1e-12;
-
 #[derive(Clone, Copy)]
 pub struct Costs {
     pub preventive: f64,
@@ -23,6 +21,8 @@ pub struct VisitedTable {
     /// The expected cost and length of a life with each planned age, from 0 on.
     costs: Vec<f64>,
     lengths: Vec<f64>,
+    /// Bounds this close, as a share of the cost, are closed.
+    closed: f64,
 }
 
 /// What one pass over the phases shows of a range of rules.
@@ -35,9 +35,9 @@ struct Sweep {
 
 impl VisitedTable {
     /// `survival` has an entry for each age from 0. It may stop short of 0 if no rule lets a unit outlive it.
-    pub fn new(pmf: Vec<f64>, survival: &[f64], costs: Costs) -> Self {
+    pub fn new(pmf: Vec<f64>, survival: &[f64], costs: Costs, closed: f64) -> Self {
         let (mut failed, mut uptime) = (0.0, 0.0);
-        let mut table = Self { costs: vec![costs.preventive], lengths: vec![0.0], pmf };
+        let mut table = Self { costs: vec![costs.preventive], lengths: vec![0.0], pmf, closed };
         for (failing, alive) in table.pmf.iter().zip(survival.windows(2)) {
             (failed, uptime) = (failed + failing, uptime + alive[0]);
             table.costs.push(costs.preventive * alive[1] + costs.failure * failed);
@@ -62,7 +62,10 @@ impl VisitedTable {
     }
 
     fn planned_age(&self, interval: usize, phase: usize, min_age: usize) -> usize {
-        ((phase + min_age).next_multiple_of(interval) - phase).min(self.periods())
+        // The one division is the same for all phases.
+        let rest = min_age % interval;
+        let visits = usize::from(phase + rest > 0) + usize::from(phase + rest > interval);
+        (min_age - rest + visits * interval - phase).min(self.periods())
     }
 
     /// The cost per period of one rule, visits aside. `values` is a guess for each phase, and is improved.
@@ -74,7 +77,7 @@ impl VisitedTable {
             follow(self, min_age, values);
             let found = sweep(self, (min_age, min_age), values, round);
             // Over a long interval, rounding alone keeps the bounds apart.
-            if found.upper - found.lower <= CLOSED * found.upper * if round < 6 { 1.0 } else { 100.0 } {
+            if found.upper - found.lower <= self.closed * found.upper * if round < 6 { 1.0 } else { 100.0 } {
                 return Ok(0.5 * (found.lower + found.upper));
             }
         }
@@ -122,10 +125,10 @@ impl VisitedTable {
                         (best, to_beat) = (Some((youngest, rate)), rate);
                     }
                 }
-                if found.lower >= to_beat * (1.0 - 4.0 * CLOSED) {
+                if found.lower >= to_beat * (1.0 - 4.0 * self.closed) {
                     continue 'ranges;
                 }
-                if found.upper - found.lower <= CLOSED * found.upper {
+                if found.upper - found.lower <= self.closed * found.upper {
                     break;
                 }
                 // Later rounds leave each phase its own choice, which the bound needs where no least age is best.

@@ -109,14 +109,19 @@ pub fn descend(f: impl Fn(f64) -> f64, guess: f64, steepness: f64, (low, high): 
 }
 
 /// A local minimum between `low` and `high`, starting from a point inside, by Brent's method.
-pub fn minimum(mut f: impl FnMut(f64) -> f64, mut low: f64, inside: Point, mut high: f64) -> Point {
+pub fn minimum(mut f: impl FnMut(f64) -> f64, low: f64, inside: Point, high: f64) -> Point {
+    minimum_within(2e-9, &mut f, low, inside, high)
+}
+
+/// The same to this share of the argument.
+pub fn minimum_within(share: f64, f: &mut dyn FnMut(f64) -> f64, mut low: f64, inside: Point, mut high: f64) -> Point {
     const GOLDEN: f64 = 0.381_966_011_250_105_1;
     let floor = 1e-12 * (high - low);
     let (mut best, mut second, mut third) = (inside, inside, inside);
     let (mut step, mut earlier_step) = (0.0f64, 0.0f64);
     for _ in 0..200 {
         let (x, middle) = (best.0, 0.5 * (low + high));
-        let tolerance = 2e-9 * x.abs() + floor;
+        let tolerance = share * x.abs() + floor;
         if (x - middle).abs() + 0.5 * (high - low) <= 2.0 * tolerance {
             break;
         }

@@ -39,6 +39,30 @@ impl StageRow {
         Self { law, hazard_scale, time_scale, major_fraction, repair_cost: each(|stage| stage.price(0.0, 0.0)), majors }
     }
 
+    /// The slope and the curvature, of the cost and of the length, where both ages grow by a factor eˣ.
+    pub fn growth(&self, passages: &Passages, start: Row, end: Row, major_cost: f64) -> [[Row; 2]; 2] {
+        in_lanes!(Row, {
+            let [(early, early_growth), (late, late_growth)] = passages.hazards;
+            // The failures in a unit of x at either end, and how fast they change.
+            let (early, late) = (start.weighs(early), end * late);
+            let (early_slope, late_slope) =
+                (early.weighs(start * early_growth + 1.0), late.weighs(end * late_growth + 1.0));
+            let (price, major) = (self.repair_cost + self.major_fraction * major_cost, self.major_fraction);
+            let running = passages.failed.complement();
+            let cost = passages.repairs + passages.failed * major_cost;
+            let of_cost = (cost, [early * price, early_slope * price, late * price, late_slope * price]);
+            let mut found = [[Row::default(); 2]; 2];
+            for (found, (value, [first, first_slope, last, last_slope])) in
+                found.iter_mut().zip([of_cost, (passages.length, [start, start, end, end])])
+            {
+                let slope = running * last - first + major * early * value;
+                let at_end = running * (last_slope + major * (early - late) * last);
+                *found = [slope, at_end - first_slope + major * (early_slope * value + early * slope)];
+            }
+            found
+        })
+    }
+
     /// The `stages` of this row between two finite ages. Without `SLOPES` the hazards are left out.
     pub fn passages<const SLOPES: bool>(&self, stages: &[Stage], start: Row, end: Row) -> Passages {
         in_lanes!(Row, {

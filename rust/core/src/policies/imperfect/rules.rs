@@ -6,30 +6,66 @@ use crate::numerics::lanes::{LANES, Real, Row};
 use crate::numerics::solve::crossing;
 use crate::policies::limits::Limits;
 use crate::policies::staged::Staged;
+use crate::{in_lanes, reference};
 
 pub struct Periodic<'a>(pub &'a Model);
 
+/// A sum over the stages so far, with its slope and its curvature by ln T.
+type Sum = [f64; 3];
+
 impl Periodic<'_> {
-    /// The rates of the cycles that end in a row of stages. `so_far` has the age, the cost and the time before them.
-    fn row_of_rates(&self, chunk: usize, interval: f64, [age, cost, time]: &mut [f64; 3]) -> Row {
+    /// The rates of the cycles that end in a row of stages, and with `SLOPES` their derivatives. `age` is that before
+    /// the row, and so are the sums of the cost and the time.
+    fn row_of_rates<const SLOPES: bool>(
+        &self,
+        chunk: usize,
+        interval: f64,
+        (age, cost, time): &mut (f64, Sum, Sum),
+    ) -> [Row; 3] {
         let (model, first) = (self.0, chunk * LANES);
         let (stages, mut start) = (&model.stages[first..model.stages.len().min(first + LANES)], Row::of(*age));
         for (start, stage) in start.0.iter_mut().zip(stages) {
             (*start, *age) = (*age, stage.age_factor * (*age + interval));
         }
-        let passages = model.row(chunk).passages::<false>(stages, start, start + interval);
-        let (mut costs, mut times) = (Row::of(1.0), Row::of(*time + interval));
+        let (row, end) = (model.row(chunk), start + interval);
+        let passages = row.passages::<SLOPES>(stages, start, end);
+        let growth = if SLOPES { row.growth(&passages, start, end, stages[0].major_cost) } else { Default::default() };
+        let (mut costs, mut times) = ([Row::of(1.0); 3], [Row::of(*age + interval); 3]);
         for (lane, stage) in stages.iter().enumerate() {
-            (*cost, *time) = (*cost + passages.repairs.0[lane], *time + passages.length.0[lane]);
-            costs.0[lane] =
-                *cost + passages.failed.0[lane] * model.major_cost(first + lane, true) + model.replacement_cost;
-            (*cost, times.0[lane]) =
-                (*cost + (passages.failed.0[lane] * stage.major_cost + stage.maintenance_cost), *time);
+            let (repairs, failed) = (passages.repairs.0[lane], passages.failed.0[lane]);
+            costs[0].0[lane] =
+                cost[0] + repairs + failed * model.major_cost(first + lane, true) + model.replacement_cost;
+            cost[0] = cost[0] + repairs + (failed * stage.major_cost + stage.maintenance_cost);
+            time[0] += passages.length.0[lane];
+            times[0].0[lane] = time[0];
+            for order in 1..if SLOPES { 3 } else { 1 } {
+                cost[order] += growth[0][order - 1].0[lane];
+                time[order] += growth[1][order - 1].0[lane];
+                (costs[order].0[lane], times[order].0[lane]) = (cost[order], time[order]);
+            }
         }
-        if let Some(mode) = &model.unmaintainable {
-            costs = costs + Row::of(mode.repair_cost).weighs(mode.law.in_lanes().cumulative_hazard(times));
-        }
-        (costs / times).min(f64::INFINITY)
+        in_lanes!(Row, {
+            if let Some(mode) = &model.unmaintainable {
+                let (at, price) = (mode.law.in_lanes().hazards(times[0]), Row::of(mode.repair_cost));
+                let slope = price.weighs(times[0] * at.hazard);
+                let others = [price.weighs(at.cumulative), slope, slope.weighs(times[0] * at.growth + 1.0)];
+                costs = [costs[0] + others[0], costs[1] + others[1], costs[2] + others[2]];
+            }
+            let (rate, per_time) = (costs[0] / times[0], times[0].recip());
+            let slope = (costs[1] - rate * times[1]) * per_time;
+            [rate.min(f64::INFINITY), slope, (costs[2] - slope * times[1] * 2.0 - rate * times[2]) * per_time]
+        })
+    }
+
+    fn by_rows<const SLOPES: bool>(&self, interval: f64) -> impl Iterator<Item = [f64; 3]> {
+        let (mut so_far, mut rows) = (Default::default(), [Row::default(); 3]);
+        (0..self.0.stages.len()).map(move |index| {
+            let lane = index % LANES;
+            if lane == 0 {
+                rows = self.row_of_rates::<SLOPES>(index / LANES, interval, &mut so_far);
+            }
+            [rows[0].0[lane], rows[1].0[lane], rows[2].0[lane]]
+        })
     }
 }
 
@@ -39,18 +75,19 @@ impl Staged for Periodic<'_> {
     }
 
     fn rates(&self, interval: f64) -> impl Iterator<Item = f64> {
-        let (model, mut cycle, mut so_far, mut row) = (self.0, Progress::default(), [0.0; 3], Row::default());
-        let by_rows = model.fits_rows() && interval.is_normal();
-        (0..model.stages.len()).map(move |index| {
-            if !by_rows {
-                cycle = model.advance(&cycle, interval);
-                return model.closing_rate(&cycle);
+        let (model, mut cycle, mut rows) = (self.0, Progress::default(), self.by_rows::<false>(interval));
+        let fits_rows = model.fits_rows() && interval.is_normal();
+        (0..model.stages.len()).map_while(move |_| {
+            if fits_rows {
+                return rows.next().map(|[rate, ..]| rate);
             }
-            if index % LANES == 0 {
-                row = self.row_of_rates(index / LANES, interval, &mut so_far);
-            }
-            row.0[index % LANES]
+            cycle = model.advance(&cycle, interval);
+            Some(model.closing_rate(&cycle))
         })
+    }
+
+    fn curves(&self, interval: f64, _: f64) -> impl Iterator<Item = [f64; 3]> {
+        self.by_rows::<true>(interval)
     }
 
     fn rate(&self, interval: f64, stages: usize) -> f64 {
@@ -169,6 +206,19 @@ impl Staged for ByLevel<'_> {
 
     fn longest(&self) -> impl Iterator<Item = f64> {
         std::iter::repeat(self.model.stages[0].cap.min(self.model.calendar_cap()))
+    }
+
+    /// Each stage then has as many failures as the first, in a time that is shorter and shorter.
+    fn is_regular(&self) -> bool {
+        let is_free = self.given.is_none() && self.limits.are_none() && self.model.stages[0].cap == f64::INFINITY;
+        is_free
+            && self.gauge == Gauge::CumulativeHazard
+            && self.model.is_regular()
+            && !self.model.stages[0].can_end_early()
+    }
+
+    fn ever_worse(&self) -> bool {
+        self.is_regular() && !reference::is_on()
     }
 
     fn exact_rate(&self, first: f64, stages: usize) -> Option<f64> {

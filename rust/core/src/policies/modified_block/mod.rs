@@ -54,7 +54,7 @@ impl ModifiedBlockReplacement {
             _ if self.never_replaces(interval, min_age) => self.block.baseline_rate(),
             _ if min_age == 0.0 => return self.block.cycle(interval).map(Cycle::rate),
             Law::Discrete(life) => table::rate(self, life, interval, min_age)?,
-            _ => continuous::rate(self, interval, min_age)?,
+            _ => continuous::Tables::new(self).rate(interval, min_age)?,
         };
         Ok(replacements + self.visit_rate(interval))
     }

@@ -16,7 +16,7 @@ const MOST_SEARCHED_PERIODS: usize = 20_000;
 
 /// The cost rate without the visits.
 pub fn rate(policy: &ModifiedBlockReplacement, life: &Discrete, interval: f64, min_age: f64) -> Outcome<f64> {
-    let chain = VisitedTable::new(life.pmf.clone(), life.survival(), policy.costs);
+    let chain = VisitedTable::new(life.pmf.clone(), life.survival(), policy.costs, 1e-12);
     let mut values = fresh_values((interval / life.step).round(), chain.periods() as f64)?;
     Ok(chain.rate((min_age / life.step).round() as usize, &mut values)? / life.step)
 }
@@ -38,7 +38,7 @@ pub fn search(
     limits: Limits,
     fixed: Option<f64>,
 ) -> Outcome<(Found, f64)> {
-    let chain = VisitedTable::new(life.pmf.clone(), life.survival(), policy.costs);
+    let chain = VisitedTable::new(life.pmf.clone(), life.survival(), policy.costs, 1e-12);
     let (step, periods, plain, floor) = (life.step, chain.periods(), policy.block.baseline_rate(), chain.floor());
     if periods > MOST_SEARCHED_PERIODS {
         return Err("the life table has more than the limit of 20,000 periods for this search. Use a longer step");

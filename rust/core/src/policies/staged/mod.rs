@@ -13,7 +13,7 @@ use super::search::Search;
 use super::sums::{TAIL_CUTOFF, steepness};
 use super::{Decision, Given, LEAST_SAVING, Optimum, Status, saving};
 use crate::laws::{Law, Trend, quantile_grid};
-use crate::numerics::solve::Point;
+use crate::numerics::solve::{Point, vertex};
 use crate::work::interrupted;
 use crate::{Outcome, arguments, reference};
 
@@ -35,6 +35,15 @@ pub trait Staged {
     /// Whether, beside that, each number of stages has one smooth minimum in the interval.
     fn is_regular(&self) -> bool {
         false
+    }
+
+    /// The same rates, each with its slope and its curvature by ln T. By default they come from rates `width` apart.
+    fn curves(&self, interval: f64, width: f64) -> impl Iterator<Item = [f64; 3]> {
+        let [left, middle, right] = [-width, 0.0, width].map(|shift| self.rates(interval * shift.exp()));
+        left.zip(middle).zip(right).map(move |((left, middle), right)| {
+            let (slope, curvature, _) = vertex([left, middle, right], width);
+            [middle, slope, curvature]
+        })
     }
 
     fn rate(&self, interval: f64, stages: usize) -> f64 {
@@ -80,17 +89,27 @@ impl Allowed {
 /// An interval, and the rates of the N up to some number. Later ones are no better.
 type Pass = (f64, Vec<f64>);
 
-fn row(policy: &impl Staged, interval: f64, stages: &RangeInclusive<usize>) -> Pass {
-    let (mut rates, mut lowest) = (Vec::new(), f64::INFINITY);
-    for (rate, count) in policy.rates(interval).zip(1..=*stages.end()) {
-        rates.push(rate);
+/// The items of one pass, up to where their `rate` has clearly risen with N.
+fn while_promising<T: Copy>(
+    policy: &impl Staged,
+    items: impl Iterator<Item = T>,
+    rate: impl Fn(T) -> f64,
+    stages: &RangeInclusive<usize>,
+) -> Vec<T> {
+    let (mut kept, mut lowest) = (Vec::with_capacity(*stages.end().min(&32)), f64::INFINITY);
+    for (count, item) in (1..=*stages.end()).zip(items) {
+        kept.push(item);
         // The margin keeps the neighbours of each row's best N in the rows beside it.
-        if policy.ever_worse() && count > *stages.start() && rate > 1.3 * lowest {
+        if count > *stages.start() && rate(item) > 1.3 * lowest && policy.ever_worse() {
             break;
         }
-        lowest = if count >= *stages.start() { lowest.min(rate) } else { lowest };
+        lowest = if count >= *stages.start() { lowest.min(rate(item)) } else { lowest };
     }
-    (interval, rates)
+    kept
+}
+
+fn row(policy: &impl Staged, interval: f64, stages: &RangeInclusive<usize>) -> Pass {
+    (interval, while_promising(policy, policy.rates(interval), |rate| rate, stages))
 }
 
 /// Rows from a typical interval outwards, until the cost has clearly risen or has levelled off.

@@ -1,12 +1,12 @@
-//! The same search where each number of stages has one smooth minimum, in a third of the passes.
+//! The same search where each number of stages has one smooth minimum, in a tenth of the passes.
 //!
-//! Three passes give every N a parabola in ln T, and with it an estimate of its least cost and a bound on the error.
-//! The N with the lowest bound gets three more passes close to its own minimum, which sharpen its neighbours too.
+//! A pass gives every N a parabola in ln T, and with it an estimate of its least cost and a bound on the error.
+//! The N with the lowest estimate gets further passes at its own minimum, which sharpen its neighbours too.
 
 use std::ops::RangeInclusive;
 
-use super::{Best, Staged, is_better, row, steepness};
-use crate::numerics::solve::{NEAR, descend, vertex};
+use super::{Best, Staged, is_better, row, steepness, while_promising};
+use crate::numerics::solve::{NEAR, descend};
 use crate::policies::LEAST_SAVING;
 use crate::policies::constrain::Found;
 use crate::policies::limits::Limits;
@@ -25,20 +25,15 @@ struct Estimate {
     error: f64,
 }
 
-/// From the costs at `x` and `width` to either side. Each derivative is about `steepness` times the one before.
-fn estimate(x: f64, width: f64, costs: [f64; 3], (low, high): (f64, f64), steepness: f64) -> Estimate {
-    let (slope, curvature, wanted) = vertex(costs, width);
+/// From the cost and its derivatives at `x`. Each derivative is about `steepness` times the one before.
+fn estimate(x: f64, [at, slope, curvature]: [f64; 3], (low, high): (f64, f64), steepness: f64) -> Estimate {
+    let wanted = if curvature > 0.0 { -slope / curvature } else { -slope * f64::INFINITY };
     let distance = (x + wanted.clamp(-1.0 / steepness, 1.0 / steepness)).clamp(low, high) - x;
-    let third = steepness * (curvature.abs() + slope.abs());
-    let error =
-        third * (0.35 * distance.abs() * (distance * distance + width * width) + 0.02 * steepness * width.powi(4));
-    let cost = costs[1] + distance * (slope + 0.5 * curvature * distance);
+    let error = 0.35 * steepness * (curvature.abs() + slope.abs()) * distance.abs().powi(3);
+    let cost = at + distance * (slope + 0.5 * curvature * distance);
     match distance.abs() * steepness < 0.99 && (cost + error).is_finite() {
         true => Estimate { x: x + distance, distance, cost, error },
-        false => {
-            let cost = costs.into_iter().fold(f64::INFINITY, f64::min).min(f64::MAX);
-            Estimate { x: x + distance, distance, cost, error: 0.1 * cost }
-        }
+        false => Estimate { x: x + distance, distance, cost: at.min(f64::MAX), error: 0.15 * at.min(f64::MAX) },
     }
 }
 
@@ -74,27 +69,25 @@ pub fn best_stages(policy: &impl Staged, limits: &[Limits], stages: &RangeInclus
 
     // No later stage is better than the first, so no cycle that pays has a longer interval.
     steep = steep.max(steepness(law, top));
-    let (width, mut rows, mut least) = (0.4 / steep, Vec::<(f64, Vec<f64>)>::new(), f64::INFINITY);
-    let spans: Vec<(f64, f64)> = limits.iter().map(|limits| (limits.low.ln(), limits.high.ln())).collect();
-    loop {
-        let x = top.ln() + width * (1.0 - rows.len() as f64);
-        let rates = row(policy, x.exp(), stages).1;
-        let allowed = rates.iter().zip(&spans).filter(|(_, span)| x <= span.1);
-        let lowest = allowed.fold(f64::INFINITY, |lowest, (&rate, _)| lowest.min(rate));
-        rows.push((x, rates));
-        if rows.len() > 2 && (x < spans[0].0 || (lowest > RISEN * least && lowest.is_finite())) {
+    let (width, close, mut least) = (0.8 / steep, 0.5 * NEAR / steep, f64::INFINITY);
+    let span = |limits: &Limits| (if limits.low > 0.0 { limits.low.ln() } else { f64::NEG_INFINITY }, limits.high.ln());
+    let spans: Vec<(f64, f64)> = limits.iter().map(span).collect();
+    // For each N, the pass at which it was cheapest.
+    let mut cheapest = vec![(top.ln(), [f64::INFINITY, 0.0, 0.0]); *stages.end()];
+    for pass in 0.. {
+        let (x, mut lowest) = (top.ln() - width * f64::from(pass), f64::INFINITY);
+        let curves = while_promising(policy, policy.curves(x.exp(), close), |curve| curve[0], stages);
+        for ((curve, span), kept) in curves.into_iter().zip(&spans).zip(&mut cheapest) {
+            *kept = if x < span.1 + 0.5 * width && curve[0] < kept.1[0] { (x, curve) } else { *kept };
+            lowest = if x <= span.1 + 1e-9 { lowest.min(curve[0]) } else { lowest };
+        }
+        if x < spans[0].0 || (lowest > RISEN * least && lowest.is_finite()) {
             break;
         }
-        least = Some(least.min(lowest)).filter(|_| rows.len() < 200)?;
+        least = Some(least.min(lowest)).filter(|_| pass < 100)?;
     }
-    let cost_in = |rates: &[f64], count: usize| rates.get(count - 1).copied().unwrap_or(f64::INFINITY);
-    let coarse = |count: usize| {
-        let cost = |index: usize| cost_in(&rows[index].1, count);
-        let allowed = (1..rows.len() - 1).filter(|&index| rows[index].0 < spans[count - 1].1 + 0.5 * width);
-        let at = allowed.min_by(|&a, &b| cost(a).total_cmp(&cost(b))).unwrap_or(rows.len() - 2);
-        estimate(rows[at].0, width, [at + 1, at, at - 1].map(cost), spans[count - 1], steep)
-    };
-    let mut estimates: Vec<Estimate> = stages.clone().map(coarse).collect();
+    let coarse = |(&(x, curve), &span): (&(f64, [f64; 3]), _)| estimate(x, curve, span, steep);
+    let mut estimates: Vec<Estimate> = cheapest.iter().zip(&spans).map(coarse).collect();
 
     let mut best: (usize, Found) = (1, single);
     let mut open: Vec<usize> = stages.clone().skip(1).collect();
@@ -127,10 +120,10 @@ pub fn best_stages(policy: &impl Staged, limits: &[Limits], stages: &RangeInclus
             }
             continue;
         }
-        let (width, reach) = (0.5 * NEAR / steep, open.iter().copied().filter(|&other| other < count + 8).max()?);
-        let passes = [-width, 0.0, width].map(|shift| policy.rates((x + shift).exp()).take(reach).collect::<Vec<_>>());
+        let reach = open.iter().copied().filter(|&other| other < count + 8).max()?;
+        let curves: Vec<[f64; 3]> = policy.curves(x.exp(), close).take(reach).collect();
         for other in open.iter().copied().filter(|&other| other <= reach) {
-            let sharper = estimate(x, width, passes.each_ref().map(|rates| rates[other - 1]), spans[other - 1], steep);
+            let sharper = estimate(x, curves[other - 1], spans[other - 1], steep);
             if other == count || sharper.error < estimates[other - 1].error {
                 estimates[other - 1] = Some(sharper).filter(|sharper| sharper.x.is_finite())?;
             }
