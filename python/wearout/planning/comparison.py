@@ -88,17 +88,24 @@ class Comparison:
         min_age = np.asarray(found.min_age) if name == MODIFIED_BLOCK else None
         return Decision(interval, cost_rate, saving, np.asarray(found.status), min_age)
 
+    @property
+    def _is_dear(self) -> NDArray[np.bool_]:
+        return np.asarray(self.costs["repair_cost"] >= self.costs["failure_cost"])
+
+    def _as_new(self) -> policies.BlockReplacement:
+        """A patch that costs as much as a new part gets no credit for being better than one."""
+        repair = self.costs["repair_cost"]
+        return policies.BlockReplacement(self.life, preventive_cost=self._change_cost, failure_cost=repair)
+
     def _fairly_charged(self, interval: Numbers, cost_rate: Array) -> Array:
         """Under a falling hazard, minimal repair seems ever cheaper, and better than a new part at any price."""
         repair, is_endless = self.costs["repair_cost"], np.isinf(interval)
         on_record = repair * np.asarray(self.life.cumulative_hazard(self.oldest)) / self.oldest
         cost_rate = np.where(is_endless, on_record, cost_rate)
-        if not np.any(is_dear := repair >= self.costs["failure_cost"]):
+        if not np.any(self._is_dear):
             return cost_rate
-        # A patch that costs as much as a new part gets no credit for being better than one.
-        as_new = policies.BlockReplacement(self.life, preventive_cost=self._change_cost, failure_cost=repair)
-        floor = as_new.cost_rate(np.inf if isinstance(self.life, Weibull) else interval)
-        is_floored = is_dear & (is_endless | (not isinstance(self.life, Weibull)))
+        floor = self._as_new().cost_rate(np.inf if isinstance(self.life, Weibull) else interval)
+        is_floored = self._is_dear & (is_endless | (not isinstance(self.life, Weibull)))
         return np.where(is_floored, np.maximum(cost_rate, floor), cost_rate)
 
     def cost_rate(self, name: str, interval: Numbers, min_age: Numbers | None = None) -> Array:
@@ -114,6 +121,13 @@ class Comparison:
         if name == MODIFIED_BLOCK:
             return np.asarray(self.policy(name).optimize(interval=interval).cost_rate)
         return self.cost_rate(name, interval)
+
+    def crossing(self, name: str, ceiling: Array, dearer: Array, cheaper: Array) -> Array:
+        """The interval between a dearer and a cheaper one at which that meets a ceiling."""
+        found = np.asarray(self.policy(name)._crossing(ceiling, dearer, cheaper))
+        if name != MINIMAL_REPAIR or isinstance(self.life, Weibull) or not np.any(self._is_dear):
+            return found
+        return np.where(self._is_dear, self._as_new()._crossing(ceiling, found, cheaper), found)
 
     def with_failure_cost_times(self, factor: Numbers) -> "Comparison":
         """The same with dearer or cheaper failures, repaired ones included."""

@@ -26,29 +26,11 @@ def near_best(comparison: Comparison, name: str, best: Decision) -> list[list[Sp
     ceiling, grid = best.cost_rate * (1 + NEAR_BEST), _scanned(name, best)
     excess = np.where(grid == best.interval, best.cost_rate, comparison.least_cost_rate(name, grid)) - ceiling
     columns, rows = np.nonzero(np.diff(excess.T <= 0, axis=1))
-    crossings = _crossings(
-        comparison.take(columns),
-        name,
-        ceiling[columns],
-        np.array([grid[rows, columns], grid[rows + 1, columns]]),
-        np.array([excess[rows, columns], excess[rows + 1, columns]]),
-    )
+    is_falling = ~(excess[rows, columns] <= 0)
+    dearer, cheaper = grid[rows + ~is_falling, columns], grid[rows + is_falling, columns]
+    crossings = comparison.take(columns).crossing(name, ceiling[columns], dearer, cheaper) if len(rows) else dearer
     stretches = []
     for column, own in enumerate(np.split(crossings, np.searchsorted(columns, np.arange(1, len(ceiling))))):
         ends = [*([0.0] if excess[0, column] <= 0 else []), *own.tolist(), np.inf]
         stretches.append(list(zip(ends[::2], ends[1::2], strict=False)))
     return stretches
-
-
-def _crossings(comparison: Comparison, name: str, ceiling: Array, ends: Array, excess: Array) -> Array:
-    """Where the cost meets the ceiling between each pair of ends, by the Illinois rule of false position."""
-    (kept, last), (at_kept, at_last) = ends, excess
-    for _ in range(0 if not len(ceiling) else 3 if name == MODIFIED_BLOCK else 9):
-        with np.errstate(invalid="ignore", divide="ignore"):
-            guess = last - at_last * (last - kept) / (at_last - at_kept)
-        guess = np.where(np.isfinite(guess), guess, (kept + last) / 2)
-        at_guess = comparison.least_cost_rate(name, guess) - ceiling
-        crossed = (at_guess <= 0) != (at_last <= 0)
-        kept, at_kept = np.where(crossed, last, kept), np.where(crossed, at_last, at_kept / 2)
-        last, at_last = guess, at_guess
-    return np.asarray(last)

@@ -4,6 +4,7 @@ use crate::in_lanes;
 use crate::laws::system::System;
 use crate::laws::{Form, Law, Recipe};
 use crate::numerics::lanes::{LANES, Real, Row};
+use crate::numerics::simd::prefetch_beyond;
 
 /// The assets in the lanes of a [`Real`].
 #[derive(Clone, Copy)]
@@ -33,6 +34,7 @@ impl Assets<'_> {
     pub fn write<T>(self, row: &Row, output: &mut [T], first: usize, convert: impl Fn(f64) -> T) {
         match self {
             Self::From(start) => {
+                prefetch_beyond(output, start - first);
                 output[start - first..][..LANES].iter_mut().zip(&row.0).for_each(|(to, &from)| *to = convert(from))
             }
             Self::Listed(assets) => {
@@ -91,6 +93,9 @@ impl<'a> Column<'a> {
 
     #[inline(always)]
     pub(super) fn update<R: Real>(&self, value: &mut R, assets: Assets) {
+        if let (Self::Whole(values), Assets::From(first)) = (self, assets) {
+            prefetch_beyond(values, first);
+        }
         if self.constant().is_none() {
             *value = self.read(assets);
         }
@@ -98,7 +103,10 @@ impl<'a> Column<'a> {
 
     #[inline(never)]
     fn gather<R: Real>(&self, assets: Assets) -> R {
-        R::from_fn(|lane| self.get(assets.in_lane(lane)))
+        match self {
+            Self::Whole(values) => R::from_fn(|lane| values[assets.in_lane(lane)]),
+            _ => R::from_fn(|lane| self.get(assets.in_lane(lane))),
+        }
     }
 
     pub fn constant(&self) -> Option<f64> {

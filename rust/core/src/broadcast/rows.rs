@@ -33,21 +33,24 @@ impl Inputs<'_> {
     }
 
     /// Adds the assets of a row that are not solved, or not valid, to those that are left.
-    fn gather(&self, assets: Assets, mut solved: Flags, left: &mut Vec<usize>) {
-        in_lanes!(Row, {
+    fn gather(&self, assets: Assets, solved: &Flags, left: &mut Vec<usize>) {
+        let mut unsolved = in_lanes!(Row, {
+            let mut solved = *solved;
             for column in &self.varying {
                 solved = solved & !column.read::<Row>(assets).is_nan();
             }
-            if !solved.all() {
-                left.extend((0..assets.count()).filter(|&lane| !solved.lane(lane)).map(|lane| assets.in_lane(lane)));
-            }
-        })
+            (0..LANES).fold(0u32, |bits, lane| bits | u32::from(!solved.lane(lane)) << lane)
+        }) & ((1 << assets.count()) - 1);
+        while unsolved != 0 {
+            left.push(assets.in_lane(unsolved.trailing_zeros() as usize));
+            unsolved &= unsolved - 1;
+        }
     }
 
     fn deal(&self, block: Range<usize>, reach: Reach, solve: &mut dyn FnMut(Assets, usize) -> Flags) -> Vec<usize> {
         let mut rows = 0usize;
         let mut attempt = |assets: Assets, number: usize, left: &mut Vec<usize>| {
-            self.gather(assets, solve(assets, number), left);
+            self.gather(assets, &solve(assets, number), left);
             rows += 1;
             !rows.is_multiple_of(128) || !interrupted()
         };

@@ -184,7 +184,7 @@ impl<R: Real> Law<R> {
         let known = ask!(self, |law| law.discount_on_failures(t, rate), |_life| return R::of(f64::NAN));
         let wanted = known.is_nan() & !t.is_nan() & Mask::of(!matches!(self, Self::System(_)));
         wanted.patch(known, || {
-            rate * partial_mean(&|age| self.probabilities(age), Outline::of(self), wanted.select(t, f64::NAN), rate)
+            rate * partial_mean(&|age, _| self.probabilities(age), Outline::of(self), wanted.select(t, f64::NAN), rate)
         })
     }
 

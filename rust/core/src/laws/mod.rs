@@ -17,6 +17,8 @@ mod recipes;
 mod residual;
 pub mod system;
 mod tabulated;
+#[cfg(test)]
+mod tests;
 mod weibull;
 
 pub use discrete::Discrete;

@@ -31,15 +31,16 @@ impl<R: Real> Outline<R> {
 }
 
 /// ∫₀ᵗ e^(−rate·x)·[F(t) − F(x)] dx. Without a rate that is E[X; X ≤ t]. It is NaN where a tail is too long.
-pub fn partial_mean<R: Real>(probabilities: &dyn Fn(R) -> (R, R), outline: Outline<R>, t: R, rate: R) -> R {
+/// `probabilities` takes an age and its logarithm.
+pub fn partial_mean<R: Real>(probabilities: &dyn Fn(R, R) -> (R, R), outline: Outline<R>, t: R, rate: R) -> R {
     in_lanes!(R, {
         let (endless, is_discounted) = (t.equals(f64::INFINITY), rate.above(0.0).any());
-        let (sf, cdf) = probabilities(endless.select(f64::NAN, t));
+        let (sf, cdf) = probabilities(endless.select(f64::NAN, t), endless.select(f64::NAN, t).ln());
         let (sf, cdf) = (endless.select(0.0, sf), endless.select(1.0, cdf));
         let (pivot, steepness) = (t.min(rate.recip()).min(outline.pivot), outline.steepness.max(1.0));
         let is_known = pivot.above(0.0) & pivot.is_finite() & !t.is_nan() & steepness.below(1e3);
         let mut total = cdf * (rate * pivot).above(0.0).patch(pivot, || (rate * pivot).decay().1 / rate);
-        let (mut open, ln_end) = (!is_known, (t / pivot).ln());
+        let (mut open, ln_pivot, ln_end) = (!is_known, pivot.ln(), (t / pivot).ln());
         for upwards in [false, true] {
             let mut width = R::of(if upwards { WIDTHS.1 } else { -WIDTHS.0 }) / steepness;
             let (mut from, mut active) = (R::of(0.0), is_known & (ln_end.above(0.0) | Mask::of(!upwards)));
@@ -51,10 +52,10 @@ pub fn partial_mean<R: Real>(probabilities: &dyn Fn(R) -> (R, R), outline: Outli
                 let integral = gauss(
                     #[inline(always)]
                     |y: R| {
-                        let age = y.exp() * pivot;
-                        let (alive, failed) = probabilities(age);
+                        let age = (-y).quick_decay().0 * pivot;
+                        let (alive, failed) = probabilities(age, y + ln_pivot);
                         last = age * if upwards { alive - sf } else { failed };
-                        last = if is_discounted { last * (-rate * age).exp() } else { last };
+                        last = if is_discounted { last * (rate * age).quick_decay().0 } else { last };
                         last
                     },
                     from,
@@ -94,7 +95,7 @@ mod tests {
                 let (rate, (sf, cdf)) = (span / t, law.probabilities(t));
                 let later = |age: f64| if level < 1.0 { cdf - law.cdf(age) } else { law.sf(age) - sf };
                 let exact = integrate_over(&*law, 0.0, t, |age| (-rate * age).exp() * later(age));
-                let error = partial_mean(&|age| law.probabilities(age), Outline::of(&law), t, rate) / exact - 1.0;
+                let error = partial_mean(&|age, _| law.probabilities(age), Outline::of(&law), t, rate) / exact - 1.0;
                 assert!(error.is_nan() || error.abs() < 1e-12, "{:?} {level} {span}: {error}", law.parameters());
                 answered += usize::from(!error.is_nan());
             }

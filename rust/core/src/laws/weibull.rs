@@ -5,7 +5,7 @@ use super::generic;
 use crate::in_lanes;
 use crate::numerics::coefficients::{GAUSS_16_NODES, GAUSS_16_WEIGHTS};
 use crate::numerics::lanes::{Mask, Real, Row};
-use crate::numerics::special::{factorial, ln_gamma, lower_gamma_series, upper_gamma_fraction};
+use crate::numerics::special::{factorial, inverse_factorial, ln_gamma, lower_gamma_series, upper_gamma_fraction};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Weibull<R = f64> {
@@ -85,8 +85,10 @@ impl<R: Real> Family<R> for Weibull<R> {
         in_lanes!(R, self.location + self.scale * level.powf(self.shape.recip()))
     }
 
+    #[inline(always)]
     fn mean(&self) -> R {
-        in_lanes!(R, self.location + self.scale * factorial(self.shape.recip()))
+        let a = self.shape.recip();
+        self.location + a.above(1.0).patch(self.scale / inverse_factorial(a), || self.scale * factorial(a))
     }
 
     #[inline(always)]
@@ -109,13 +111,13 @@ impl<R: Real> Family<R> for Weibull<R> {
         in_lanes!(R, {
             let (a, level, for_ever) = (self.shape.recip(), self.cumulative_hazard(t), t.equals(f64::INFINITY));
             let (span, before) = (rate * for_ever.select(self.scale, self.beyond_location(t)), rate * self.location);
-            let discount = |ln_share: f64| (a * ln_share).exp().times_plus(span, before).decay().1;
-            let (mut whole, mut within) = (R::of(0.0), R::of(0.0));
-            for &(ln_level, weight) in OVER_LIFE.iter().take_while(|_| for_ever.any()) {
-                whole = whole + discount(ln_level) * weight;
+            let (mut whole, mut within, (ever, all)) = (R::of(0.0), R::of(0.0), (for_ever.any(), for_ever.all()));
+            for &(ln_level, weight) in OVER_LIFE.iter().take_while(|_| ever) {
+                whole = whole + (a * -ln_level).quick_decay().0.times_plus(span, before).quick_decay().1 * weight;
             }
-            for &[ln_share, share, weight] in WITHIN_AGE.iter().take_while(|_| !for_ever.all()) {
-                within = within + discount(ln_share) * (-level * share).exp() * weight;
+            for &[ln_share, share, weight] in WITHIN_AGE.iter().take_while(|_| !all) {
+                let discount = (a * -ln_share).quick_decay().0.times_plus(span, before).quick_decay().1;
+                within = within + discount * (level * share).quick_decay().0 * weight;
             }
             let covered =
                 a.at_most(1.0) & (span + before).at_most(for_ever.select(8.0, 2.0)) & (for_ever | level.at_most(2.0));

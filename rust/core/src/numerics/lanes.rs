@@ -99,6 +99,18 @@ pub trait Real:
     /// self·factor + term. A row rounds once on every processor.
     fn times_plus(self, factor: Self, term: impl Into<Self>) -> Self;
 
+    /// [`decay`](Self::decay) with x held within ±708. With no branch and no call, it overlaps with its neighbours.
+    #[inline(always)]
+    fn quick_decay(self) -> (Self, Self) {
+        self.decay()
+    }
+
+    /// The same for `powf`, where the base and the result are normal numbers.
+    #[inline(always)]
+    fn quick_powf(self, power: Self) -> Self {
+        self.powf(power)
+    }
+
     comparisons!(below <, at_most <=, above >, at_least >=, equals ==);
 
     #[inline(always)]
@@ -382,6 +394,16 @@ fn ln_inline(x: Row) -> Row {
     if (x.below(f64::MIN_POSITIVE) | x.above(f64::MAX)).any() { far_ln(&x, &logarithm) } else { logarithm }
 }
 
+#[inline(always)]
+fn decay_within_range(x: Row) -> (Row, Row) {
+    let (mut left, mut lost) = (Row::default(), Row::default());
+    for lane in 0..LANES {
+        let (power, excess) = simd::exp_and_exp_m1(-x.0[lane]);
+        (left.0[lane], lost.0[lane]) = (power, 0.0 - excess);
+    }
+    (left, lost)
+}
+
 vectorised! {
     fn exp_of_row(x: &Row) -> Row {
         exp_inline(*x)
@@ -402,12 +424,7 @@ vectorised! {
 
 vectorised! {
     fn decay_of_row(x: &Row) -> (Row, Row) {
-        let (mut left, mut lost) = (Row::default(), Row::default());
-        for lane in 0..LANES {
-            let (power, excess) = simd::exp_and_exp_m1(-x.0[lane]);
-            (left.0[lane], lost.0[lane]) = (power, 0.0 - excess);
-        }
-        let odd = x.abs().above(708.0);
+        let ((left, lost), odd) = (decay_within_range(*x), x.abs().above(708.0));
         if !odd.any() {
             return (left, lost);
         }
@@ -461,6 +478,16 @@ impl Real for Row {
     #[inline(always)]
     fn decay(self) -> (Self, Self) {
         decay_of_row(&self)
+    }
+
+    #[inline(always)]
+    fn quick_decay(self) -> (Self, Self) {
+        decay_within_range(self.map(|x| x.clamp(-708.0, 708.0)))
+    }
+
+    #[inline(always)]
+    fn quick_powf(self, power: Self) -> Self {
+        (self.map(simd::ln) * power).map(|x| simd::exp_and_exp_m1(x).0)
     }
 
     #[inline(always)]

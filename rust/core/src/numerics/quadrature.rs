@@ -59,7 +59,7 @@ pub struct Piece<const K: usize, T> {
     pub notes: T,
     pub values: [f64; K],
     terms: [Row; K],
-    errors: [f64; K],
+    pub errors: [f64; K],
 }
 
 /// A range this wide is integrated in its logarithm, where a power law is smooth.
@@ -84,7 +84,7 @@ fn rule(low: f64, high: f64) -> (Row, Row) {
     })
 }
 
-/// The Legendre polynomials of the degrees 10, 11, 14 and 15 at each node. In this order their sums become SIMD code.
+/// At each node, the Legendre polynomials of the degrees 10, 11, 14 and 15.
 static PROBES: LazyLock<[[f64; 4]; LANES]> =
     LazyLock::new(|| from_fn(|node| [10, 11, 14, 15].map(|degree| LEGENDRE[degree].0[node])));
 
@@ -92,14 +92,16 @@ vectorised! {
     /// Weighs the terms, and gives their sum and its error.
     fn summed(terms: &mut Row, weights: &Row) -> (f64, f64) {
         *terms = *terms * *weights;
-        let (mut sums, probes) = ([[0.0; 4]; 4], &*PROBES);
-        for (terms, probes) in terms.0.as_chunks::<4>().0.iter().zip(probes.as_chunks::<4>().0) {
-            for chain in 0..4 {
-                sums[chain] = from_fn(|degree| terms[chain].mul_add(probes[chain][degree], sums[chain][degree]));
+        let mut sums = [[0.0; 4]; 2];
+        for (node, (term, probes)) in terms.0.iter().zip(&*PROBES).enumerate() {
+            for (sum, probe) in sums[node % 2].iter_mut().zip(probes) {
+                *sum = term.mul_add(*probe, *sum);
             }
         }
-        let sizes: [f64; 4] = from_fn(|degree| ((sums[0][degree] + sums[1][degree]) + (sums[2][degree] + sums[3][degree])).abs());
-        let (middle, last) = (sizes[0] + sizes[1], sizes[2] + sizes[3]);
+        // The compiler makes SIMD code only of sums that it has to store.
+        let [even, odd] = std::hint::black_box(sums);
+        let size = |degree: usize| (even[degree] + odd[degree]).abs();
+        let (middle, last) = (size(0) + size(1), size(2) + size(3));
         // The rule's error is the coefficient of degree 32. Falling on as they do, they get there by the fourth power
         // of this ratio, but beside a singularity they fall more slowly. There the nodes also see only (16 − degree)
         // parts of each coefficient.
@@ -111,7 +113,7 @@ vectorised! {
 type Integrands<'a, const K: usize, T> = &'a mut dyn FnMut(Row) -> ([Row; K], T);
 
 impl<const K: usize, T> Piece<K, T> {
-    fn new(f: Integrands<K, T>, low: f64, high: f64) -> Self {
+    pub fn new(f: Integrands<K, T>, low: f64, high: f64) -> Self {
         let (nodes, weights) = rule(low, high);
         let ((mut terms, notes), mut values, mut errors) = (f(nodes), [0.0; K], [0.0; K]);
         for k in 0..K {

@@ -79,17 +79,40 @@ pub fn dot(first: &[f64], second: &[f64]) -> f64 {
     let length = first.len().min(second.len());
     let ((first, first_rest), (second, second_rest)) =
         (first[..length].as_chunks::<16>(), second[..length].as_chunks::<16>());
-    let rest = first_rest.iter().zip(second_rest).fold(0.0, |sum, (a, b)| sum + a * b);
-    if first.is_empty() {
-        return rest;
-    }
-    let mut sums = [0.0; 16];
-    for (a, b) in first.iter().zip(second) {
-        for lane in 0..16 {
-            sums[lane] = a[lane].mul_add(b[lane], sums[lane]);
+    let ((first_fours, first_rest), (second_fours, second_rest)) =
+        (first_rest.as_chunks::<4>(), second_rest.as_chunks::<4>());
+    let mut four = [0.0; 4];
+    if !first.is_empty() {
+        let mut sums = [0.0; 16];
+        for (a, b) in first.iter().zip(second) {
+            for lane in 0..16 {
+                sums[lane] = a[lane].mul_add(b[lane], sums[lane]);
+            }
+        }
+        for lane in 0..4 {
+            four[lane] = (sums[lane] + sums[lane + 4]) + (sums[lane + 8] + sums[lane + 12]);
         }
     }
-    rest + (0..4).map(|lane| (sums[lane] + sums[lane + 4]) + (sums[lane + 8] + sums[lane + 12])).sum::<f64>()
+    for (a, b) in first_fours.iter().zip(second_fours) {
+        for lane in 0..4 {
+            four[lane] = a[lane].mul_add(b[lane], four[lane]);
+        }
+    }
+    first_rest.iter().zip(second_rest).fold(0.0, |sum, (a, b)| sum + a * b)
+        + ((four[0] + four[2]) + (four[1] + four[3]))
+}
+
+/// Asks for the memory that lies some rows beyond a place. A row's work is too long for the processor to look that far.
+#[inline(always)]
+pub fn prefetch_beyond<T>(values: &[T], place: usize) {
+    #[cfg(target_arch = "x86_64")]
+    for ahead in [64, 72] {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: every x86-64 processor has this instruction, and it never faults, whatever the address.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(values.as_ptr().wrapping_add(place + ahead).cast()) }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (values, place);
 }
 
 #[cfg(test)]

@@ -22,8 +22,14 @@ pub fn factorial<R: Real>(x: R) -> R {
         while rest.above(1.0).any() {
             (rest, product) = (rest.above(1.0).select(rest - 1.0, rest), product * rest.max(1.0));
         }
-        product / rest.equals(1.0).select(1.0, (rest - 0.5).polynomial(&INVERSE_GAMMA))
+        product / inverse_factorial(rest)
     })
+}
+
+/// 1/Γ(1 + x) for x from 0 to 1.
+#[inline(always)]
+pub fn inverse_factorial<R: Real>(x: R) -> R {
+    x.equals(1.0).select(1.0, (x - 0.5).polynomial(&INVERSE_GAMMA))
 }
 
 /// ln Γ(x) less Stirling's formula, to 2e-17 from 16 on.

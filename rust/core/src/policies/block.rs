@@ -141,7 +141,12 @@ impl IntervalPolicy for BlockReplacement {
             let pays = high == f64::INFINITY || search.least_cost() < self.baseline_rate();
             let is_allowed =
                 low <= first && first <= high && step.is_none_or(|step| step < 0.02 * spread(&**life).min(first));
-            from = from.filter(|_| !(is_allowed && pays));
+            // Any other minimum comes after a mean life. By then M is at least F, and later at least t/μ − 1.
+            let failed = life.cdf(self.mean);
+            let later = (self.preventive_cost + self.failure_cost * failed) / ((1.0 + failed) * self.mean);
+            let is_alone = first.is_finite()
+                && (high <= first.max(self.mean) || search.least_cost() < later.min(self.baseline_rate()));
+            from = from.filter(|_| !((is_allowed && pays) || is_alone));
         }
         if from.is_some_and(|from| self.scan(from, search).is_err()) {
             search.mark_not_converged();

@@ -182,15 +182,16 @@ crate::arguments! {
     }
 }
 
-/// The interval between two others at which the cost meets a ceiling, and does not pass it.
+/// The interval between two others at which the cost meets a ceiling, and does not pass it. A decision that is not
+/// given is at its best.
 fn crossing<P: Policy>(call: &Broadcast, intervals: &mut [f64]) -> Result<Refusals> {
-    let find = |policy: &P, (given, Crossing { ceiling, dearer, cheaper })| {
-        let decision = decision::<P>(given);
-        let excess = |interval: f64| {
-            let values = [interval, decision.values[1], decision.values[2]];
-            policy.cost(&Decision { values, intervals: Vec::new() }).map_or(f64::NAN, |cost| (cost / ceiling).ln())
+    let find = |policy: &P, ((Decided([_, second, third], _), options), crossing): ((Decided<P>, _), Crossing)| {
+        let cost = |interval: f64| match [Some(interval), second, third] {
+            given if given[..P::DECISIONS.len()].contains(&None) => Ok(policy.optimize(given, &options)?.cost),
+            given => policy.cost(&Decision::of(given.map(|value| value.unwrap_or(f64::NAN)))),
         };
-        Ok(meeting(&excess, dearer, cheaper))
+        let excess = |interval| cost(interval).map_or(f64::NAN, |cost| (cost / crossing.ceiling).ln());
+        Ok(meeting(&excess, crossing.dearer, crossing.cheaper))
     };
     Ok(call.bind()?.fill_from_models(intervals, 4, &Work { build: P::new, compute: &pointwise(find) }))
 }

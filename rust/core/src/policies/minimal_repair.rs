@@ -73,10 +73,11 @@ impl<R: Real> Smooth<R> for MinimalRepair<R> {
     #[inline(always)]
     fn closed_form(&self) -> Option<(R, R)> {
         let Law::Weibull(life) = &self.life else { return None };
-        let applies = life.location.equals(0.0) & life.shape.above(1.0) & self.repair_cost.above(0.0);
-        let repairs = self.preventive_cost / (life.shape - 1.0);
-        let interval = applies.select(self.life.inverse_cumulative_hazard(repairs / self.repair_cost), f64::NAN);
-        applies.any().then(|| (interval.is_finite().select(interval, f64::NAN), repairs * life.shape / interval))
+        let level = self.preventive_cost / ((life.shape - 1.0) * self.repair_cost);
+        let interval = life.scale * level.quick_powf(life.shape.recip());
+        let applies = life.location.equals(0.0) & level.above(1e-300) & level.below(1e300) & interval.is_finite();
+        let interval = applies.select(interval, f64::NAN);
+        applies.any().then_some((interval, self.repair_cost * level * life.shape / interval))
     }
 
     #[inline(always)]

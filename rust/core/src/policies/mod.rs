@@ -11,6 +11,8 @@ mod simulation;
 mod smooth;
 mod staged;
 mod sums;
+#[cfg(test)]
+mod tests;
 
 mod age;
 mod age_reduction;

@@ -1,5 +1,7 @@
 //! Replace at failure, or at the first of randomly arriving opportunities after age T.
 
+use std::cell::OnceCell;
+
 use rand::RngExt;
 use rand_distr::Exp1;
 
@@ -12,7 +14,7 @@ use crate::laws::{Law, Random, breaks_between};
 use crate::numerics::lanes::{Real, Row};
 use crate::numerics::newton::Residual;
 use crate::numerics::quadrature::integrate_rows;
-use crate::{Outcome, arguments};
+use crate::{Outcome, arguments, in_lanes};
 
 arguments! {
     pub struct Arguments {
@@ -29,11 +31,19 @@ pub struct OpportunisticReplacement {
     failure_cost: f64,
     opportunity_rate: f64,
     breaks: Vec<f64>,
+    /// A search notes an age beyond its optimum, and the wait there. Earlier ages integrate only as far as that.
+    anchor: OnceCell<(f64, [f64; 2])>,
+    /// The wait of a new unit, where the law is not smooth.
+    from_new: OnceCell<[f64; 2]>,
 }
 
 impl OpportunisticReplacement {
     /// The probabilities that a unit of this age reaches the next opportunity, and that it does not.
     fn wait(&self, age: f64) -> [f64; 2] {
+        if age == 0.0 { *self.from_new.get_or_init(|| self.integrated_wait(age)) } else { self.integrated_wait(age) }
+    }
+
+    fn integrated_wait(&self, age: f64) -> [f64; 2] {
         let (rate, at) = (self.opportunity_rate, self.life.hazards(age));
         if let Law::Discrete(table) = &self.life {
             let ((kept, taken), alive) =
@@ -45,7 +55,13 @@ impl OpportunisticReplacement {
         }
         // The variable is the wait plus this. A short wait would be lost in the rounding of the age, and quadrature
         // takes the age 0 for a singularity.
-        let (offset, longest) = (age.min(1.0 / rate), 2.0 * TAIL_CUTOFF / rate);
+        let anchor = self.anchor.get().filter(|(later, _)| age < *later && (later - age) * rate < 2.0 * TAIL_CUTOFF);
+        let (offset, longest) =
+            (age.min(1.0 / rate), anchor.map_or(2.0 * TAIL_CUTOFF / rate, |(later, _)| later - age));
+        let beyond = anchor.map_or([0.0; 2], |&(later, [reached, missed])| {
+            let (alive, failed) = (self.life.cumulative_hazard(later) - at.cumulative).decay();
+            [alive * reached, failed + alive * missed].map(|share| share * (-rate * longest).exp())
+        });
         let waits = self.breaks.iter().map(|later| later - age).chain([3.0 / rate, 14.0 / rate]);
         let outlived = (at.cumulative > 3.0).then(|| TAIL_CUTOFF / at.hazard);
         let mut breaks: Vec<f64> = waits
@@ -57,13 +73,13 @@ impl OpportunisticReplacement {
         breaks.sort_unstable_by(f64::total_cmp);
         let life = self.life.in_lanes::<Row>();
         let integrands = |x: Row| {
-            let (density, (alive, failed)) = (
-                ((x - offset) * -rate).exp() * rate,
-                (life.cumulative_hazard(x + (age - offset)) - at.cumulative).max(0.0).decay(),
-            );
-            [density * alive, density * failed]
+            in_lanes!(Row, {
+                let (alive, failed) = (life.cumulative_hazard(x + (age - offset)) - at.cumulative).max(0.0).decay();
+                let density = ((x - offset) * rate).quick_decay().0 * rate;
+                [density * alive, density * failed]
+            })
         };
-        integrate_rows(integrands, &breaks, [0.0; 2])
+        integrate_rows(integrands, &breaks, beyond)
     }
 }
 
@@ -106,6 +122,10 @@ impl Smooth<f64> for OpportunisticReplacement {
         let extra = self.failure_cost - self.preventive_cost;
         let may_rise =
             extra > 0.0 && self.preventive_cost > 0.0 && (self.life.rises_and_falls().0 || self.life.start() > 0.0);
+        if may_rise && self.life.is_parametric() {
+            let later = self.life.rough_age((4.0 * self.preventive_cost / extra).min(2.0));
+            _ = self.anchor.set((later, self.wait(later)));
+        }
         if may_rise && self.residual(0.0).ratio < 1.0 {
             self.life.rough_age((0.3 * self.preventive_cost / extra).min(1.0))
         } else {
@@ -125,7 +145,8 @@ impl IntervalPolicy for OpportunisticReplacement {
 
     fn new(Arguments { life, preventive_cost, failure_cost, opportunity_rate }: Arguments) -> Outcome<Self> {
         let breaks = if life.step().is_some() { Vec::new() } else { breaks_between(&*life, 0.0, f64::INFINITY) };
-        Ok(Self { life: mortal(life)?, preventive_cost, failure_cost, opportunity_rate, breaks })
+        let (anchor, from_new) = (OnceCell::new(), OnceCell::new());
+        Ok(Self { life: mortal(life)?, preventive_cost, failure_cost, opportunity_rate, breaks, anchor, from_new })
     }
 
     fn law(&self) -> &Law {

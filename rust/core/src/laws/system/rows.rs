@@ -9,6 +9,8 @@ use crate::laws::{Hazards, Law, Point};
 use crate::numerics::lanes::{Mask, Real};
 use crate::numerics::newton::{Residual, TO_ROUNDING, newton};
 
+const MOST_STRIDES: i32 = 120;
+
 /// It has the functions of a parametric family.
 #[derive(Clone)]
 pub struct System<R> {
@@ -79,16 +81,34 @@ impl<R: Real> System<R> {
     }
 
     /// Before the first part has aged, all are smooth. The failures of parts that stand in for each other multiply.
-    fn partial_mean(&self, t: R, rate: R) -> R {
-        let outlines = self.parts.iter().map(Outline::of);
-        let outline = outlines.reduce(|first, second| Outline {
+    fn outline(&self) -> Outline<R> {
+        let outline = self.parts.iter().map(Outline::of).reduce(|first, second| Outline {
             pivot: second.pivot.is_nan().select(second.pivot, second.pivot.min(first.pivot)),
             steepness: match self.is_series() {
                 true => first.steepness.max(second.steepness),
                 false => first.steepness + second.steepness,
             },
         });
-        partial_mean(&|age| self.probabilities(age), outline.expect("a system has parts"), t, rate)
+        let outline = outline.expect("a system has parts");
+        Outline { pivot: outline.pivot + self.start(), ..outline }
+    }
+
+    fn partial_mean(&self, t: R, rate: R) -> R {
+        // Failure modes are mostly Weibull laws, whose cumulative hazards are exponentials of ln t.
+        let as_power =
+            |part: &Law<R>| if let Law::Weibull(law) = part { Some((law.shape, law.scale.ln())) } else { None };
+        let powers: Option<Vec<(R, R)>> = self.parts.iter().map(as_power).collect();
+        let probabilities = |age: R, ln_age: R| match &powers {
+            Some(powers) if self.is_series() => in_lanes!(R, {
+                let mut cumulative = R::of(0.0);
+                for &(shape, ln_scale) in powers {
+                    cumulative = cumulative + (shape * (ln_scale - ln_age)).quick_decay().0;
+                }
+                cumulative.quick_decay()
+            }),
+            _ => self.probabilities(age),
+        };
+        partial_mean(&probabilities, self.outline(), t, rate)
     }
 
     #[inline(never)]
@@ -160,6 +180,37 @@ impl<R: Real> System<R> {
             true => [smooth & rises & !falls, smooth & !rises, all_weibull & rises & falls],
             false => [alike & rises & !falls, no, no],
         }
+    }
+
+    /// The same for as long as any units are left. Where nothing is proven, the hazard is followed along a grid.
+    #[inline(never)]
+    pub fn trends_while_alive(&self) -> [R::Mask; 3] {
+        let [rising, falling, bathtub] = self.trends();
+        let proven = rising | falling | bathtub;
+        if proven.all() {
+            return [rising, falling, bathtub];
+        }
+        in_lanes!(R, {
+            let Outline { pivot, steepness } = self.outline();
+            let (stride, no) = (R::of(0.3) / steepness.max(1.0), <R::Mask>::of(false));
+            let (mut active, mut last) = (!proven & pivot.above(0.0), R::of(f64::NAN));
+            let (mut has_risen, mut has_fallen, mut is_irregular) = (no, no, !active);
+            // The strides lengthen below the pivot, where the hazard is a sum of powers of the age.
+            for place in -16..MOST_STRIDES {
+                let strides = if place < 0 { 3.3 - 3.3 * 1.3f64.powi(-place) } else { f64::from(place) };
+                let at = self.hazards((stride * strides).exp() * pivot);
+                let falls = active & at.hazard.below(last * (1.0 - 1e-9));
+                is_irregular = is_irregular | (falls & has_risen) | (active & at.hazard.is_nan());
+                (has_risen, has_fallen) =
+                    (has_risen | (active & at.hazard.above(last * (1.0 + 1e-9))), has_fallen | falls);
+                (last, active) = (at.hazard, active & !is_irregular & at.cumulative.below(37.0));
+                if !active.any() {
+                    break;
+                }
+            }
+            let wears = has_risen & !is_irregular & !active;
+            [rising | (wears & !has_fallen), falling, bathtub | (wears & has_fallen)]
+        })
     }
 
     /// A bathtub counts as rising.

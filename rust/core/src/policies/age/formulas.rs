@@ -1,11 +1,11 @@
 //! The cost of age replacement and its slope, for any number of lanes.
 
-use crate::arguments;
 use crate::laws::{Law, Point};
 use crate::numerics::lanes::{Mask, Real};
-use crate::numerics::newton::Residual;
+use crate::numerics::newton::{Residual, newton};
 use crate::policies::Cycle;
 use crate::policies::smooth::Smooth;
+use crate::{arguments, in_lanes};
 
 arguments! {
     pub struct Terms<R> {
@@ -76,6 +76,31 @@ impl<R: Real> Terms<R> {
         }
     }
 
+    /// The optimum if the law were a power of the age up to there. A system's uptime is dear, and this needs none.
+    #[inline(never)]
+    fn rough_minimum(&self, guess: R) -> R {
+        in_lanes!(R, {
+            let (extra, offset) = self.stakes();
+            let found = newton(
+                #[inline(always)]
+                |t: R| {
+                    let at = self.life.hazards(t);
+                    let (failed, power) = (at.cumulative.decay().1, t * at.hazard / at.cumulative);
+                    let at_stake = at.hazard * (extra * t * (failed / (power + 1.0)).complement() + offset);
+                    let slope = (!at.growth.is_nan()).select(t * at.growth, power - 1.0) * at_stake;
+                    let (ratio, slope) =
+                        ((at_stake - extra * failed) / self.preventive_cost, slope / self.preventive_cost);
+                    Residual { exhausted: at.cumulative.above(3.0), ..Residual::rising(ratio, slope) }
+                },
+                guess,
+                guess * 1e-6,
+                guess.above(0.0),
+                0.05,
+            );
+            (found.above(0.0) & found.is_finite()).select(found, guess)
+        })
+    }
+
     #[inline(always)]
     fn ending(&self, t: R, at: &Point<R>) -> Ending<R> {
         self.discounted(t, Ending { planned: at.sf, failed: at.cdf, uptime: at.restricted_mean })
@@ -93,8 +118,9 @@ impl<R: Real> Smooth<R> for Terms<R> {
     /// With B above 0, the early failures of a bathtub make a minimum of their own.
     #[inline(always)]
     fn has_one_minimum(&self) -> R::Mask {
-        let ((plain, bathtub), (extra, offset)) = (self.life.known_forms(), self.stakes());
-        plain | (bathtub & extra.above(0.0) & offset.at_most(0.0))
+        let (Law::System(system), (extra, offset)) = (&self.life, self.stakes()) else { return Mask::of(true) };
+        let [rising, falling, bathtub] = system.trends_while_alive();
+        rising | falling | (bathtub & extra.above(0.0) & offset.at_most(0.0))
     }
 
     #[inline(always)]
@@ -121,7 +147,10 @@ impl<R: Real> Smooth<R> for Terms<R> {
     #[inline(always)]
     fn guess(&self) -> R {
         let ((extra, offset), (rises, falls)) = (self.stakes(), self.life.rises_and_falls());
-        let age = self.life.rough_age((self.preventive_cost / extra * 0.5).abs().min(1.0));
+        let mut age = self.life.rough_age((self.preventive_cost / extra * 0.5).abs().min(1.0));
+        if matches!(self.life, Law::System(_)) {
+            age = self.rough_minimum(age);
+        }
         extra
             .above(0.0)
             .select(rises.select(age, 0.0), (offset.above(0.0) | (falls & offset.below(0.0))).select(f64::NAN, 0.0))
@@ -143,8 +172,8 @@ impl<R: Real> Smooth<R> for Terms<R> {
             return None;
         }
         let a = life.shape.recip();
-        let level = weibull_optimum(a, applies.select(target, f64::NAN));
-        let interval = life.scale * level.powf(a);
+        let level = weibull_optimum(a, applies.select(target, 0.1));
+        let interval = applies.select(life.scale * level.quick_powf(a), f64::NAN);
         Some((interval, extra * life.shape * level / interval))
     }
 }

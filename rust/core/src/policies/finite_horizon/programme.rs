@@ -84,7 +84,8 @@ impl Programme {
 
     /// The ages after the first 16 and up to `last`, for a row of times left from `first` on. Those ages lead to
     /// times before `first`, whose values are known. Gives the cost of their failures, and the cheapest of them.
-    fn later_ages(&self, first: usize, last: usize, side: usize) -> (Row, Lowest<Row>) {
+    /// With `may_stop`, the first is ∞ once the failures alone cost more than the second.
+    fn later_ages(&self, first: usize, last: usize, side: usize, may_stop: bool) -> (Row, Lowest<Row>) {
         in_lanes!(Row, {
             let (mut failing, mut lowest, mut at) = (Row::of(0.0), Lowest::none(), LANES as f64);
             let (below, failed, planned) =
@@ -98,6 +99,9 @@ impl Programme {
                 if cell.barrier == 0.0 {
                     lowest
                         .consider(failing + onward.times_plus(Row::of(cell.alive), cell.preventive_cost), Row::of(at));
+                }
+                if may_stop && age.is_multiple_of(8) && failing.above(lowest.cost * 1.001).all() {
+                    return (Row::of(f64::INFINITY), lowest);
                 }
             }
             (failing, lowest)
@@ -189,8 +193,10 @@ impl FiniteHorizonReplacement {
         let mut ages = vec![f64::INFINITY];
         for start in (1..=nodes).step_by(LANES).take_while(|_| !interrupted()) {
             let last = reach.min(start - 1);
-            let later: Vec<_> =
-                (0..sides).filter(|_| last > LANES + 1).map(|side| programme.later_ages(start, last, side)).collect();
+            let later: Vec<_> = (0..sides)
+                .filter(|_| last > LANES + 1)
+                .map(|side| programme.later_ages(start, last, side, sides == 1))
+                .collect();
             for (lane, left) in (start..=nodes).take(LANES).enumerate() {
                 let (mut failing, mut lowest, oldest) = (0.0, [Lowest::none(); 2], left.min(reach));
                 programme.add_ages(
@@ -204,7 +210,9 @@ impl FiniteHorizonReplacement {
                         lowest.consider(failing + found.cost.0[lane], found.at.0[lane]);
                     }
                     failing += failing_later.0[lane];
-                    programme.add_ages(left, (last + 1, oldest), &mut failing, &mut lowest[..sides]);
+                    if failing.is_finite() {
+                        programme.add_ages(left, (last + 1, oldest), &mut failing, &mut lowest[..sides]);
+                    }
                 }
                 let best = |side: usize| {
                     let mut best = lowest[side];

@@ -6,7 +6,7 @@
 use super::model::at_stage;
 use super::{Options, Rule};
 use crate::laws::{Law, Weibull};
-use crate::numerics::lanes::{Flags, Mask, Real, Row};
+use crate::numerics::lanes::{Mask, Real, Row};
 use crate::policies::constrain::{Cheapest, Found};
 use crate::policies::limits::Limits;
 use crate::policies::{Decision, Given, InLanes, LEAST_SAVING, Optimum, Status, saving};
@@ -45,6 +45,8 @@ struct Stage {
     work: Row,
     ln_work: Row,
     ln_count: f64,
+    /// By how much ln(K/N) exceeds that of the most stages, if it does.
+    excess_share: Row,
     /// The logarithm of the effective age at its end, if all lengths are 1.
     ln_end: Row,
     /// Whether that, or the factors of the maintenance before it, differ from those of the stage before.
@@ -73,9 +75,13 @@ impl Pattern<Row> {
             }
             end = end + 1.0;
             let (ln_count, new_factors) = (((index + 1) as f64).ln(), (1..=lists).contains(&index));
-            Stage { work, ln_work: work.ln(), ln_count, ln_end: end.ln(), new_end: end != before, new_factors }
+            let (ln_work, ln_end, excess_share) = (work.ln(), end.ln(), Row::default());
+            Stage { work, ln_work, ln_count, excess_share, ln_end, new_end: end != before, new_factors }
         };
-        (0..self.max_stages as usize).map(stage).collect()
+        let mut stages: Vec<Stage> = (0..self.max_stages as usize).map(stage).collect();
+        let least = stages.last().map_or(Row::default(), |last| last.ln_work - last.ln_count);
+        stages.iter_mut().for_each(|stage| stage.excess_share = (stage.ln_work - stage.ln_count - least).max(0.0));
+        stages
     }
 
     /// Whether every maintenance is alike, and leaves the unit no better than the one before did.
@@ -93,100 +99,120 @@ impl Pattern<Row> {
     }
 }
 
-/// The best number of stages of each lane. A score is shape·ln(cost rate), less a constant of the asset.
+/// A walk through the stages, and the best number of them in each lane. A score is shape·ln(cost rate), less a
+/// constant of the asset.
+#[derive(Default)]
 struct Choice {
-    stages: Row,
-    score: Row,
-    work: Row,
+    shape: Row,
+    /// What multiplies the stage's failures, its end, that to the power of the shape, and two sums up to there.
+    weight: Row,
+    end: Row,
+    power: Row,
     failures: Row,
     length: Row,
-    /// Whether the closed form held for every number of stages.
-    holds: Flags,
+    /// Those of [`Pattern::factors`], and by how much the end of a stage is later if another follows.
+    factors: [Row; 3],
+    stretch: Row,
+    stages: Row,
+    best_score: Row,
+    best_length: Row,
+    /// The least of the numbers that must be positive for the closed form to hold.
+    margin: Row,
+}
+
+impl Choice {
+    /// Takes in one more stage, and says whether its score is worse than the best in all lanes, whatever later ones save.
+    /// As a call of its own, this stays SIMD code.
+    #[inline(never)]
+    fn advance(&mut self, schedule: Rule, given: Option<&Row>, stage: &Stage, totals: &mut Vec<[Row; 3]>) -> bool {
+        in_lanes!(Row, {
+            let (count, shape, rise) = ((totals.len() + 1) as f64, self.shape, self.shape - 1.0);
+            let [growth, carried, kept] = self.factors;
+            self.weight = self.weight * growth;
+            let (score, hope) = if schedule == Rule::Periodic {
+                let before = carried * self.power;
+                if stage.new_end {
+                    self.power = (shape * stage.ln_end).exp();
+                }
+                (self.failures, self.length) = (self.failures + self.weight * (self.power - before), Row::of(count));
+                // The failures of a stage only rise, and its share of the work has a floor.
+                (self.failures.ln() - shape * stage.ln_count, rise * stage.excess_share)
+            } else if schedule == Rule::Sequential {
+                // In the effective ages at the stages' ends, the cost splits into one term for each stage.
+                let onward = self.end * self.stretch;
+                if let Some(before) = totals.last_mut() {
+                    before[1] = onward;
+                }
+                let (later, end) = (onward - self.end, (-self.weight.ln() / rise).exp());
+                (self.length, self.end) = (self.length + later + (end - kept * onward), end);
+                self.failures = self.length;
+                // Each stage adds less length than the last for the same work, so the score has one valley.
+                (-rise * self.length.ln(), Row::of(0.0))
+            } else {
+                let (before, start) = (carried * self.power, kept * self.end);
+                if schedule == Rule::ReliabilityLimit {
+                    self.power = before + self.weight.recip();
+                    self.end = self.power.powf(shape.recip());
+                } else {
+                    self.end = (-self.weight.ln() / rise).exp().max(start);
+                    self.power = self.end.powf(shape);
+                }
+                self.length = self.length + (self.end - start);
+                self.failures = self.failures + self.weight * (self.power - before);
+                (self.failures.ln() - shape * self.length.ln(), rise * stage.excess_share)
+            };
+            let score = rise * stage.ln_work + score;
+            let better = match given {
+                Some(stages) => stages.equals(count),
+                None => score.below(self.best_score - shape * LEAST_SAVING),
+            };
+            self.stages = better.select(count, self.stages);
+            self.best_score = better.select(score, self.best_score);
+            self.best_length = better.select(self.length, self.best_length);
+            totals.push([self.failures, self.end, self.end]);
+            (score - hope).above(self.best_score).all()
+        })
+    }
 }
 
 impl PowerLaw<Row> {
-    fn choose(&self, schedule: Rule, shape: Row, given: Option<Row>, is_free: bool, memory: &mut Memory) -> Choice {
-        in_lanes!(Row, {
-            let (zero, one, rise) = (Row::of(0.0), Row::of(1.0), shape - 1.0);
-            let mut best = Choice {
-                stages: zero,
-                score: Row::of(f64::INFINITY),
-                work: one,
-                failures: one,
-                length: one,
-                holds: Mask::of(true),
-            };
-            // `weight` multiplies the stage's failures, and `power` is its end to the power of the shape.
-            let (mut weight, mut end, mut power, mut failures, mut length) = (one, zero, zero, zero, zero);
-            let ([mut growth, mut carried, mut kept], mut stretch) = ([one, zero, zero], one);
-            memory.totals.clear();
-            let last = &memory.stages[memory.stages.len() - 1];
-            let least_share = last.ln_work - last.ln_count;
-            let can_stop = schedule == Rule::Sequential || (schedule == Rule::Periodic && is_free);
-            let may_stop = can_stop && given.is_none() && self.pattern.only_wears();
-            for (index, stage) in memory.stages.iter().enumerate() {
-                if stage.new_factors {
-                    [growth, carried, kept] = self.pattern.factors(index - 1, shape);
-                }
-                weight = weight * growth;
-                let (count, before, mut start) = ((index + 1) as f64, carried * power, kept * end);
-                match schedule {
-                    Rule::Periodic if stage.new_end => power = (shape * stage.ln_end).exp(),
-                    Rule::Periodic => {}
-                    Rule::ReliabilityLimit => {
-                        power = before + weight.recip();
-                        end = power.powf(shape.recip());
-                    }
-                    Rule::HazardLimit => {
-                        end = (-weight.ln() / rise).exp().max(start);
-                        power = end.powf(shape);
-                    }
-                    // In the effective ages at the stages' ends, the cost splits into one term for each stage.
-                    Rule::Sequential => {
-                        if stage.new_factors {
-                            let net = (growth * carried).complement();
-                            (stretch, best.holds) =
-                                ((kept.complement() / net).powf(rise.recip()), best.holds & net.above(0.0));
-                        }
-                        if let Some([_, onward, _]) = memory.totals.last_mut() {
-                            (*onward, length) = (end * stretch, length + end * (stretch - 1.0));
-                            start = kept * *onward;
-                        }
-                        end = (-weight.ln() / rise).exp();
-                    }
-                }
-                length = if schedule == Rule::Periodic { Row::of(count) } else { length + (end - start) };
-                failures = if schedule == Rule::Sequential { length } else { failures + weight * (power - before) };
-                let ln_failures = failures.ln();
-                let ln_length = match schedule {
-                    Rule::Periodic => Row::of(stage.ln_count),
-                    Rule::Sequential => ln_failures,
-                    _ => length.ln(),
-                };
-                let score = rise * stage.ln_work + ln_failures - shape * ln_length;
-                let better =
-                    given.map_or(score.below(best.score - shape * LEAST_SAVING), |stages| stages.equals(count));
-                (best.stages, best.score) = (better.select(count, best.stages), better.select(score, best.score));
-                best.length = better.select(length, best.length);
-                memory.totals.push([failures, end, end]);
-                // Sequential: each stage adds less length than the last for the same work, so the score has one
-                // valley. Periodic: the failures of a stage only rise, and its share of the work has a floor.
-                let hope = match schedule {
-                    Rule::Periodic => rise * (stage.ln_work - stage.ln_count - least_share).max(0.0),
-                    _ => zero,
-                };
-                if may_stop && !(!(score - hope).above(best.score)).any() {
-                    break;
-                }
+    /// The best stages, with their work, failures and length. They are NaN where the closed form does not hold.
+    fn choose(&self, schedule: Rule, shape: Row, given: Option<Row>, is_free: bool, memory: &mut Memory) -> [Row; 4] {
+        let (zero, one, best_score) = (Row::of(0.0), Row::of(1.0), Row::of(f64::INFINITY));
+        let mut walk = Choice {
+            shape,
+            weight: one,
+            factors: [one, zero, zero],
+            stretch: one,
+            best_score,
+            margin: one,
+            ..Default::default()
+        };
+        // Under a limit of reliability, each stage has the failures of the first, in less time than the one before.
+        let can_stop = schedule != Rule::HazardLimit && (schedule != Rule::Periodic || is_free);
+        let may_stop = can_stop && given.is_none() && self.pattern.only_wears();
+        memory.totals.clear();
+        for (index, stage) in memory.stages.iter().enumerate() {
+            if stage.new_factors {
+                walk.factors = self.pattern.factors(index - 1, shape);
             }
-            // The general model clamps factors beyond these.
-            best.holds =
-                best.holds & failures.is_finite() & weight.above(1e-100) & weight.below(1e100) & best.stages.above(0.0);
-            let chosen = |lane: usize| (best.stages.0[lane] as usize).saturating_sub(1);
-            best.work = Row::from_fn(|lane| memory.stages[chosen(lane)].work.0[lane]);
-            best.failures = Row::from_fn(|lane| memory.totals[chosen(lane)][0].0[lane]);
-            best
-        })
+            if stage.new_factors && schedule == Rule::Sequential {
+                let [growth, carried, kept] = walk.factors;
+                let net = (growth * carried).complement();
+                (walk.stretch, walk.margin) =
+                    ((kept.complement() / net).powf((shape - 1.0).recip()), walk.margin.min(net));
+            }
+            if walk.advance(schedule, given.as_ref(), stage, &mut memory.totals) && may_stop {
+                break;
+            }
+        }
+        // The general model clamps factors beyond these.
+        let in_range = walk.failures.is_finite() & walk.weight.above(1e-100) & walk.weight.below(1e100);
+        let holds = in_range & walk.margin.above(0.0) & walk.stages.above(0.0);
+        let chosen = |lane: usize| (walk.stages.0[lane] as usize).saturating_sub(1);
+        let work = Row::from_fn(|lane| memory.stages[chosen(lane)].work.0[lane]);
+        let failures = Row::from_fn(|lane| memory.totals[chosen(lane)][0].0[lane]);
+        [walk.stages, holds.select(work, f64::NAN), failures, walk.best_length]
     }
 
     /// The best size of a cycle as a time, and its cost rate.
@@ -251,16 +277,15 @@ impl InLanes for PowerLaw<Row> {
                 (memory.pattern, memory.stages) = (self.pattern.clone(), self.pattern.stages());
             }
             let is_free = limits.step.is_none() && !(limits.low.above(0.0) | limits.high.is_finite()).any();
-            let choice = self.choose(schedule, life.shape, given_stages, is_free, memory);
-            let (size, cost) = self.free(life, choice.work, choice.failures, choice.length);
-            let (mut stages, mut found) =
-                (choice.stages, Found { interval: size, cost, status: Row::of(Status::Optimal.number()) });
-            let (mut solved, mut decision) = (applies & choice.holds & size.is_finite(), Decision::of([]));
+            let [mut stages, work, failures, length] = self.choose(schedule, life.shape, given_stages, is_free, memory);
+            let (size, cost) = self.free(life, work, failures, length);
+            let mut found = Found { interval: size, cost, status: Row::of(Status::Optimal.number()) };
+            let (mut solved, mut decision) = (applies & size.is_finite(), Decision::of([]));
             let single = self.periodic(life, &limits, 0, memory, infinite)?.cost;
 
             if schedule == Rule::Periodic {
                 // Each number of stages rounds in its own way, so all that might win are tried.
-                let is_bound = !(size.above(limits.low) & size.below(limits.high)) | Mask::of(limits.step.is_some());
+                let is_bound = size.at_most(limits.low) | size.at_least(limits.high) | Mask::of(limits.step.is_some());
                 found.cost = is_bound.select(infinite, cost);
                 for index in (0..memory.totals.len()).take_while(|_| is_bound.any()) {
                     let allowed = given_stages.map_or(is_bound, |given| is_bound & given.equals((index + 1) as f64));

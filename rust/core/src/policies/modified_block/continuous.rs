@@ -17,6 +17,8 @@ use crate::policies::{Cycle, LEAST_SAVING};
 use crate::reference;
 use crate::work::interrupted;
 
+/// The tables are good to 1e-4, and their extrapolation multiplies this by five.
+const CLOSED: f64 = 1e-8;
 /// How far the cost from two coarse tables may be from that of three.
 const ROUGH_ERROR: f64 = 0.004;
 
@@ -24,6 +26,8 @@ struct Level {
     chain: VisitedTable,
     values: Vec<f64>,
     step: f64,
+    /// A least age, and its cost per period.
+    known: Option<(usize, f64)>,
 }
 
 impl Level {
@@ -37,7 +41,10 @@ impl Level {
     fn parabola(&mut self, near: usize, cycle: usize) -> Outcome<[f64; 4]> {
         let start = cycle * self.values.len();
         let centre = near.clamp(start + 2, start + self.values.len() - 1);
-        let mut rate = |age| Outcome::Ok(self.chain.rate(age, &mut self.values)? / self.step);
+        let mut rate = |age| match self.known {
+            Some((known, rate)) if known == age => Ok(rate / self.step),
+            _ => Outcome::Ok(self.chain.rate(age, &mut self.values)? / self.step),
+        };
         let [below, at, above] = [rate(centre - 1)?, rate(centre)?, rate(centre + 1)?];
         Ok([centre as f64, at, 0.5 * (above - below), above - 2.0 * at + below])
     }
@@ -49,14 +56,19 @@ impl Level {
         Ok(at + (place - centre) * (slope + 0.5 * (place - centre) * curvature))
     }
 
-    /// The best of these least ages, in periods, and the best place near it with its rate.
-    fn lowest(&mut self, ages: (usize, usize)) -> Outcome<(usize, Point)> {
-        let best = self.chain.best_min_age(ages, f64::INFINITY, &mut self.values)?.map_or(ages.0, |(age, _)| age);
+    /// The best of these least ages, in periods.
+    fn best(&mut self, ages: (usize, usize)) -> Outcome<usize> {
+        self.known = self.chain.best_min_age(ages, f64::INFINITY, &mut self.values)?;
+        Ok(self.known.map_or(ages.0, |(age, _)| age))
+    }
+
+    /// The best place near a least age, and its rate.
+    fn lowest(&mut self, best: usize) -> Outcome<Point> {
         let (periods, cycle) = (self.values.len() as f64, (best - 1) / self.values.len());
         let ([centre, at, slope, curvature], start) = (self.parabola(best, cycle)?, cycle as f64 * periods + 0.5);
         let place = if curvature > 0.0 { centre - slope / curvature } else { best as f64 - slope.signum() };
         let place = place.clamp(best as f64 - 1.0, best as f64 + 1.0).clamp(start, start + periods);
-        Ok((best, (place, at + (place - centre) * (slope + 0.5 * (place - centre) * curvature))))
+        Ok((place, at + (place - centre) * (slope + 0.5 * (place - centre) * curvature)))
     }
 
     fn up_to(&self, oldest: f64) -> (usize, usize) {
@@ -104,7 +116,7 @@ impl<'a> Tables<'a> {
             pmf.extend(((-before).exp() * (levels - before).decay().1).0);
         }
         pmf.truncate(count as usize);
-        Ok(Level { chain: VisitedTable::new(pmf, &survival, self.policy.costs, 1e-9), values, step })
+        Ok(Level { chain: VisitedTable::new(pmf, &survival, self.policy.costs, CLOSED), values, step, known: None })
     }
 
     /// The cost rate without the visits, extrapolated from three tables to a step of 0 (Richardson).
@@ -117,12 +129,14 @@ impl<'a> Tables<'a> {
     }
 
     /// The best least age up to `oldest` and its rate, extrapolated from a table of so many periods and a finer one.
-    fn best_min_age(&self, interval: f64, periods: f64, oldest: f64) -> Outcome<Point> {
+    fn best_min_age(&self, interval: f64, periods: f64, oldest: f64, is_rough: bool) -> Outcome<Point> {
         let mut coarse = self.level(interval, periods, oldest + interval)?;
-        let (near, (place, rate)) = coarse.lowest(coarse.up_to(oldest))?;
+        let near = coarse.best(coarse.up_to(oldest))?;
+        let (place, rate) = coarse.lowest(near)?;
         let mut fine = self.level(interval, 2.0 * periods, (coarse.age(near as f64) / interval).ceil() * interval)?;
         let ages = fine.cycle_of(near);
-        let ((_, (fine_place, fine_rate)), start) = (fine.lowest(ages)?, (ages.0 - 1) as f64 * fine.step);
+        let best = if is_rough { ((2.0 * place) as usize).clamp(ages.0, ages.1) } else { fine.best(ages)? };
+        let ((fine_place, fine_rate), start) = (fine.lowest(best)?, (ages.0 - 1) as f64 * fine.step);
         let age = (2.0 * fine.age(fine_place) - coarse.age(place)).clamp(start + 1e-6 * interval, start + interval);
         Ok((age, 2.0 * fine_rate - rate))
     }
@@ -132,7 +146,7 @@ impl<'a> Tables<'a> {
         let at = |age: f64, finer: f64| self.level(interval, finer * periods, age)?.rate(age, interval);
         let rate = match fixed {
             Some(age) => at(age, 2.0).and_then(|fine| Ok(2.0 * fine - at(age, 1.0)?)),
-            None => self.best_min_age(interval, periods, oldest).map(|(_, rate)| rate),
+            None => self.best_min_age(interval, periods, oldest, true).map(|(_, rate)| rate),
         };
         rate.unwrap_or(f64::NAN) + self.policy.visit_rate(interval)
     }
@@ -208,7 +222,9 @@ pub fn search(policy: &ModifiedBlockReplacement, limits: Limits, fixed: Option<f
     let min_age = |interval: f64| match fixed.or(known.borrow().iter().find(|at| at.0 == interval).map(|at| at.1)) {
         Some(age) => Ok(age),
         None if interval == 0.0 || watched.interval.max(interval) == f64::INFINITY => Ok(watched.interval),
-        None => tables.best_min_age(interval, 2.0 * tables.periods(interval), 1.5 * watched.interval).map(|at| at.0),
+        None => {
+            tables.best_min_age(interval, 2.0 * tables.periods(interval), 1.5 * watched.interval, false).map(|at| at.0)
+        }
     };
     let cost = |interval: f64| {
         let age = min_age(interval).inspect(|&age| known.borrow_mut().push((interval, age)));

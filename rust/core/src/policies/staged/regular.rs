@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Best, Staged, is_better, row, steepness, while_promising};
+use super::{Best, Staged, is_better, steepness, while_promising};
 use crate::numerics::solve::{NEAR, descend};
 use crate::policies::LEAST_SAVING;
 use crate::policies::constrain::Found;
@@ -40,7 +40,11 @@ fn estimate(x: f64, [at, slope, curvature]: [f64; 3], (low, high): (f64, f64), s
 /// `None` if a cost turns out to have no such minimum. `limits` has those of each number of stages from 1 on.
 pub fn best_stages(policy: &impl Staged, limits: &[Limits], stages: &RangeInclusive<usize>) -> Option<Best> {
     let (law, first) = (policy.law(), *stages.start());
-    let (_, unplanned) = row(policy, f64::INFINITY, stages);
+    // Once a further stage without a plan gains nothing, none does.
+    let mut last = f64::INFINITY;
+    let gains = |&(count, rate): &(usize, f64)| rate < std::mem::replace(&mut last, rate) || count <= first;
+    let unplanned: Vec<f64> =
+        (1..=*stages.end()).zip(policy.rates(f64::INFINITY)).take_while(gains).map(|(_, rate)| rate).collect();
     let never = |count: usize| unplanned.get(count - 1).copied().unwrap_or(f64::INFINITY);
     let settle = |count: usize, minimum: f64| {
         let rate = |interval: f64| match interval {
@@ -70,13 +74,19 @@ pub fn best_stages(policy: &impl Staged, limits: &[Limits], stages: &RangeInclus
     // No later stage is better than the first, so no cycle that pays has a longer interval.
     steep = steep.max(steepness(law, top));
     let (width, close, mut least) = (0.8 / steep, 0.5 * NEAR / steep, f64::INFINITY);
-    let span = |limits: &Limits| (if limits.low > 0.0 { limits.low.ln() } else { f64::NEG_INFINITY }, limits.high.ln());
-    let spans: Vec<(f64, f64)> = limits.iter().map(span).collect();
-    // For each N, the pass at which it was cheapest.
-    let mut cheapest = vec![(top.ln(), [f64::INFINITY, 0.0, 0.0]); *stages.end()];
+    let ln = |end: f64| if end.is_normal() { end.ln() } else { (end - 1.0) * f64::INFINITY };
+    // For each N that some pass found promising: its limits, and the pass at which it was cheapest.
+    let (mut spans, mut cheapest) = (Vec::with_capacity(32), Vec::with_capacity(32));
     for pass in 0.. {
         let (x, mut lowest) = (top.ln() - width * f64::from(pass), f64::INFINITY);
         let curves = while_promising(policy, policy.curves(x.exp(), close), |curve| curve[0], stages);
+        spans.extend(
+            limits[spans.len()..]
+                .iter()
+                .take(curves.len().saturating_sub(spans.len()))
+                .map(|limits| (ln(limits.low), ln(limits.high))),
+        );
+        cheapest.resize(spans.len(), (x, [f64::INFINITY, 0.0, 0.0]));
         for ((curve, span), kept) in curves.into_iter().zip(&spans).zip(&mut cheapest) {
             *kept = if x < span.1 + 0.5 * width && curve[0] < kept.1[0] { (x, curve) } else { *kept };
             lowest = if x <= span.1 + 1e-9 { lowest.min(curve[0]) } else { lowest };
@@ -90,9 +100,9 @@ pub fn best_stages(policy: &impl Staged, limits: &[Limits], stages: &RangeInclus
     let mut estimates: Vec<Estimate> = cheapest.iter().zip(&spans).map(coarse).collect();
 
     let mut best: (usize, Found) = (1, single);
-    let mut open: Vec<usize> = stages.clone().skip(1).collect();
+    let mut open: Vec<usize> = (2..=estimates.len()).collect();
     let bound = |estimate: &Estimate| estimate.cost - estimate.error;
-    for _ in 0..10 * estimates.len() {
+    for _ in 0..10 * stages.end() {
         open.retain(|&count| bound(&estimates[count - 1]) <= best.1.cost * (1.0 + LEAST_SAVING));
         let Some(place) =
             (0..open.len()).min_by(|&a, &b| estimates[open[a] - 1].cost.total_cmp(&estimates[open[b] - 1].cost))
@@ -106,7 +116,8 @@ pub fn best_stages(policy: &impl Staged, limits: &[Limits], stages: &RangeInclus
             let cost =
                 |count: usize| estimates.get(count.wrapping_sub(1)).map_or(f64::INFINITY, |estimate| estimate.cost);
             let is_valley = |&count: &usize| cost(count) <= cost(count - 1).min(cost(count + 1)).min(1.1 * best.1.cost);
-            let valleys = stages.clone().filter(is_valley).map(|count| (count, estimates[count - 1].x.exp())).collect();
+            let valleys =
+                (1..=estimates.len()).filter(is_valley).map(|count| (count, estimates[count - 1].x.exp())).collect();
             return Some(Best { stages: best.0, found: best.1, single: single.cost, valleys });
         };
         let (count, Estimate { x, distance, error, cost }) = (open[place], estimates[open[place] - 1]);
