@@ -20,7 +20,6 @@ BUILT_BY_USERS = [
     "And",
     "AtLeast",
     "ByAge",
-    "EconomicLife",
     "Event",
     "FaultTree",
     "MarkovChain",

@@ -1,5 +1,6 @@
 """`plan --setup-cost`."""
 
+import re
 from itertools import product
 
 import numpy as np
@@ -109,6 +110,70 @@ def test_the_report_has_the_calendar(run, tmp_path, cost):
     assert "changed at that stop" in (tmp_path / "plan.html").read_text("utf-8")
 
 
-def test_options_that_a_schedule_cannot_use_are_named(run):
-    assert "--visit-cost" in run(*FLAGS, "--setup-cost", 600, "--visit-cost", 5, "--json", status=2)
+def test_a_bad_setup_cost_is_named(run):
     assert "--setup-cost is -1" in run(*FLAGS, "--setup-cost", -1, "--json", status=2)
+
+
+def test_a_visit_is_paid_with_each_change(records):
+    visited, dearer = (
+        wo.plan(records, failure_cost=4000, setup_cost=900, step=60, resamples=0, **costs).to_dict()["schedule"]
+        for costs in ({"preventive_cost": 300, "visit_cost": 100}, {"preventive_cost": 400})
+    )
+    assert visited["services"] == dearer["services"] != []
+    assert visited["cost_rate"] == pytest.approx(dearer["cost_rate"])
+
+
+def test_current_practice_changes_all_parts_at_each_stop(records):
+    plan = planned(records, 600, step=30, current_interval=365)
+    found = plan.to_dict()
+    blocks = [
+        wo.BlockReplacement(
+            law_of(group), **{name: group["costs"][name] for name in ("preventive_cost", "failure_cost")}
+        )
+        for group in found["groups"]
+    ]
+    expected = 600 / 365 + sum(block.cost_rate(365) for block in blocks)
+    assert found["schedule"]["current_cost_rate"] == pytest.approx(expected, rel=1e-3)
+    assert "Against changing all parts every 365 days" in " ".join(str(plan).split())
+
+
+def machines_with(**columns):
+    """A log of three parts in each of 120 machines, of which a third run hot."""
+    random, rows = np.random.default_rng(0), []
+    for machine, (part, scale) in product(range(120), [("Belt", 100), ("Seal", 110), ("Filter", 90)]):
+        site, left = "hot" if machine % 3 == 0 else "cool", 400.0
+        while True:
+            lives = {
+                "wear": scale * (0.5 if site == "hot" else 1) * random.weibull(4),
+                "shock": random.exponential(500),
+            }
+            mode = min(lives, key=lives.get)
+            failed = lives[mode] < left
+            rows.append((f"M{machine}", part, site, min(lives[mode], left), int(failed), mode if failed else None))
+            if not failed:
+                break
+            left -= lives[mode]
+    frame = pl.DataFrame(rows, ["asset", "component", "site", "age", "failed", "cause"], orient="row")
+    return wo.read_records(frame.drop("cause" if "mode" not in columns else "site"), **columns)
+
+
+@pytest.mark.parametrize(
+    ("reading", "costs"),
+    [({"covariates": ["site"]}, {}), ({"mode": "cause"}, {"mode_costs": {"wear": 60, "shock": 5}})],
+    ids=["covariates", "modes"],
+)
+def test_a_simulated_fleet_spends_that_with_covariates_and_mode_costs_too(reading, costs):
+    options = {"preventive_cost": 1, "failure_cost": 40, "setup_cost": 6, "law": "weibull", "resamples": 0}
+    plan = wo.plan(machines_with(**reading), **options, **costs)
+    schedule = plan.to_dict()["schedule"]
+    assert (schedule["recommended"], schedule["machines"]) == (True, 120)
+    period = 24 * schedule["interval"]
+    spent = wo.forecast(plan.assets, period=period, periods=2, runs=20).periods["spending"][1]
+    assert spent / period == pytest.approx(120 * schedule["cost_rate"], rel=0.02)
+
+
+def test_a_range_of_one_interval_is_given_as_that(run, tmp_path):
+    run(*FLAGS[:-1], 200, "--setup-cost", 600, "--step", 30, "--report", tmp_path / "plan.html")
+    page = (tmp_path / "plan.html").read_text("utf-8")
+    assert "No other interval on the step" in page
+    assert not re.search(r"\b(\d+) to \1 days", page)

@@ -91,7 +91,9 @@ def staged_ages(policy, decision):
     )
     for lengths in rows.T:
         trusted &= ~(speed * (age + lengths) > peak)
-        age, speed = policy.age_factor * (age + lengths), speed * policy.time_factor
+        reduction = getattr(policy, "age_reduction", np.inf)
+        age = np.maximum(policy.age_factor * (age + lengths), age + lengths - reduction)
+        speed = speed * policy.time_factor
     return trusted
 
 
@@ -99,6 +101,10 @@ def mean_cycle(policy, decision):
     ages = np.linspace(0, 30, 3001)[:, None]
     lengths = np.trapezoid(policy.life.sf(ages) ** policy.repair_cost.sf(decision["limit"]), ages, axis=0)
     return lengths <= trusted_age(policy.life)
+
+
+def leaves_used_units(policy, decision):
+    return policy.life.cumulative_hazard(decision["interval"]) <= 7
 
 
 def staged(draw, **others):
@@ -185,6 +191,155 @@ def visited(draw):
     return two_costs(draw) | {"visit_cost": draw.cost(0.03, 0.5)}
 
 
+def estimated(draw):
+    return {
+        "life": draw.law(),
+        "repair_cost": wo.Gamma(draw.number(0.7, 4), draw.cost(0.5, 2)),
+        "replacement_cost": draw.cost(4, 20),
+    }
+
+
+def reduced(draw, **others):
+    costs = {name: value for name, value in staged(draw).items() if not name.endswith("factor")}
+    return costs | {"age_reduction": draw.duration(0.05, 0.8), **others}
+
+
+def extended(early, late):
+    def arguments(draw):
+        failure = draw.cost(3, 30)
+        costs = {
+            "replace": {"failure_cost": failure},
+            "repair": {"repair_cost": failure * draw.number(0.3, 1.2)},
+            "used": {"used_cost": failure * draw.number(0.3, 0.9)},
+            "wait": {"downtime_cost_rate": failure / draw.duration(0.05, 0.6)},
+        }
+        given = {"life": draw.law(), "preventive_cost": draw.cost(0.5, 2), "early": early, "late": late}
+        return given | costs[early] | costs[late]
+
+    return arguments
+
+
+def quasi_renewal(draw):
+    return {
+        "life": draw.law(),
+        "life_ratio": draw.number(1.05, 1.5),
+        "imperfect_repair_cost": draw.cost(1, 6),
+        "maintenance_cost": draw.cost(2, 10),
+        "repair_cost": draw.cost(3, 30),
+        "success_probability": draw.number(0.6, 1),
+    }
+
+
+def with_upkeep(draw):
+    upkeep = wo.ByAge(np.array([0.2, 0.9]) * draw.time, np.array([0.5, 6]) * draw.money / draw.time)
+    return two_costs(draw) | {"running_cost": upkeep, "discount_rate": 1 / draw.duration(2, 30)}
+
+
+def with_modes(draw):
+    life = wo.Series(draw.law(), wo.Weibull(draw.number(0.7, 1.3), draw.duration(3, 10)))
+    return two_costs(draw) | {"life": life, "failure_cost": wo.PerMode([20 * draw.money, 3 * draw.money])}
+
+
+SOME = ("weibull", "weibull3", "gamma", "lognormal", "system", "early failures")
+# A unit that is repaired without a planned end needs a law without an end, whose hazard does not fall to 0.
+WEARING = ("weibull", "weibull3", "gamma", "normal", "system")
+VARIANTS = [
+    Recipe(
+        wo.AgeReplacement,
+        lambda d: two_costs(d) | {"slip": d.law(d.number(0.02, 0.3)), "failure_time": d.duration(0.01, 0.1)},
+        kinds=(*SOME, "scipy", "table"),
+        label="slip",
+    ),
+    Recipe(wo.AgeReplacement, with_upkeep, kinds=(*SOME, "table"), label="running cost"),
+    Recipe(
+        wo.AgeReplacement,
+        lambda d: with_upkeep(d) | {"slip": d.law(0.1, "gamma")},
+        kinds=("weibull", "table"),
+        label="slip and running cost",
+    ),
+    Recipe(wo.BlockReplacement, with_modes, kinds=("weibull", "lognormal"), label="modes", accuracy=1e-8),
+    Recipe(
+        wo.OpportunisticReplacement,
+        lambda d: two_costs(d) | {"opportunity_rate": 1 / d.duration(0.03, 1), "deadline_cost": d.cost(0.8, 5)},
+        kinds=(*SOME, "scipy", "table"),
+        label="deadline",
+    ),
+    Recipe(
+        wo.RepairCostLimit,
+        lambda d: estimated(d) | {"renewal_probability": d.number(0.05, 0.8)},
+        kinds=("weibull", "gamma", "system"),
+        label="renewing",
+    ),
+    Recipe(
+        wo.RepairTimeLimit,
+        lambda d: time_limited(d) | {"repaired_life": d.law(2, "weibull")},
+        kinds=("weibull", "lognormal", "table"),
+        label="repaired life",
+    ),
+    Recipe(wo.ImperfectMaintenance, reduced, {"max_stages": 12}, SOME, "age reduction", trusted=staged_ages),
+    *[
+        Recipe(
+            wo.ImperfectMaintenance,
+            lambda d: reduced(d, hazard_factor=d.number(1.02, 1.2), major_fraction=d.number(0.05, 0.3)),
+            {"schedule": schedule, "max_stages": 12},
+            ("weibull", "lognormal"),
+            "age reduction and more",
+            1e-7,
+            staged_ages,
+            "limit" not in schedule,
+        )
+        for schedule in ("periodic", "sequential", "hazard_limit")
+    ],
+    *[
+        Recipe(wo.ExtendedBlockReplacement, extended(early, late), {}, kinds, f"{early}, {late}", 1e-8, trusted)
+        for early, late, kinds, trusted in [
+            ("replace", "wait", (*SOME, "table"), None),
+            ("replace", "used", ("weibull", "weibull3", "gamma", "system", "table"), leaves_used_units),
+            ("repair", "replace", WEARING, None),
+            ("repair", "wait", ("weibull", "gompertz"), None),
+            ("repair", "used", ("weibull", "normal"), leaves_used_units),
+        ]
+    ],
+    Recipe(
+        wo.FailureCountReplacement,
+        lambda d: {
+            "life": d.law(),
+            "preventive_cost": d.cost(2, 20),
+            "repair_cost": d.cost(2, 6),
+            "visit_cost": d.cost(0.03, 0.5),
+        },
+        kinds=WEARING,
+    ),
+    Recipe(
+        wo.QuasiRenewalMaintenance,
+        quasi_renewal,
+        kinds=SOME,
+        trusted=lambda policy, decision: (
+            decision["interval"] * policy.life_ratio ** decision["repairs"] <= trusted_age(policy.life)
+        ),
+    ),
+    Recipe(
+        wo.GroupReplacement,
+        lambda d: {
+            "life": d.law(),
+            "units": np.ceil(d.number(1.5, 30)).item(),
+            "replacement_cost": d.cost(3, 20),
+            "downtime_cost_rate": d.cost_rate(3, 20),
+        },
+        kinds=(*SOME, "scipy", "table"),
+    ),
+    Recipe(
+        wo.ReplacementSinceRepair,
+        lambda d: two_costs(d) | {"repair_cost": d.cost(0.3, 2), "major_fraction": d.number(0.005, 0.6)},
+        kinds=WEARING,
+        accuracy=1e-8,
+    ),
+    Recipe(
+        wo.RepairCostRateLimit,
+        lambda d: {"life": d.law(), "replacement_cost": d.cost(1, 2), "repair_cost": d.cost(0.2, 0.6)},
+        kinds=("weibull", "normal", "gompertz", "system"),
+    ),
+]
 RECIPES = [
     Recipe(wo.RunToFailure, lambda d: {"life": d.law(), "failure_cost": d.cost(1, 9)}),
     Recipe(wo.AgeReplacement, two_costs),
@@ -265,11 +420,7 @@ RECIPES = [
     ),
     Recipe(
         wo.RepairCostLimit,
-        lambda d: {
-            "life": d.law(),
-            "repair_cost": wo.Gamma(d.number(0.7, 4), d.cost(0.5, 2)),
-            "replacement_cost": d.cost(4, 20),
-        },
+        estimated,
         # A mixture is slow to invert, and this simulation can ask that of it millions of times.
         kinds=tuple(kind for kind in CONTINUOUS if kind != "mixture"),
         trusted=mean_cycle,
@@ -295,4 +446,5 @@ RECIPES = [
         accuracy=1e-8,
     ),
     *[Recipe(wo.Inspection, inspected, {"schedule": schedule}) for schedule in ("periodic", "sequential")],
+    *VARIANTS,
 ]

@@ -12,16 +12,26 @@ from scipy import stats
 
 from tests.policies.hard_problems import CLOSE_SCHEDULES, HARD
 from tests.policies.recipes import RECIPES
-from tests.policies.test_properties import cost_name, cost_of, decision_of
+from tests.policies.test_properties import COUNTS, cost_name, cost_of, decision_of
 
 ROUNDS = 6 * int(os.environ.get("WEAROUT_TEST_SEEDS", "2"))
 POLICIES = list(dict.fromkeys(recipe.policy for recipe in RECIPES))
 CYCLES, SLACK = 5000, 0.02
-REFUSALS = ("needs the hazard within a period", "the law has a last age")
+REFUSALS = ("needs the hazard within a period", "the law has a last age", "hazard falls to 0")
 STATED_ACCURACY = {wo.ModifiedBlockReplacement: 1e-3, wo.FiniteHorizonReplacement: 1e-5}
-# These are tested in test_survey.py.
-OTHER_MODELS = ("slip", "running_cost", "deadline_cost", "age_reduction", "renewal_probability", "repaired_life")
-LAW_ARGUMENTS = ("life", "maintainable", "unmaintainable", "defect", "delay")
+LAW_ARGUMENTS = ("life", "maintainable", "unmaintainable", "defect", "delay", "slip", "repaired_life")
+FRACTIONS = ("age_factor", "major_fraction", "success_probability", "detection_probability", "renewal_probability")
+# The arguments that make a variant of a policy.
+VARIANTS = {
+    "slip": wo.AgeReplacement,
+    "running_cost": wo.AgeReplacement,
+    "deadline_cost": wo.OpportunisticReplacement,
+    "age_reduction": wo.ImperfectMaintenance,
+    "renewal_probability": wo.RepairCostLimit,
+    "repaired_life": wo.RepairTimeLimit,
+}
+MODELS = {policy.name: (policy, None) for policy in POLICIES} | {name: (kind, name) for name, kind in VARIANTS.items()}
+TREATMENTS = {"replace": "failure_cost", "repair": "repair_cost", "used": "used_cost", "wait": "downtime_cost_rate"}
 
 
 def spread(random, low, high):
@@ -49,39 +59,53 @@ def wild_law(random, scale):
     return kinds[random.integers(len(kinds))]()
 
 
-def wild_arguments(policy, random, scale):
-    arguments = {}
+def wild_arguments(policy, variant, random, scale):
+    arguments, needed, unused = {}, {variant}, {*VARIANTS, *["age_factor"] * (variant == "age_reduction")}
+    if policy is wo.ExtendedBlockReplacement:
+        arguments = {
+            "early": ["replace", "repair"][random.integers(2)],
+            "late": [*TREATMENTS][random.choice([0, 2, 3])],
+        }
+        needed, unused = {TREATMENTS[word] for word in arguments.values()}, {*arguments, *TREATMENTS.values()}
     for name, parameter in inspect.signature(policy).parameters.items():
-        if name in OTHER_MODELS:
+        if name in unused - needed:
             continue
-        if parameter.default is not parameter.empty and random.random() < 0.45:
+        if name not in needed and parameter.default is not parameter.empty and random.random() < 0.45:
             continue
         if name in LAW_ARGUMENTS or (policy, name) in [
             (wo.RepairCostLimit, "repair_cost"),
             (wo.RepairTimeLimit, "repair_time"),
         ]:
             arguments[name] = wild_law(random, 1 if name == "repair_cost" else scale)
-        elif name in ("age_factor", "major_fraction", "success_probability", "detection_probability"):
+        elif name in FRACTIONS:
             arguments[name] = random.choice([1, random.uniform(0.02, 1), random.uniform(0.02, 1)])
         elif name.endswith(("factor", "ratio", "acceleration")):
             arguments[name] = 1 + spread(random, 0.003, 1)
         elif name == "horizon":
             arguments[name] = scale * random.integers(1, 12)
-        elif name.endswith(("time", "slope")):
+        elif name == "units":
+            arguments[name] = round(spread(random, 1, 300))
+        elif name.endswith(("time", "slope", "reduction")):
             arguments[name] = scale * spread(random, 1e-4, 1)
         else:
-            arguments[name] = spread(random, 0.03, 300) / (scale if name.endswith("rate") else 1)
+            arguments[name] = spread(random, 0.03, 300) / (scale if name.endswith(("rate", "running_cost")) else 1)
     return arguments
+
+
+def deciding_law(policy):
+    """The law whose periods bind the decisions, if it is a life table."""
+    limited = {wo.RepairTimeLimit: "repair_time", wo.RepairCostLimit: "repair_cost"}.get(type(policy))
+    return getattr(policy, limited) if limited else policy._laws()[0]
 
 
 def nearby(policy, decision, random, scale):
     """Decisions from a hair's breadth to a hundred times away."""
-    step = getattr(policy._laws()[-1], "step", None)
+    step = getattr(deciding_law(policy), "step", None)
     others, count = {}, 12 if isinstance(policy, wo.ModifiedBlockReplacement) else 60
     for name, value in decision.items():
-        value = np.where((value > 0) & (value < np.inf), value, 3 if name in ("stages", "failures") else scale)
+        value = np.where((value > 0) & (value < np.inf), value, 3 if name in COUNTS else scale)
         values = value * np.exp(random.normal(size=(count, *value.shape)).T * np.geomspace(1e-3, 2, count)).T
-        if name in ("stages", "failures"):
+        if name in COUNTS:
             others[name] = np.clip(values.round(), 1, 8)
         else:
             others[name] = np.ceil(values / step) * step if step else values
@@ -138,7 +162,7 @@ def check(built, best, scale, random):
     assert "events" in refusal, where
 
 
-def is_answered(policy, seed):
+def is_answered(policy, variant, seed):
     """Checks one random problem. False if it is refused."""
     random = random_for(policy, seed)
     scale, takes = spread(random, 1e-6, 1e9), inspect.signature(policy.optimize).parameters
@@ -146,7 +170,7 @@ def is_answered(policy, seed):
     if "schedule" in takes:
         options["schedule"] = random.choice(["periodic", "sequential"]).item()
     try:
-        built = policy(**wild_arguments(policy, random, scale))
+        built = policy(**wild_arguments(policy, variant, random, scale))
         best = built.optimize(**options)
     except wo.InputError as error:
         if is_for_a_stated_reason(error):
@@ -162,22 +186,23 @@ def test_hard_problems(name):
     check(built, built.optimize(**options), scale, np.random.default_rng(0))
 
 
-@pytest.mark.parametrize("policy", POLICIES, ids=lambda policy: policy.name)
-def test_wide_random_parameters(policy):
-    assert sum(is_answered(policy, seed) for seed in range(ROUNDS)) >= ROUNDS / 2
+@pytest.mark.parametrize("name", MODELS)
+def test_wide_random_parameters(name):
+    assert sum(is_answered(*MODELS[name], seed) for seed in range(ROUNDS)) >= ROUNDS / 2
 
 
-def is_answered_on_a_step(policy, seed):
+def is_answered_on_a_step(policy, variant, seed):
     """Checks one random problem with limits against every multiple of the step that they allow."""
     random = random_for(policy, seed, 1)
     scale, takes = spread(random, 1e-6, 1e9), inspect.signature(policy.optimize).parameters
     name, first, count = "limit" if "limit" in takes else "interval", random.integers(1, 9), random.integers(1, 80)
-    held = {name: 3 for name in ("stages", "failures") if name in takes}
+    held = {name: 3 for name in COUNTS if name in takes}
     held |= {"repair_until": np.inf} if "repair_until" in takes else {}
     try:
-        built = policy(**wild_arguments(policy, random, scale))
-        law = built._laws()[-1 if name == "limit" else 0]
+        built = policy(**wild_arguments(policy, variant, random, scale))
+        law = deciding_law(built)
         step = law.step if isinstance(law, wo.Discrete) else law.median() * spread(random, 0.01, 0.5)
+        held |= {name: 5 * step for name in ("switch_time", "deadline") if name in built._decisions}
         allowed = step * np.arange(first, first + count)
         best = built.optimize(**held, step=step, min_interval=allowed[0], max_interval=allowed[-1])
     except wo.InputError as error:
@@ -194,12 +219,10 @@ def is_answered_on_a_step(policy, seed):
 
 
 @pytest.mark.parametrize(
-    "policy",
-    [policy for policy in POLICIES if policy not in (wo.RunToFailure, *STATED_ACCURACY)],
-    ids=lambda policy: policy.name,
+    "name", [name for name in MODELS if MODELS[name][0] not in (wo.RunToFailure, *STATED_ACCURACY)]
 )
-def test_wide_random_parameters_on_a_step(policy):
-    assert sum(is_answered_on_a_step(policy, seed) for seed in range(ROUNDS)) >= ROUNDS / 2
+def test_wide_random_parameters_on_a_step(name):
+    assert sum(is_answered_on_a_step(*MODELS[name], seed) for seed in range(ROUNDS)) >= ROUNDS / 2
 
 
 @pytest.mark.parametrize("policy", CLOSE_SCHEDULES)

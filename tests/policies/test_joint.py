@@ -74,3 +74,19 @@ def test_bad_arguments_are_named():
         wo.JointMaintenance(wo.AgeReplacement(wo.Weibull(2, 1), preventive_cost=1, failure_cost=2), 1)
     with pytest.raises(wo.InputError, match="for each of the 4 parts"):
         machine(wo.MinimalRepair, 2, 4).cost_rate(5, [1, 2, 1.5, 1])
+
+
+def test_a_list_of_unlike_parts():
+    modes = wo.Series(wo.Weibull(3, 30), wo.Exponential(0.01))
+    parts = [
+        wo.BlockReplacement(modes, preventive_cost=2, failure_cost=wo.PerMode([30, 4])),
+        wo.MinimalRepair(wo.Gamma(5, 2), preventive_cost=1, repair_cost=12),
+    ]
+    joint, bases = wo.JointMaintenance(parts, 0.7), np.geomspace(1, 30, 300)
+    best = joint.optimize()
+    least = (0.7 / bases + sum(part.cost_rate(np.outer(np.arange(1, 9), bases)).min(axis=0) for part in parts)).min()
+    assert least * 0.999 < best.cost_rate <= least
+    played = joint.simulate(best.interval, cycles=50_000, seed=1)
+    assert abs(played.cost_rate - best.cost_rate) < 4 * played.standard_error
+    twice = wo.BlockReplacement(modes, preventive_cost=[2, 2], failure_cost=wo.PerMode([30, 4]))
+    assert wo.JointMaintenance(twice, 1).cost_rate(9) == wo.JointMaintenance(parts[:1] * 2, 1).cost_rate(9)

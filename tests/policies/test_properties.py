@@ -13,7 +13,8 @@ from tests.policies.recipes import RECIPES, Draw
 
 # Set WEAROUT_TEST_SEEDS for a longer hunt.
 SEEDS = range(int(os.environ.get("WEAROUT_TEST_SEEDS", "2")))
-TIMES = ("interval", "intervals", "min_age", "repair_until")
+TIMES = ("interval", "intervals", "min_age", "repair_until", "switch_time", "deadline")
+COUNTS = ("stages", "failures", "repairs")
 
 
 def name_of(recipe):
@@ -45,7 +46,7 @@ def decision_of(policy, best):
     names = inspect.signature(getattr(policy, cost_name(policy))).parameters
     if "intervals" in names and not hasattr(best, "interval"):
         return {"intervals": best.intervals}
-    return {name: getattr(best, name) for name in names if name not in ("intervals", "deadline")}
+    return {name: getattr(best, name) for name in names if name != "intervals" and hasattr(best, name)}
 
 
 def rivals(policy, decision, random, count):
@@ -56,7 +57,7 @@ def rivals(policy, decision, random, count):
         if name == "intervals":
             noise = random.normal(size=(count, len(value))) * np.geomspace(1e-3, 1, count)[:, None]
             values = (np.minimum(value, 30) + 0.01 * (value == 0)) * np.exp(noise)
-        elif name in ("stages", "failures"):
+        elif name in COUNTS:
             others[name] = random.integers(1, 13, count)
             continue
         else:
@@ -68,16 +69,11 @@ def rivals(policy, decision, random, count):
 
 
 def test_every_public_policy_has_a_recipe():
-    # Those of test_survey.py are held to these properties there.
-    from tests.policies.test_survey import CASES
-
     public = {value for value in map(wo.__getattr__, wo.policies.__all__) if isinstance(value, type)}
     # Proof tests have no money to scale, so test_inspections.py holds them to the other properties.
-    # A machine's schedule is built on another policy, and has tests of its own.
-    apart = {wo.Policy, wo.FailureFinding, wo.JointMaintenance}
-    assert {policy for policy in public if issubclass(policy, wo.Policy)} - apart == {r.policy for r in RECIPES} | {
-        case[0] for case in CASES.values()
-    }
+    # A machine's schedule is built on other policies, and an economic life on no law. They have tests of their own.
+    apart = {wo.Policy, wo.FailureFinding, wo.JointMaintenance, wo.EconomicLife}
+    assert {policy for policy in public if issubclass(policy, wo.Policy)} - apart == {r.policy for r in RECIPES}
 
 
 @every_law

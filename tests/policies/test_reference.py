@@ -104,11 +104,70 @@ FLEETS = {
         15,
         1e-9,
     ),
+    "slip": (lambda life, cost, time: age(life, cost, slip=wo.Gamma(1.5, time[::-1] / time.max() * time / 3)), 8, 1e-9),
+    "deadline": (
+        lambda life, cost, time: wo.OpportunisticReplacement(
+            life, preventive_cost=1, failure_cost=cost, opportunity_rate=2 / time, deadline_cost=0.8 * cost[::-1] ** 0.2
+        ),
+        6,
+        1e-9,
+    ),
+    "group": (
+        lambda life, cost, time: wo.GroupReplacement(
+            life, units=5, replacement_cost=30, downtime_cost_rate=cost / time
+        ),
+        4,
+        1e-9,
+    ),
+    "age reduction": (
+        lambda life, cost, time: wo.ImperfectMaintenance(
+            life, maintenance_cost=1, replacement_cost=1 + cost[::-1] ** 0.5, repair_cost=cost, age_reduction=time / 3
+        ),
+        4,
+        1e-9,
+    ),
+    "quasi-renewal": (
+        lambda life, cost, time: wo.QuasiRenewalMaintenance(
+            life,
+            life_ratio=1.2,
+            imperfect_repair_cost=wo.PerStage([1, 3, 2, 2, 5, 1, 4, 8]),
+            maintenance_cost=cost[::-1] ** 0.5,
+            repair_cost=cost,
+            success_probability=0.8,
+        ),
+        4,
+        1e-9,
+    ),
+    "failure count": (
+        lambda life, cost, time: wo.FailureCountReplacement(
+            life, preventive_cost=cost**0.4, repair_cost=2, visit_cost=0.3 * cost[::-1] ** -0.3
+        ),
+        2,
+        1e-9,
+    ),
+    "cost rate limit": (
+        lambda life, cost, time: wo.RepairCostRateLimit(
+            life, replacement_cost=cost**0.2 * time, repair_cost=0.5 * time
+        ),
+        1,
+        1e-9,
+    ),
+    "used units": (
+        lambda life, cost, time: wo.ExtendedBlockReplacement(
+            life, preventive_cost=1, failure_cost=cost, late="used", used_cost=0.6 * cost
+        ),
+        1,
+        1e-8,
+    ),
 }
+# Repairs without a planned end refuse a hazard that falls to 0, which some laws of these families have.
+UNENDING = ("failure count", "cost rate limit")
+WEARING = ("nearly exponential", "gamma", "normal", "gompertz", "two modes")
 
 
-@pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize("name", FLEETS)
+@pytest.mark.parametrize(
+    ("name", "family"), [(name, family) for name in FLEETS for family in (WEARING if name in UNENDING else FAMILIES)]
+)
 def test_fleets_of_wide_parameters(name, family):
     build, assets, accuracy = FLEETS[name]
     random = np.random.default_rng(3)
@@ -124,7 +183,8 @@ def test_fleets_of_wide_parameters(name, family):
         assert_allclose(quick.saving, plain.saving, atol=2 * accuracy, rtol=2 * accuracy)
         # Where the cost is level, any interval on it is as good, at a limit or not.
         differs = quick.status != plain.status
-        assert not np.isclose(quick.interval, plain.interval, rtol=1e-9, atol=0)[differs].any()
+        chosen = [best.limit if hasattr(best, "limit") else best.interval for best in (quick, plain)]
+        assert not np.isclose(*chosen, rtol=1e-9, atol=0)[differs].any()
         assert (quick.status < wo.Status.NOT_CONVERGED).all()
 
 

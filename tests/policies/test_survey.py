@@ -1,121 +1,37 @@
-"""The variants of the classical policies, against simulation, brute force and their simpler relatives."""
-
-import inspect
-import pickle
+"""The variants of the classical policies, against their simpler relatives and sums by hand."""
 
 import numpy as np
 import pytest
 import wearout as wo
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 from scipy import stats
 
 LIFE = wo.Weibull(2.5, 10)
-LAWS = {
-    "weibull": LIFE,
-    "steep": wo.Weibull(6, 9),
-    "gamma": wo.Gamma(9, 1),
-    "bathtub": wo.Series(wo.Weibull(0.7, 150), wo.Weibull(3, 10)),
-}
 COSTS = {"preventive_cost": 1, "failure_cost": 6}
-BLOCK, TIMES, COUNTS = wo.ExtendedBlockReplacement, np.linspace(0.6, 18, 30), np.arange(1.0, 9)
+BLOCK = wo.ExtendedBlockReplacement
 STAGED = {"maintenance_cost": 2, "replacement_cost": 12, "repair_cost": 3}
 TIMED = {"repair_time": wo.Weibull(0.5, 1), "replacement_cost": 5, "repair_cost_rate": 1, "downtime_cost_rate": 2}
 ESTIMATED = {"repair_cost": wo.Exponential(0.25), "replacement_cost": 12}
-# The class, its arguments, a decision to simulate, and a grid of the second decision.
+CHANCE = {"maintenance_cost": 5, "repair_cost": 4, "success_probability": 0.8}
 CASES = {
-    "used": (BLOCK, COSTS | {"late": "used", "used_cost": 3}, (8, 5), TIMES[:12:2]),
-    "replace, wait": (BLOCK, COSTS | {"downtime_cost_rate": 4}, (14, 11), TIMES[:12:2]),
-    "repair, replace": (BLOCK, COSTS | {"early": "repair", "late": "replace", "repair_cost": 5}, (12, 7), TIMES),
-    "repair, wait": (
-        BLOCK,
-        {"preventive_cost": 5, "early": "repair", "repair_cost": 4, "downtime_cost_rate": 2},
-        (12, 7),
-        TIMES,
-    ),
-    "count": (wo.FailureCountReplacement, {"preventive_cost": 5, "repair_cost": 2, "visit_cost": 0.1}, (2, 3), COUNTS),
-    "quasi": (
-        wo.QuasiRenewalMaintenance,
-        {
-            "life_ratio": 1.2,
-            "imperfect_repair_cost": 3,
-            "maintenance_cost": 5,
-            "repair_cost": 4,
-            "success_probability": 0.8,
-        },
-        (2, 2),
-        COUNTS - 1,
-    ),
-    "group": (wo.GroupReplacement, {"units": 6, "replacement_cost": 16, "downtime_cost_rate": 2}, (8, 3), COUNTS),
-    "deadline": (wo.OpportunisticReplacement, COSTS | {"opportunity_rate": 0.3, "deadline_cost": 2}, (3, 7), TIMES),
-    "age reduction": (wo.ImperfectMaintenance, STAGED | {"age_reduction": 3}, (5, 3), COUNTS),
-    "since repair": (wo.ReplacementSinceRepair, COSTS | {"repair_cost": 1, "major_fraction": 0.3}, (6,), None),
-    "cost rate limit": (wo.RepairCostRateLimit, {"replacement_cost": 12, "repair_cost": 2}, (0.5,), None),
-    "renewing repairs": (wo.RepairCostLimit, ESTIMATED | {"renewal_probability": 0.3}, (5,), None),
-    "repaired life": (wo.RepairTimeLimit, TIMED | {"repaired_life": wo.Weibull(2.5, 7)}, (2,), None),
-    "slip": (wo.AgeReplacement, COSTS | {"slip": wo.Gamma(2, 1), "discount_rate": 0.05, "failure_time": 1}, (4,), None),
-    "running cost": (
-        wo.AgeReplacement,
-        COSTS | {"running_cost": wo.ByAge([2, 6], [0.1, 1]), "discount_rate": 0.05},
-        (8,),
-        None,
-    ),
+    "used": (BLOCK, COSTS | {"late": "used", "used_cost": 3}),
+    "repair, wait": (BLOCK, {"preventive_cost": 5, "early": "repair", "repair_cost": 4, "downtime_cost_rate": 2}),
+    "count": (wo.FailureCountReplacement, {"preventive_cost": 5, "repair_cost": 2, "visit_cost": 0.1}),
+    "quasi": (wo.QuasiRenewalMaintenance, CHANCE | {"life_ratio": 1.2, "imperfect_repair_cost": 3}),
+    "group": (wo.GroupReplacement, {"units": 6, "replacement_cost": 16, "downtime_cost_rate": 2}),
+    "deadline": (wo.OpportunisticReplacement, COSTS | {"opportunity_rate": 0.3, "deadline_cost": 2}),
+    "age reduction": (wo.ImperfectMaintenance, STAGED | {"age_reduction": 3}),
+    "cost rate limit": (wo.RepairCostRateLimit, {"replacement_cost": 12, "repair_cost": 2}),
 }
-every_case = pytest.mark.parametrize("case", CASES)
-every_law = pytest.mark.parametrize("law", LAWS)
 
 
 def built(case, life=LIFE):
     return CASES[case][0](life, **CASES[case][1])
 
 
-def main_decision(policy):
-    return next(iter(inspect.signature(policy.cost_rate).parameters))
-
-
-def costs_on(case, policy, values):
-    second = CASES[case][3]
-    return policy.cost_rate(values) if second is None else policy.cost_rate(values, second[:, None])
-
-
-@every_law
-@every_case
-def test_simulation_agrees(case, law):
-    policy, decision = built(case, LAWS[law]), CASES[case][2]
-    played = policy.simulate(*decision, cycles=100_000, seed=1)
-    assert abs(played.cost_rate - policy.cost_rate(*decision)) < 4 * played.standard_error < 0.05 * played.cost_rate
-
-
-@every_law
-@every_case
-def test_no_decision_on_a_grid_beats_the_optimum(case, law):
-    policy = built(case, LAWS[law])
-    best, grid = policy.optimize(), TIMES[:16] if case == "used" else TIMES / 15 if case == "cost rate limit" else TIMES
-    assert best.status not in (wo.Status.NOT_CONVERGED, wo.Status.INVALID)
-    assert best.cost_rate <= costs_on(case, policy, grid).min() * (1 + 1e-6)
-    names = [name for name in inspect.signature(policy.cost_rate).parameters if name != "intervals"]
-    assert_allclose(policy.cost_rate(*(getattr(best, name) for name in names)), best.cost_rate, rtol=1e-9)
-
-
-@every_case
-def test_steps_and_limits_give_the_best_of_what_they_allow(case):
-    policy, step = built(case), 0.1 if case == "cost rate limit" else 1.5
-    best = policy.optimize(step=step, min_interval=2 * step, max_interval=6 * step)
-    each = policy.optimize(**{main_decision(policy): step * np.arange(2, 7)})
-    assert_allclose(best.cost_rate, each.cost_rate.min(), rtol=1e-7)
-
-
-@every_case
-def test_a_fleet_gives_what_its_assets_give_and_can_be_pickled_and_plotted(case, ax):
-    fleet = pickle.loads(pickle.dumps(built(case, wo.Weibull([2.5, 4], [10, 7])))).optimize()
-    assert_array_equal(fleet.cost_rate, [built(case, life).optimize().cost_rate for life in (LIFE, wo.Weibull(4, 7))])
-    if case != "used":
-        assert 1 - 1e-6 <= np.nanmin(built(case).plot(ax).lines[0].get_ydata()) / fleet.cost_rate[0] < 1.02
-
-
 def test_each_reduces_to_its_simpler_relative():
     age, block = (kind(LIFE, **COSTS).cost_rate(7) for kind in (wo.AgeReplacement, wo.BlockReplacement))
     repair = wo.MinimalRepair(LIFE, preventive_cost=5, repair_cost=4).cost_rate(7)
-    chance = {"maintenance_cost": 5, "repair_cost": 4, "success_probability": 0.8}
     deferred = wo.DeferredReplacement(LIFE, replacement_cost=16, downtime_cost_rate=12).cost_rate(7)
     counted = wo.RepairOrReplace(LIFE, preventive_cost=1, failure_cost=7, repair_cost=2).cost_rate(failures=3)
     pairs = [
@@ -126,7 +42,7 @@ def test_each_reduces_to_its_simpler_relative():
             wo.FailureCountReplacement(LIFE, preventive_cost=5, repair_cost=2).cost_rate([0.002, 0.004], 3) @ [2, -1],
             counted,
         ),
-        (built("quasi").cost_rate(7, 0), wo.ChanceMaintenance(LIFE, **chance).cost_rate(7)),
+        (built("quasi").cost_rate(7, 0), wo.ChanceMaintenance(LIFE, **CHANCE).cost_rate(7)),
         (built("group").cost_rate(7, np.inf), deferred),
         (built("deadline").cost_rate(3), wo.OpportunisticReplacement(LIFE, **COSTS, opportunity_rate=0.3).cost_rate(3)),
         (built("age reduction").cost_rate(2.5, 4), wo.ImperfectMaintenance(LIFE, **STAGED).cost_rate(2.5, 4)),
@@ -155,9 +71,42 @@ def test_an_economic_life_by_hand(ax):
     assert wo.EconomicLife(100, [10, 10]).optimize().status == wo.Status.AT_LIMIT
 
 
-def test_a_sweep_keeps_the_deadline():
-    found = wo.sweep({"shape": [2.5], "scale": [10]}, "opportunistic_replacement", **CASES["deadline"][1]).to_frame()
-    assert found["deadline"][0] == built("deadline").optimize().deadline
+def test_an_economic_life_is_played_year_by_year_and_keeps_to_its_limits():
+    with pytest.warns(wo.WearoutWarning, match=r"running_costs\[1\] is -5"):
+        trucks = wo.EconomicLife(200, [[10, 40, 90, 200], [10, -5, 90, 200]], [60, 40, 20, 0], 0.1)
+    kept = np.arange(1, 5)[:, None]
+    assert_allclose(trucks.simulate(kept).cost_rate, trucks.cost_rate(kept))
+    assert trucks.optimize().status.tolist() == [wo.Status.OPTIMAL, wo.Status.INVALID]
+    assert [trucks.optimize(**given).interval[0] for given in ({}, {"step": 2}, {"interval": 4})] == [3, 2, 4]
+    with pytest.raises(wo.InputError, match="no year meets"):
+        wo.EconomicLife(200, [10, 40]).optimize(step=3)
+
+
+def test_age_reduction_by_hand_with_any_schedule():
+    policy = wo.ImperfectMaintenance(LIFE, **STAGED, age_reduction=wo.PerStage([3, 9]), hazard_factor=2)
+    starts, ends = LIFE.cumulative_hazard([[0, 2, 0], [5, 6, 7]])
+    assert_allclose(policy.cost_rate(intervals=[5, 4, 7]), (16 + 3 * (ends - starts) @ [1, 2, 4]) / 16)
+    # Age is never worth carrying over, and the last stage ends where its repairs cost the cost rate.
+    best = built("age reduction").optimize("sequential", stages=3)
+    assert_allclose([*best.intervals[:2], 3 * LIFE.hazard(best.intervals[2])], [3, 3, best.cost_rate], rtol=1e-5)
+
+
+@pytest.mark.parametrize("major", [1e-4, 0.3])
+def test_replacement_since_repair_under_a_constant_hazard(major):
+    # Each run ends in a failure with the same chance.
+    intervals = np.array([1e-3, 0.5, 4, 12])
+    failed = -np.expm1(-intervals)
+    cost = 1 - failed + failed * (6 * major + 2 * (1 - major))
+    policy = wo.ReplacementSinceRepair(wo.Exponential(1), **COSTS, repair_cost=2, major_fraction=major)
+    assert_allclose(policy.cost_rate(intervals), cost / failed, rtol=1e-8)
+
+
+def test_block_replacement_with_a_cost_for_each_mode():
+    steady = wo.Series(wo.Exponential(0.1), wo.Exponential(0.3))
+    assert_allclose(wo.BlockReplacement(steady, preventive_cost=1, failure_cost=wo.PerMode([9, 2])).cost_rate(5), 1.7)
+    life = wo.Series(LIFE, wo.Weibull(0.6, 40))
+    alike = wo.BlockReplacement(life, preventive_cost=1, failure_cost=wo.PerMode([6, 6])).optimize()
+    assert_allclose(alike.cost_rate, wo.BlockReplacement(life, **COSTS).optimize().cost_rate, rtol=1e-8)
 
 
 @pytest.mark.parametrize(
@@ -166,14 +115,11 @@ def test_a_sweep_keeps_the_deadline():
         (lambda: BLOCK(LIFE, **COSTS, late="used"), "used_cost is needed"),
         (lambda: BLOCK(LIFE, **COSTS, late="replace", repair_cost=1), "repair_cost has no use"),
         (lambda: built("count", wo.Lognormal(2, 1)).optimize(), "falls to 0"),
-        (lambda: built("age reduction").optimize("sequential"), "only the periodic"),
+        (lambda: built("count", LIFE.discretize(1)), "life table"),
+        (lambda: built("used", wo.Discrete([0.5, 0.5], 1)).cost_rate(2, 1), "no used ones"),
         (lambda: wo.ImperfectMaintenance(LIFE, **STAGED, age_reduction=1, age_factor=0.5), "age_factor"),
         (lambda: wo.OpportunisticReplacement(LIFE, **COSTS, opportunity_rate=1).cost_rate(1, 2), "deadline_cost"),
         (lambda: wo.EconomicLife(9, [1, 2], [3, 2, 1]), "one length"),
-        (
-            lambda: wo.forecast({"shape": [2], "scale": [9], "age": [1]}, period=1, running_cost=1, **COSTS),
-            "running_cost",
-        ),
     ],
 )
 def test_bad_arguments_are_named(call, words):

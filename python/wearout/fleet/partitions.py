@@ -63,7 +63,7 @@ def manifest(source: Source, job: Job, partition_rows: int) -> dict[str, Any]:
         "format": FORMAT,
         "version": __version__,
         "table": source.fingerprint(),
-        "policy": policies,
+        "policy": policies + sorted(job.variants),
         **{name: json.dumps(value, default=described) for name, value in settings.items()},
         "partition_rows": partition_rows,
     }

@@ -18,10 +18,9 @@ from ..records.fleets import Columns, set_aside
 from ..renewal.stock import UNITS
 from ..report.findings import plain
 from .rows import Batch, Rows, batch_of, extended, groups_for
-from .signatures import checked_values, law_columns, policy_named, signature_of
+from .signatures import checked_values, policy_named, signature_of
 
 POLICIES = (RunToFailure, AgeReplacement, BlockReplacement, ModifiedBlockReplacement, MinimalRepair)
-_NOT_FORECAST = ("slip", "running_cost", *sorted(law_columns("slip_").numbers))
 COLUMNS = reduce(
     or_, (signature_of(kind).columns() for kind in POLICIES), Columns(frozenset(["units"]), frozenset(["policy"]))
 )
@@ -55,8 +54,6 @@ class Portfolio:
                     raise InputError(f"Forecasts and budgets are for {names}, and not for {kind.name}.")
                 for group in groups_for(kind, alike):
                     with group.isolated():
-                        if kind is AgeReplacement and (extra := next(filter(group.has, _NOT_FORECAST), None)):
-                            raise InputError(f"Forecasts and budgets cannot use {extra}. Leave it out.")
                         if kind is ModifiedBlockReplacement and not group.has("min_age"):
                             raise InputError(f"{kind.name} needs its min_age here, as a plan or a sweep gives it.")
                         self.batches.append(batch_of(kind, group))

@@ -16,7 +16,7 @@ from .._text import listed, quoted
 from ..policies import Policy
 from ..records.fleets import FAULT, set_aside
 from .law_text import is_written, parsed
-from .signatures import REQUIRED, defaults_of, law_columns, law_named, signature_of
+from .signatures import REQUIRED, defaults_of, law_columns, law_named, numbered, signature_of
 
 Index: TypeAlias = slice | NDArray[Any]
 _STATUSES = pl.Series("status", [status.name for status in Status], pl.Enum([status.name for status in Status]))
@@ -42,8 +42,11 @@ class MissingColumnError(InputError):
 class Rows:
     """A frame, and the `values` that stand in for its missing columns and empty cells."""
 
-    def __init__(self, frame: pl.DataFrame, values: Mapping[str, Any]) -> None:
-        self.frame, self.values = frame, values
+    # Rows that an earlier version pickled ask for none.
+    variants: frozenset[str] = frozenset()
+
+    def __init__(self, frame: pl.DataFrame, values: Mapping[str, Any], variants: frozenset[str] = frozenset()) -> None:
+        self.frame, self.values, self.variants = frame, values, variants
         self._codes = np.zeros(frame.height, np.uint32)
         self._reasons: dict[str | None, int] = {None: 0}
         if FAULT in frame.columns:
@@ -158,6 +161,21 @@ class Group:
             found = per_asset(**{name: (self.get(name, default, needed_by=needed_by), allowed)})[name]
         return np.broadcast_to(found, self.size).copy()
 
+    def by_year(self, name: str) -> NDArray[np.float64] | None:
+        """An argument from its numbered columns, for rows that were split by which of those are empty."""
+        present = list(map(self.has, names := numbered(name)))
+        if not (count := sum(present)):
+            if name in self.rows.frame.columns or (
+                names[0] in self.rows.frame.columns and name not in self.rows.values
+            ):
+                raise InputError(
+                    f"{name} needs a value for each year, in the columns {names[0]}, {names[1]} and so on."
+                )
+            return None
+        if not all(present[:count]):
+            raise InputError(f"{names[present.index(False)]} is empty, though a later year is not.")
+        return np.stack([np.broadcast_to(self.get(year), self.size) for year in names[:count]], axis=-1)
+
     def law(self, name: str = "life", prefix: str = "") -> Any:
         """The law of rows that were split by their `law` column."""
         if name in self.rows.values:
@@ -188,22 +206,25 @@ class Batch:
 
 
 def groups_for(kind: type[Policy], within: Group) -> Iterator[Group]:
-    signature = signature_of(kind)
+    signature = signature_of(kind, within.rows.variants)
     choices = {f"{prefix}law" for name, (prefix, _) in signature.laws.items() if name not in within.rows.values}
     optional = {name for name, default in (signature.costs | signature.options).items() if default is None}
     for prefix, default in signature.laws.values():
         optional |= law_columns(prefix).numbers if default is None else set()
-    return within.split(choices | signature.choices, optional)
+    return within.split(choices | signature.choices, optional.union(*map(numbered, signature.lists)))
 
 
 def batch_of(kind: Any, group: Group) -> Batch:
     """For one of `groups_for`."""
-    signature, arguments, need = signature_of(kind), {}, {"needed_by": kind.name, "chosen_in": "policy"}
+    signature, need = signature_of(kind, group.rows.variants), {"needed_by": kind.name, "chosen_in": "policy"}
+    arguments = {name: years for name in signature.lists if (years := group.by_year(name)) is not None}
     for name, (prefix, default) in signature.laws.items():
         columns = law_columns(prefix)
         if default is REQUIRED or any(map(group.has, {name} | columns.numbers - signature.costs.keys())):
             arguments[name] = group.law(name, prefix)
-    arguments |= {name: group.get(name, default, **need) for name, default in signature.costs.items()}
+    arguments |= {
+        name: group.get(name, default, **need) for name, default in signature.costs.items() if name not in arguments
+    }
     options = {name: group.get(name, default, **need) for name, default in signature.options.items()}
     with group.collecting_faults():
         return Batch(group, kind(**arguments), options)

@@ -1,7 +1,7 @@
 """Solves each row of a frame under each scenario of a grid, and picks the best of several policies."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from math import prod
@@ -15,10 +15,13 @@ from .._core.policies import LEAST_SAVING
 from .._errors import InputError
 from .._numbers import floats
 from .._status import Status
-from ..policies import Policy, RunToFailure
+from .._text import listed, option, quoted
+from ..policies import EconomicLife, JointMaintenance, Policy, RunToFailure
 from ..records.fleets import Columns
+from ..tables.vocabulary import key_of
+from . import machines
 from .rows import Rows, batch_of, extended, groups_for, statuses
-from .signatures import policy_named, signature_of
+from .signatures import VARIANTS, policy_named, signature_of
 
 MOST_SCENARIOS = 10**9
 # Chunks grow while they are quick, so that a slow policy still shows progress and a fast one has little overhead.
@@ -33,9 +36,10 @@ class Job:
     policies: tuple[type[Policy], ...]
     vary: dict[str, pl.Series]
     values: Mapping[str, Any]
+    variants: frozenset[str]
 
     @classmethod
-    def of(cls, policy: Any, vary: Mapping[str, Any], values: Mapping[str, Any]) -> "Job":
+    def of(cls, policy: Any, vary: Mapping[str, Any], values: Mapping[str, Any], variants: Iterable[str]) -> "Job":
         given = policy if isinstance(policy, list | tuple) else [policy]
         # Run to failure goes first, to win its ties with the policies that fall back on it.
         policies = tuple(sorted(dict.fromkeys(map(policy_named, given)), key=lambda kind: kind is not RunToFailure))
@@ -45,18 +49,41 @@ class Job:
             raise InputError(
                 f"{total[0]} has a total cost, which no other policy's can be compared with. Sweep it alone."
             )
-        columns = cls(policies, {}, values).columns
+        if len(policies) > 1 and (
+            apart := [kind.name for kind in policies if kind in (EconomicLife, JointMaintenance)]
+        ):
+            raise InputError(f"{apart[0]} has a cost that no other policy's can be compared with. Sweep it alone.")
+        columns, own = cls(policies, {}, values, VARIANTS).columns, _variants(policies)
+        if unknown := sorted(set(variants) - own.keys()):
+            known = f"The choices are {listed(own)}." if own else "These policies have none."
+            raise InputError(f"There is no variant {quoted(unknown[0])}. {known}", argument="variants")
+        asked = frozenset(variants).union(name for name in own if own[name] & {*values, *vary})
         Columns(columns.numbers, columns.words).check(vary)
         if both := vary.keys() & values.keys():
             raise InputError(f"{both.pop()} is both varied and given one value. Leave one of them out.")
-        job = cls(policies, {name: _levels(name, levels, columns) for name, levels in vary.items()}, values)
+        job = cls(policies, {name: _levels(name, levels, columns) for name, levels in vary.items()}, values, asked)
         if job.scenarios > MOST_SCENARIOS:
             raise InputError(f"There are {job.scenarios:.3g} scenarios, and the limit is 1e9. Vary fewer values.")
         return job
 
     @property
     def columns(self) -> Columns:
-        return reduce(or_, (signature_of(kind).columns() for kind in self.policies))
+        return reduce(or_, (signature_of(kind, self.variants).columns() for kind in self.policies))
+
+    @property
+    def is_joint(self) -> bool:
+        """Whether rows are parts of machines, which have to be solved together."""
+        return self.policies[0] is JointMaintenance
+
+    def unasked(self, header: Iterable[str]) -> list[str]:
+        """A note for each variant whose columns the table has, and which the call does not name."""
+        keys = set(map(key_of, header))
+        return [
+            f"The columns for {name} are not used. {option('variants', name)} reads them."
+            for name, columns in _variants(self.policies).items()
+            if name not in self.variants
+            and any(key_of(column) in keys for column in columns if column.startswith(name))
+        ]
 
     @property
     def scenarios(self) -> int:
@@ -66,7 +93,7 @@ class Job:
         """The results, asset by asset, with the last of `vary` changing fastest."""
         assets, start, total = assets.drop(*self.vary, strict=False), 0, assets.height * self.scenarios
         while start < total:
-            began, end = time.perf_counter(), min(start + size, total)
+            began, end = time.perf_counter(), total if self.is_joint else min(start + size, total)
             solved = self._solved(self._crossed(assets, start, end))
             if time.perf_counter() - began < _QUICK_SECONDS:
                 size = min(8 * size, _LARGEST_CHUNK)
@@ -85,7 +112,9 @@ class Job:
         return pl.DataFrame([*(assets.slice(first)[rest] if assets.width else []), *reversed(varied)])
 
     def _solved(self, frame: pl.DataFrame) -> pl.DataFrame:
-        rows = Rows(frame, self.values)
+        rows = Rows(frame, self.values, self.variants)
+        if self.is_joint:
+            return self._extended(rows, machines.optima(rows, self.vary), machines.RESULTS, [])
         cost = self.policies[0]._cost_name
         names = [*dict.fromkeys(name for kind in self.policies for name in kind._decisions), cost, "saving"]
         names[-2:-2] = ["deadline"] * ("deadline_cost" in self.columns.numbers and rows.whole().has("deadline_cost"))
@@ -99,15 +128,27 @@ class Job:
             wins = (other[cost] < best[cost] - LEAST_SAVING * np.abs(best[cost])) | np.isnan(other[cost])
             winner[wins] = place
             best = {name: _where(wins, other[name], best[name]) for name in best}
+        chosen = pl.Series("policy", [kind.name for kind in self.policies])
+        return self._extended(rows, best, names, [chosen.gather(winner)] if len(chosen) > 1 else [])
+
+    def _extended(self, rows: Rows, best: dict[str, Any], names: list[str], labels: list[pl.Series]) -> pl.DataFrame:
         rows.mark_invalid("an argument is not valid", best["status"] == Status.INVALID)
         if (invalid := rows.invalid).any():
             best = {name: _where(invalid, _blank(name, 1), values) for name, values in best.items()}
+        columns = [label.set(pl.Series(invalid), None) for label in labels] + [
+            _column(name, best[name]) for name in names
+        ]
+        return extended(rows.frame, [*columns, statuses(best["status"]), rows.reasons()], self.columns.numbers)
 
-        columns = [_column(name, best[name]) for name in names]
-        if len(self.policies) > 1:
-            chosen = pl.Series("policy", [kind.name for kind in self.policies]).gather(winner)
-            columns.insert(0, chosen.set(pl.Series(invalid), None))
-        return extended(frame, [*columns, statuses(best["status"]), rows.reasons()], self.columns.numbers)
+
+def _variants(policies: tuple[type[Policy], ...]) -> dict[str, frozenset[str]]:
+    """Each variant of these policies, with the names that only it reads."""
+
+    def names(*variants: str) -> frozenset[str]:
+        columns = reduce(or_, (signature_of(kind, frozenset(variants)).columns() for kind in policies))
+        return columns.numbers | columns.words | columns.laws
+
+    return {variant: own for variant in sorted(VARIANTS) if (own := names(variant) - names())}
 
 
 def _levels(name: str, levels: Any, columns: Columns) -> pl.Series:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, TypeVar
 
+from .. import policies
 from .._errors import InputError
 from .._native import shape_of
 from .._numbers import floats
@@ -21,6 +22,18 @@ Kind = TypeVar("Kind", Policy, Parametric)
 REQUIRED = inspect.Parameter.empty
 _LAW_ANNOTATIONS = (Any, Law, "Any", "Law")
 _WHOLE_ANNOTATIONS = (int, int | None, "int", "int | None")
+# A table carries along any column that is no argument. So that no such column turns a policy into one of its variants
+# unasked, these arguments are read only for a variant that the call names.
+_ON_REQUEST: dict[Any, dict[str, str]] = {
+    policies.AgeReplacement.__init__: {"slip": "slip", "running_cost": "running_cost"},
+    policies.ImperfectMaintenance.__init__: {"age_reduction": "age_reduction"},
+    policies.OpportunisticReplacement.__init__: {"deadline_cost": "deadline_cost"},
+    policies.OpportunisticReplacement.optimize: {"deadline": "deadline_cost"},
+    policies.RepairCostLimit.__init__: {"renewal_probability": "renewal_probability"},
+    policies.RepairTimeLimit.__init__: {"repaired_life": "repaired_life"},
+}
+VARIANTS = frozenset(variant for names in _ON_REQUEST.values() for variant in names.values())
+_MOST_YEARS = 100
 
 
 def _descendants(base: type[Kind]) -> Iterator[type[Kind]]:
@@ -30,11 +43,7 @@ def _descendants(base: type[Kind]) -> Iterator[type[Kind]]:
 
 
 def _named(base: type[Kind]) -> dict[str, type[Kind]]:
-    return {
-        kind.name: kind
-        for kind in _descendants(base)
-        if "name" in vars(kind) and getattr(kind, "_is_for_one_asset", True)
-    }
+    return {kind.name: kind for kind in _descendants(base) if "name" in vars(kind)}
 
 
 def _spelled(name: str) -> str:
@@ -73,6 +82,11 @@ def law_columns(prefix: str = "") -> Columns:
     return Columns(frozenset(prefix + name for law in laws for name in defaults_of(law)), frozenset([f"{prefix}law"]))
 
 
+def numbered(name: str) -> list[str]:
+    """`running_cost_1` and so on, for `running_costs`."""
+    return [f"{name.removesuffix('s')}_{year}" for year in range(1, _MOST_YEARS + 1)]
+
+
 @dataclass(frozen=True)
 class Signature:
     """The arguments of a policy, each with its default."""
@@ -85,26 +99,43 @@ class Signature:
     choices: frozenset[str]
     """The arguments that take one value in a call, so that rows which differ in them are solved apart."""
 
+    lists: frozenset[str] = frozenset()
+    """The arguments with a value for each year, in numbered columns."""
+    labels: frozenset[str] = frozenset()
+    """Columns that group the rows."""
+
     def columns(self) -> Columns:
         plain = self.costs | self.options
         words = frozenset(name for name, default in plain.items() if isinstance(default, str))
-        columns = Columns(frozenset(plain) - words, words, frozenset(self.laws))
+        numbers = frozenset(plain).union(*map(numbered, self.lists)) - words
+        columns = Columns(numbers, words | self.labels, frozenset(self.laws))
         for prefix, _ in self.laws.values():
             columns |= law_columns(prefix)
         return columns
 
 
-def _signature_of(kind: Any) -> Signature:
+def _signature_of(kind: Any, variants: frozenset[str] = frozenset()) -> Signature:
     """The first argument is a law, and so is any other that is annotated `Law` or `Any`."""
-    (first, *others), options = _parameters(kind), _parameters(kind.optimize)
+
+    def asked(function: Any) -> list[inspect.Parameter]:
+        unasked = {name for name, variant in _ON_REQUEST.get(function, {}).items() if variant not in variants}
+        return [one for one in _parameters(function) if one.name not in unasked]
+
+    (first, *others), options = asked(kind.__init__), asked(kind.optimize)
+    defaults = {one.name: one.default for one in options}
+    if kind is policies.EconomicLife:
+        return Signature({}, defaults_of(kind), defaults, frozenset(), frozenset(["running_costs", "resale_values"]))
+    if kind is policies.JointMaintenance:
+        own = dict.fromkeys(["preventive_cost", "failure_cost", "repair_cost", "setup_cost"])
+        return Signature({"life": ("", REQUIRED)}, own, defaults, frozenset(), labels=frozenset(["machine"]))
     laws = {first.name: ("", first.default)}
     laws |= {one.name: (f"{one.name}_", one.default) for one in others if one.annotation in _LAW_ANNOTATIONS}
     costs = {one.name: one.default for one in others if one.name not in laws}
     choices = (one for one in others + options if isinstance(one.default, str) or one.annotation in _WHOLE_ANNOTATIONS)
-    return Signature(laws, costs, defaults_of(kind.optimize), frozenset(one.name for one in choices))
+    return Signature(laws, costs, defaults, frozenset(one.name for one in choices))
 
 
-signature_of: Callable[[Any], Signature] = cache(_signature_of)
+signature_of: Callable[..., Signature] = cache(_signature_of)
 
 
 def checked_values(values: Mapping[str, Any], columns: Columns) -> dict[str, Any]:
@@ -117,6 +148,6 @@ def checked_values(values: Mapping[str, Any], columns: Columns) -> dict[str, Any
         elif name in columns.numbers and not isinstance(value, PerStage | ByAge):
             number = floats(name, value)
             given[name] = number if number.ndim else float(number)
-        if shape_of(given[name]):
+        if len(shape_of(given[name])) > (numbered(name)[0] in columns.numbers):
             raise InputError(f"{name} has several values. Make it a column of the table, or vary it.")
     return given

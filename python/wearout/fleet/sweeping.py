@@ -5,8 +5,9 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -19,6 +20,7 @@ from .._status import Status
 from .._text import is_command, option, printable, without_secrets
 from ..policies import Policy
 from ..records.fleet_source import Piece, Source
+from ..records.fleets import Columns
 from ..report.findings import json_rows, plain
 from ..tables.frames import is_dask
 from ..tables.limits import MAX_ROWS, check_limit
@@ -29,7 +31,7 @@ from ..tables.sink import write_stream
 from ..tables.table import Format
 from .partitions import Folder, RemoteFolder, manifest
 from .scenarios import Job
-from .signatures import checked_values
+from .signatures import VARIANTS, checked_values
 
 Result = TypeVar("Result")
 PARTITION_ROWS = 1_000_000
@@ -140,6 +142,7 @@ def sweep(
     policy: str | type[Policy] | Sequence[str | type[Policy]],
     *,
     vary: Mapping[str, Any] | None = None,
+    variants: str | Iterable[str] = (),
     output: str | os.PathLike[str] | None = None,
     client: Any = None,
     partition_rows: int = PARTITION_ROWS,
@@ -155,6 +158,7 @@ def sweep(
             law, the policy and its `optimize`.
         policy: A policy's name or class. Of several, each row gets the cheapest.
         vary: For each argument, the values to try.
+        variants: Those whose columns are to be read, such as "running_cost" or "slip".
         output: A path or a URL: a file, or a folder of partitions if it has no extension.
         client: A `distributed.Client` or the address of a scheduler, to run on that cluster.
         partition_rows: The most rows in a partition.
@@ -170,7 +174,7 @@ def sweep(
     >>> done.to_frame()["interval"].round().to_list()
     [493.0, 355.0, 323.0, 263.0]
     """
-    job = job_of(policy, vary or {}, values)
+    job = job_of(policy, vary or {}, values, [variants] if isinstance(variants, str) else list(variants))
     form, is_address = Format(sheet, encoding, decimal), isinstance(client, str)
     # A file is read before any connection is made, so that a fault in it shows at once.
     source = None if is_dask(table) else Source(table, job.columns, form)
@@ -189,10 +193,15 @@ def sweep(
     return done
 
 
-def job_of(policy: Any, vary: Mapping[str, Any], values: Mapping[str, Any]) -> Job:
+def job_of(policy: Any, vary: Mapping[str, Any], values: Mapping[str, Any], variants: Sequence[str] = ()) -> Job:
     if not isinstance(vary, Mapping):
         raise InputError(f'vary is {vary!r}. Give the values of each argument, as in {{"failure_cost": [5, 10]}}.')
-    return Job.of(policy, vary, checked_values(values, Job.of(policy, {}, {}).columns))
+    return Job.of(policy, vary, checked_values(values, arguments_for(policy)), variants)
+
+
+def arguments_for(policy: Any) -> Columns:
+    """The names that a call may give or vary. Those of a variant ask for it."""
+    return replace(Job.of(policy, {}, {}, ()), variants=VARIANTS).columns
 
 
 def _run(
@@ -201,11 +210,16 @@ def _run(
     source.check_units([*job.values, *job.vary])
     partition_rows = whole_number("partition_rows", partition_rows, 1, MAX_ROWS)
     total, tally = source.size * job.scenarios, Tally()
-    notes = source.remarks(job.values, job.vary)
+    notes = source.remarks(job.values, job.vary) + job.unasked(source.header())
     decisions = {name for kind in job.policies for name in kind._decisions} & job.columns.numbers
     held = [name for name in source.header() if name in decisions and name not in job.vary]
     notes += [f'The column "{name}" is held fixed. Only its empty cells are optimised.' for name in held]
     assets = max(partition_rows // job.scenarios, 1)
+    if job.is_joint and len(list(islice(source.pieces(min(assets, _PIECE_ROWS)), 2))) > 1:
+        raise InputError(
+            "The parts of a machine are solved together, so the table must fit one partition, of at most "
+            f"{_PIECE_ROWS:,} parts or 16 MB of text. Raise {option('partition_rows')}, or split it by machine."
+        )
     output = None if destination is None else Url.of(destination) or Path(destination).expanduser()
     if isinstance(output, Url) and source.url and str(source.url / "").startswith(str(output / "")):
         raise InputError(f"{output} holds the input, which would be lost. Choose another name.")

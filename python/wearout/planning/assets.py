@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._numbers import quietly
@@ -21,7 +22,7 @@ from ..laws.stacking import one_of
 from ..records import Records
 from ..systems import Series
 from ..tables.vocabulary import HOURS, YEAR_DAYS
-from .comparison import AGE, MODIFIED_BLOCK, RUN_TO_FAILURE, Comparison
+from .comparison import AGE, BLOCK, MODIFIED_BLOCK, RUN_TO_FAILURE, Comparison
 from .model import GroupPlan, Option
 
 _DAYS = {unit: hours / 24 for unit, hours in HOURS.items()}
@@ -46,7 +47,7 @@ def _cells(plan: GroupPlan, law: Law, best: Option, baseline: float) -> dict[str
     costs = dict(plan.costs.amounts)
     if best.policy != MODIFIED_BLOCK:
         costs["preventive_cost"] += costs.pop("visit_cost", 0)
-    if plan.costs.of_modes and isfinite(best.interval) and best.policy == AGE:
+    if plan.costs.of_modes and isfinite(best.interval) and best.policy in (AGE, BLOCK):
         # A table has one cost for a failure: the mean of those that still happen under this plan.
         alike = Comparison(law, plan.costs.amounts, 0.0)
         cheap, dear = (alike.with_failure_cost_times(factor).cost_rate(best.policy, best.interval) for factor in (1, 2))
@@ -65,8 +66,8 @@ def _law_at(fit: GroupFit, values: pl.DataFrame) -> Law:
     return law
 
 
-def _with_covariates(levels: list[GroupPlan], parts: pl.DataFrame, step: float | None) -> list[dict[str, Any]]:
-    """Each kind of part gets its own law, and the policy of the level that is most like it."""
+def nearest_levels(levels: Sequence[GroupPlan], parts: pl.DataFrame) -> tuple[pl.DataFrame, NDArray[np.intp]]:
+    """The kinds of part by their covariates, and the place of the level that is most like each, or −1."""
     fitted = [level.fit.level.values for level in levels if level.fit.level]
     kinds = parts.select(*fitted[0]).drop_nulls().unique(maintain_order=True)
     distances = np.zeros((kinds.height, len(levels)))
@@ -76,7 +77,12 @@ def _with_covariates(levels: list[GroupPlan], parts: pl.DataFrame, step: float |
         distances += (
             np.where(own == theirs, 0, inf) if is_words else np.abs(own - theirs.astype(float)) / (np.ptp(theirs) or 1)
         )
-    nearest, rows = np.where(np.isfinite(distances.min(axis=1)), distances.argmin(axis=1), -1), []
+    return kinds, np.where(np.isfinite(distances.min(axis=1)), distances.argmin(axis=1), -1)
+
+
+def _with_covariates(levels: list[GroupPlan], parts: pl.DataFrame, step: float | None) -> list[dict[str, Any]]:
+    """Each kind of part gets its own law, and the policy of the level that is most like it."""
+    (kinds, nearest), rows = nearest_levels(levels, parts), []
     for place, plan in enumerate(levels):
         if (own_kinds := kinds.filter(pl.Series(nearest == place))).is_empty():
             continue

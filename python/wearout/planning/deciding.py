@@ -30,6 +30,11 @@ def decide(
     fits: Sequence[GroupFit], costs: Mapping[str | None, Costs], options: PlanOptions, unit: str | None
 ) -> list[GroupPlan]:
     """Plan every group that can be planned. The others carry an error, and if all do, this raises."""
+    return concluded(compared(fits, costs, options), options, unit)
+
+
+def compared(fits: Sequence[GroupFit], costs: Mapping[str | None, Costs], options: PlanOptions) -> list[GroupPlan]:
+    """The plans without their evidence, which takes far longer."""
     bases = [in_series(fit) if fit.modes else _no_longer_than_unfailed(fit, options) for fit in fits]
     plans = [GroupPlan(fit, for_modes(costs[fit.part], fit)) for fit in bases]
     if not (planned := [plan for plan in plans if not plan.error]):
@@ -37,8 +42,14 @@ def decide(
     with quietly():
         for rows, comparison in batches([plan.comparison(options.step) for plan in planned]):
             _compare([planned[row] for row in rows], comparison, options)
+    return plans
+
+
+def concluded(plans: list[GroupPlan], options: PlanOptions, unit: str | None) -> list[GroupPlan]:
+    """Adds the rival laws, the ranges and the warnings."""
+    planned, parts = [plan for plan in plans if not plan.error], len({plan.fit.part for plan in plans})
+    with quietly():
         _challenge(planned, options)
-    parts = len({fit.part for fit in fits})
     for plan in progress(planned, "Resampling"):
         plan.uncertainty = bootstrap(plan, options) if resamples_of(plan, options) else None
         plan.warnings = about_plan(plan, options, unit)

@@ -68,8 +68,9 @@ class Plan(Reported):
         It has the `asset`, `component`, `age`, `units`, the `law` and its parameters, the costs, the `policy` and its
         `interval`. Where the age is unknown it is null, and `age_known` is False.
         """
-        assets = assets_of(self.records, self._groups, self._options.step)
-        return with_stops(assets, self._schedule) if self._schedule and self._is_scheduled else assets
+        if self._schedule and self._is_scheduled:
+            return with_stops(assets_of(self.records, self._groups, self._schedule.interval), self._schedule)
+        return assets_of(self.records, self._groups, self._options.step)
 
     @property
     def schedule(self) -> pl.DataFrame:

@@ -9,16 +9,15 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from .._errors import InputError
 from .._evidence import NEAR_BEST
 from .._numbers import quietly
-from .._text import option
 from ..fitting.group import GroupFit
 from ..policies import BlockReplacement, JointMaintenance
 from ..records import Records
-from .assets import in_service_by_part
+from .assets import in_service_by_part, nearest_levels
+from .comparison import BLOCK
 from .costs import Costs
-from .deciding import decide
+from .deciding import compared, concluded, decide
 from .model import GroupPlan, PlanOptions
 
 
@@ -46,6 +45,9 @@ class Schedule:
     saving: float
     """Against separate stops."""
     recommended: bool
+    current_interval: float | None = None
+    current_cost_rate: float | None = None
+    """With all parts changed at each stop."""
 
 
 def _machines(records: Records, plans: Sequence[GroupPlan]) -> tuple[int, np.ndarray]:
@@ -53,10 +55,24 @@ def _machines(records: Records, plans: Sequence[GroupPlan]) -> tuple[int, np.nda
     parts = in_service_by_part(records)
     counts = dict(parts.group_by("group").agg(pl.col("count").sum()).rows())
     in_service = np.array([counts.get(plan.fit.part, 0) for plan in plans], float)
+    shares = _shares(plans, parts)
     if {"asset", "date"} <= set(records.columns) or parts["asset"].n_unique() < parts.height:
         machines = parts["asset"].n_unique()
-        return machines, np.where(in_service > 0, in_service / max(machines, 1), 1)
-    return int(in_service.max()), np.ones(len(plans))
+        return machines, shares * np.where(in_service > 0, in_service / max(machines, 1), 1)
+    return int(in_service.max()), shares
+
+
+def _shares(plans: Sequence[GroupPlan], parts: pl.DataFrame) -> np.ndarray:
+    """The share of each group in its part. The levels of covariates have those in service that are most like them."""
+    shares = np.ones(len(plans))
+    for part in {plan.fit.part for plan in plans if plan.fit.level}:
+        places = [place for place, plan in enumerate(plans) if plan.fit.part == part]
+        own = parts.filter(pl.col("group").eq_missing(part))
+        kinds, nearest = nearest_levels([plans[place] for place in places], own)
+        alike = (own.join(kinds.filter(nearest == level), on=kinds.columns) for level in range(len(places)))
+        counts = np.array([rows["count"].sum() for rows in alike], float)
+        shares[places] = counts / counts.sum() if counts.any() else 1 / len(places)
+    return shares
 
 
 def _services(plans: Sequence[GroupPlan], intervals: Sequence[float], base: float) -> list[Service]:
@@ -81,6 +97,14 @@ def _with(costs: Mapping[str | None, Costs], setup_cost: float, *, is_shared: bo
     return {part: changed(own) for part, own in costs.items()}
 
 
+def _block(plan: GroupPlan, costs: Costs, count: float) -> BlockReplacement:
+    """The policy of all such parts of one machine, without the stop that `plan` has them pay for."""
+    alone = plan.comparison().with_failure_cost_times(count)
+    planned = {name: count * costs.amounts.get(name, 0.0) for name in ("preventive_cost", "visit_cost")}
+    policy: BlockReplacement = replace(alone, costs={**alone.costs, **planned}).policy(BLOCK)
+    return policy
+
+
 def decide_jointly(
     records: Records,
     fits: Sequence[GroupFit],
@@ -89,40 +113,30 @@ def decide_jointly(
     setup_cost: float,
 ) -> tuple[list[GroupPlan], Schedule]:
     """The schedule, and each group's plan: within the schedule, unless separate stops cost less."""
-    unusable = {
-        "visit_cost": any("visit_cost" in own.amounts for own in costs.values()),
-        "mode_cost": any(own.of_modes for own in costs.values()),
-        "covariates": bool(records.covariates),
-        "current_interval": options.current_interval is not None,
-    }
-    if name := next((name for name, is_given in unusable.items() if is_given), None):
-        raise InputError(f"A schedule for {option('setup_cost')} cannot use {option(name)}. Leave one of them out.")
-    unit, separate = records.time_unit, _with(costs, setup_cost, is_shared=False)
-    alone = [plan for plan in decide(fits, separate, replace(options, resamples=0), unit) if not plan.error]
+    plans = compared(fits, _with(costs, setup_cost, is_shared=False), options)
+    alone = [plan for plan in plans if not plan.error]
     machines, parts = _machines(records, alone)
-    own = {
-        name: parts * [costs[plan.fit.part].amounts[name] for plan in alone]
-        for name in ("preventive_cost", "failure_cost")
-    }
+    blocks = [_block(plan, costs[plan.fit.part], count) for plan, count in zip(alone, parts, strict=True) if count]
+    joint, now = JointMaintenance(blocks, setup_cost), options.current_interval
     with quietly():
-        blocks = BlockReplacement([plan.fit.law for plan in alone], **own)
-        best = JointMaintenance(blocks, setup_cost).optimize(step=options.step)
+        best = joint.optimize(step=options.step)
+        current = None if now is None else float(joint.cost_rate(now, np.ones(len(blocks))))
     base, cost_rate = float(best.interval), float(best.cost_rate)
     apart, plain = (
         float(parts @ [getattr(plan, name).cost_rate for plan in alone]) for name in ("recommended", "baseline")
     )
-    intervals = best.intervals.tolist()
+    listed, intervals = [plan for plan, count in zip(alone, parts, strict=True) if count], best.intervals.tolist()
     if is_best := isfinite(base) and cost_rate <= apart * (1 + 1e-9) and cost_rate < (1 - NEAR_BEST) * plain:
         # With the stops given, each part is a block replacement on that step, with its own ranges and evidence.
-        plans = decide(fits, _with(costs, setup_cost, is_shared=True), replace(options, step=base), unit)
-        chosen = [plan.recommended for plan in plans if not plan.error]
-        intervals = [option.interval for option in chosen]
-        cost_rate = setup_cost / base + float(parts @ [option.cost_rate for option in chosen])
+        plans = decide(fits, _with(costs, setup_cost, is_shared=True), replace(options, step=base), records.time_unit)
+        listed = [plan for plan in plans if not plan.error]
+        intervals = [plan.recommended.interval for plan in listed]
+        cost_rate = setup_cost / base + float(parts @ [plan.recommended.cost_rate for plan in listed])
     else:
-        plans = decide(fits, separate, options, unit)
+        plans = concluded(plans, options, records.time_unit)
     saving = 1 - cost_rate / apart if apart else 0.0
-    services = _services(alone, intervals, base)
-    return plans, Schedule(setup_cost, machines, base, services, cost_rate, apart, plain, saving, is_best)
+    services = _services(listed, intervals, base)
+    return plans, Schedule(setup_cost, machines, base, services, cost_rate, apart, plain, saving, is_best, now, current)
 
 
 def with_stops(assets: pl.DataFrame, schedule: Schedule) -> pl.DataFrame:

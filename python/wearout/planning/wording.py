@@ -73,9 +73,12 @@ def certainty(plan: GroupPlan, options: PlanOptions, unit: str | None) -> list[s
         others = listed(dict.fromkeys(MODELS[rival.law].title for rival in plan.rivals if not rival.rounded))
         under = f"the other laws that the records allow ({others})" if others else "other ways of rounding the ages"
         lines.append(f"Under {under}, this plan costs at most {percent(max(worst, 0.001))} more than the best.")
-    if plan.windows:
-        ends = ", or from ".join(span(stretch, unit) for stretch in plan.windows)
-        lines.append(f"Any interval from {ends} costs within {NEAR_BEST:.0%} of the best.")
+    if len({end for stretch in plan.windows for end in stretch}) == 1:
+        lines.append(f"No other interval on the step costs within {NEAR_BEST:.0%} of the best.")
+    elif plan.windows:
+        stretches = (span(stretch, unit) for stretch in plan.windows)
+        ends = ", or ".join(f"from {text}" if " to " in text or "more" in text else f"of {text}" for text in stretches)
+        lines.append(f"Any interval {ends} costs within {NEAR_BEST:.0%} of the best.")
     cheap, dear = plan.sensitivity[:1], plan.sensitivity[-1:]
     cases = [
         f"{interval(float(f'{case.interval:.3g}'), unit, 3)} (saving {percent(case.saving)})"
@@ -223,9 +226,13 @@ def schedule(found: Schedule, plans: list[GroupPlan], unit: str | None) -> list[
     if found.separate_cost_rate < found.run_to_failure_cost_rate:
         against = f"{percent(found.saving)} less than stopping for each part alone, and {against}"
     doubtful = listed(str(plan.fit.group or "the part") for plan in plans if plan.warnings)
+    today = ""
+    if found.current_interval and found.current_cost_rate:
+        saved = percent(max(1 - found.cost_rate / found.current_cost_rate, 0))
+        today = f" Against changing all parts every {measure(found.current_interval, unit)}, it saves {saved}."
     return [
         f"Stop each machine every {every} for the services below. In between, replace the parts that fail.",
-        f"That costs {against}." + (f" The evidence is weak for {doubtful}." if doubtful else ""),
+        f"That costs {against}.{today}" + (f" The evidence is weak for {doubtful}." if doubtful else ""),
     ]
 
 
@@ -245,6 +252,7 @@ def service_table(found: Schedule, unit: str | None) -> Cells:
 def schedule_costs(found: Schedule, unit: str | None) -> Cells:
     plain = found.run_to_failure_cost_rate
     rates = {"One schedule": found.cost_rate, "A stop for each part": found.separate_cost_rate}
+    rates |= {"Current practice": found.current_cost_rate} if found.current_cost_rate else {}
     rows = [[name, figure(rate), percent(1 - rate / plain) if plain else ""] for name, rate in rates.items()]
     return ["For one machine", f"Cost {per(unit)}", "Saving"], [*rows, ["Run to failure", figure(plain), ""]]
 

@@ -11,7 +11,7 @@ from .._numbers import NOT_NEGATIVE, POSITIVE, choice
 from .._status import Status
 from .._values import Values, as_values
 from ..laws import Law
-from .base import IntervalPolicy, continuous_law
+from .base import IntervalPolicy
 from .modes import PerMode, WithModes
 from .results import Optimum
 from .stages import ByAge
@@ -69,7 +69,7 @@ class AgeReplacement(WithModes, IntervalPolicy):
             else {"running_cost": (running_cost, NOT_NEGATIVE)}
         )
         self._take(
-            {"life": life} | ({} if slip is None else {"slip": continuous_law("slip", slip, self)}),
+            {"life": life} | ({} if slip is None else {"slip": slip}),
             preventive_cost=(preventive_cost, POSITIVE),
             failure_cost=(failure_cost, NOT_NEGATIVE),
             preventive_time=(preventive_time, NOT_NEGATIVE),
@@ -84,8 +84,7 @@ class AgeReplacement(WithModes, IntervalPolicy):
     def _is_plain(self) -> bool:
         return "slip" not in self._arguments and "running_cost" not in self._arguments
 
-    @property
-    def _in_core(self) -> str:
+    def _in_core(self, given: Mapping[str, Any]) -> str:
         return self.name if self._is_plain else "age_replacement_with_slip_or_running_cost"
 
     def _model(self, given: Mapping[str, Any]) -> dict[str, Any]:

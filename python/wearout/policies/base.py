@@ -117,8 +117,7 @@ class Policy:
             raise InputError(f"{missing[0]} is None. Give a number, or use optimize() to find the best.")
         return self._checked(decision)
 
-    @property
-    def _in_core(self) -> str:
+    def _in_core(self, given: Mapping[str, Any]) -> str:
         """The name in Rust, where an optional argument may choose another model."""
         return self.name
 
@@ -130,7 +129,7 @@ class Policy:
         return self._evaluate("cost", self._decided(decision))
 
     def _evaluate(self, question: Literal["cost", "deferral_cost", "crossing"], given: Mapping[str, Any]) -> Values:
-        values, reasons = core.evaluate(self._in_core, question, fleet_of_models(self._model(given), given))
+        values, reasons = core.evaluate(self._in_core(given), question, fleet_of_models(self._model(given), given))
         report(reasons, values.shape)
         return as_values(values)
 
@@ -158,7 +157,7 @@ class Policy:
     def _optimize(self, **decisions_and_limits: Any) -> Optimum:
         given = self._checked(decisions_and_limits)
         columns, status, reasons = core.optimize(
-            self._in_core, fleet(self._model(given) | given), self._is_scheduled(given)
+            self._in_core(given), fleet(self._model(given) | given), self._is_scheduled(given)
         )
         report(reasons, status.shape)
         columns[self._cost_name] = columns["cost"]
@@ -183,7 +182,7 @@ class Policy:
         elif not isinstance(seed, int | np.integer) or not 0 <= seed < 2**64:
             raise InputError(f"seed is {seed!r}. Give a whole number from 0 to 2**64 - 1, or None.")
         given = self._decided(decision)
-        mean, error, reasons = core.simulate(self._in_core, fleet(self._model(given) | given), cycles, int(seed))
+        mean, error, reasons = core.simulate(self._in_core(given), fleet(self._model(given) | given), cycles, int(seed))
         report(reasons, mean.shape)
         return Simulation({self._cost_name: as_values(mean), "standard_error": as_values(error)})
 

@@ -24,7 +24,7 @@ class ExtendedBlockReplacement(Policy):
     The saving is against treating every failure as early.
 
     Args:
-        life: The life distribution.
+        life: The life distribution. With repairs it must be continuous.
         preventive_cost: c_p, the cost of a planned replacement.
         early: "replace" with a new unit, or "repair" minimally.
         late: "replace" with a new unit, fit a "used" one whose age is the interval, or "wait" for the period's end.
@@ -69,7 +69,8 @@ class ExtendedBlockReplacement(Policy):
                 fault = "is needed. Give it" if cost is None else "has no use. Leave it out"
                 raise InputError(f"With early={early!r} and late={late!r}, {name} {fault}.", argument=name)
         given = {name: (cost, NOT_NEGATIVE) for name, cost in costs.items() if cost is not None}
-        self._take({"life": continuous_law("life", life, self)}, preventive_cost=(preventive_cost, POSITIVE), **given)
+        law = continuous_law("life", life, self) if early == "repair" else life
+        self._take({"life": law}, preventive_cost=(preventive_cost, POSITIVE), **given)
         self._hold(self._arguments | words, self._arguments)
 
     def _model(self, given: Mapping[str, Any]) -> dict[str, Any]:

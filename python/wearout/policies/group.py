@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from .._numbers import POSITIVE, POSITIVE_OR_INFINITE, Range
 from .._values import Values
 from ..laws import Law
-from .base import COUNT_OR_NEVER, CountPolicy, continuous_law
+from .base import COUNT_OR_NEVER, CountPolicy
 
 
 class GroupReplacement(CountPolicy):
@@ -42,7 +42,7 @@ class GroupReplacement(CountPolicy):
         self, life: Any, *, units: ArrayLike, replacement_cost: ArrayLike, downtime_cost_rate: ArrayLike
     ) -> None:
         self._take(
-            {"life": continuous_law("life", life, self)},
+            {"life": life},
             units=(units, Range(1, 1000, "a whole number from 1 to 1,000", whole=True)),
             replacement_cost=(replacement_cost, POSITIVE),
             downtime_cost_rate=(downtime_cost_rate, POSITIVE),

@@ -41,7 +41,7 @@ _RANGES = {
     "unmaintainable_repair_cost": NOT_NEGATIVE,
 }
 # These belong to the maintenance between two stages, so m of them allow m + 1 stages.
-_BETWEEN_STAGES = ("maintenance_cost", "hazard_factor", "time_factor", "age_factor")
+_BETWEEN_STAGES = ("maintenance_cost", "hazard_factor", "time_factor", "age_factor", "age_reduction")
 _BESIDE_AGE_REDUCTION = ("life", "maintenance_cost", "replacement_cost", "repair_cost", "age_reduction")
 _WITHOUT_EFFECT = {"hazard_factor": 1, "time_factor": 1, "age_factor": 0, "major_fraction": 0, "major_cost": 0}
 _WITH_AGE = ("repair_cost", "major_fraction")
@@ -74,7 +74,7 @@ class ImperfectMaintenance(StagedPolicy):
         final_major_cost: That in the last stage. By default, `major_cost`.
         unmaintainable: The law of a failure mode that maintenance does not touch.
         unmaintainable_repair_cost: The cost of repairing that mode. By default, `repair_cost`.
-        age_reduction: A time that each maintenance takes off the age, in place of any other effect.
+        age_reduction: A time that each maintenance takes off the age, in place of `age_factor`.
 
     >>> import wearout as wo
     >>> policy = wo.ImperfectMaintenance(
@@ -116,7 +116,7 @@ class ImperfectMaintenance(StagedPolicy):
         final_major_cost: ArrayLike | None = None,
         unmaintainable: Any = None,
         unmaintainable_repair_cost: ArrayLike | None = None,
-        age_reduction: ArrayLike | None = None,
+        age_reduction: ArrayLike | PerStage | None = None,
     ) -> None:
         given: dict[str, Any] = {
             "life": life,
@@ -154,22 +154,21 @@ class ImperfectMaintenance(StagedPolicy):
             name: numbers[name] if name in numbers else self._varying(name, value) for name, value in given.items()
         }
         self._hold(arguments, {name: self._stages_of(name, value, 1)[0] for name, value in arguments.items()})
-        for name, value in arguments.items() if age_reduction is not None else ():
-            is_plain = not isinstance(value, PerStage | ByAge)
-            if not (is_plain and (name in _BESIDE_AGE_REDUCTION or np.all(value == _WITHOUT_EFFECT.get(name)))):
-                raise InputError(
-                    f"age_reduction takes one law and constant costs, and no other effect. Simplify {name}.",
-                    argument=name,
-                )
+        if age_reduction is not None and ("age_factor" not in numbers or np.any(numbers["age_factor"] > 0)):
+            raise InputError("age_reduction stands in place of age_factor. Leave one out.", argument="age_factor")
 
-    @property
-    def _in_core(self) -> str:
-        return "age_reduction" if "age_reduction" in self._arguments else self.name
+    def _only_reduces_age(self, given: Mapping[str, Any]) -> bool:
+        """Whether this call is for periodic maintenance with no other effect, which has a quicker model."""
+        if "age_reduction" not in self._arguments or "intervals" in given or self._is_scheduled(given):
+            return False
+        return all(
+            isinstance(value, float | np.ndarray | Law)
+            and (name in _BESIDE_AGE_REDUCTION or np.all(value == _WITHOUT_EFFECT.get(name)))
+            for name, value in self._arguments.items()
+        )
 
-    def _optimize(self, **given: Any) -> Optimum:
-        if "age_reduction" in self._arguments and given.pop("schedule") != "periodic":
-            raise InputError("age_reduction has only the periodic schedule. Leave out schedule.", argument="schedule")
-        return super()._optimize(**given)
+    def _in_core(self, given: Mapping[str, Any]) -> str:
+        return "age_reduction" if self._only_reduces_age(given) else self.name
 
     def _varying(self, name: str, value: Any) -> Any:
         """A law, a `ByAge` or a `PerStage`, checked as far as it can be before the number of stages is known."""
@@ -221,11 +220,11 @@ class ImperfectMaintenance(StagedPolicy):
         else:
             most = np.fmax.reduce(np.ravel(given.get("stages", given.get("max_stages"))), initial=1)
         stages = max(int(most), 1)
-        if "age_reduction" in self._arguments:
-            if "intervals" in given:
-                raise InputError("age_reduction has only the periodic schedule. Give interval and stages.")
+        if self._only_reduces_age(given):
             return {name: self._arguments[name] for name in _BESIDE_AGE_REDUCTION} | {"max_stages": float(stages)}
         model: dict[str, Any] = {name: self._stages_of(name, value, stages) for name, value in self._arguments.items()}
+        if "age_reduction" in model:
+            model["age_factor"] = [factor + 1.0 for factor in model["age_factor"]]
         if "unmaintainable" in model:
             model.setdefault("unmaintainable_repair_cost", model["repair_cost"])
         for name in _WITH_AGE:
@@ -294,7 +293,7 @@ class ImperfectMaintenance(StagedPolicy):
         if schedule == "reliability_limit" and level is not None:
             level = per_asset(level=(level, Range(1e-300, 1 - 2**-53, "a probability between 0 and 1")))["level"]
         return self._optimize(
-            schedule=schedule,
+            schedule=None if self._only_reduces_age({"schedule": schedule}) else schedule,
             interval=interval,
             stages=stages,
             level=level,

@@ -1,7 +1,7 @@
 """One service schedule for the parts of a machine."""
 
-from collections.abc import Mapping
-from typing import Any, ClassVar
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,8 +28,10 @@ from .minimal_repair import MinimalRepair
 from .results import Optimum, Simulation
 from .stages import by_column
 
+Part: TypeAlias = BlockReplacement | MinimalRepair
 
-class _Part(Native):
+
+class _Laws(Native):
     """The laws of one part in each machine."""
 
     def __init__(self, built: list[Any], shape: Shape) -> None:
@@ -41,6 +43,22 @@ class _Part(Native):
         return self._chosen
 
 
+def _split(policy: Part) -> list[dict[str, Any]]:
+    """The arguments of each part along the last axis."""
+    shape = policy._shape or (1,)
+
+    def each(value: Any) -> list[Any]:
+        if isinstance(value, list):
+            return list(zip(*map(each, value), strict=True))
+        if not isinstance(value, Law):
+            return [unwrapped(np.array(one, order="C")) for one in np.moveaxis(np.broadcast_to(value, shape), -1, 0)]
+        built = tables((shape, fleet({"life": value})[1]))
+        return [_Laws(built[part :: shape[-1]], shape[:-1]) for part in range(shape[-1])]
+
+    model = policy._model({})
+    return [dict(zip(model, values, strict=True)) for values in zip(*map(each, model.values()), strict=True)]
+
+
 class JointMaintenance(Policy):
     """The parts of one machine share a stop every `interval`, and part i is replaced at every `multiples[i]`-th stop.
 
@@ -48,7 +66,8 @@ class JointMaintenance(Policy):
     is never replaced on schedule. The saving is measured against each part paying for a stop of its own.
 
     Args:
-        policy: A `BlockReplacement` or `MinimalRepair` whose last axis is the parts. Other axes are machines.
+        policy: A `BlockReplacement` or `MinimalRepair` whose last axis is the parts, or a list with one of them for
+            each part. Other axes are machines.
         setup_cost: The cost of one stop, whatever is replaced at it.
 
     >>> import wearout as wo
@@ -59,37 +78,42 @@ class JointMaintenance(Policy):
     """
 
     name = "joint_maintenance"
-    _is_for_one_asset = False
     _decisions: ClassVar = {"interval": POSITIVE_OR_INFINITE}
-    policy: BlockReplacement | MinimalRepair
+    policy: Part | tuple[Part, ...]
     setup_cost: Values
 
-    def __init__(self, policy: BlockReplacement | MinimalRepair, setup_cost: ArrayLike) -> None:
-        if not isinstance(policy, BlockReplacement | MinimalRepair):
-            raise InputError(
-                f"policy is a {type(policy).__name__}. Give a BlockReplacement or a MinimalRepair with an array "
-                "element for each part: only those replace by the clock, and so can share a stop."
-            )
-        if policy._shape[-1:] == (0,):
-            raise InputError("policy has no parts. Give its law and costs an element for each part.")
+    def __init__(self, policy: Part | Sequence[Part], setup_cost: ArrayLike) -> None:
+        listed = tuple(policy) if isinstance(policy, list | tuple) else None
+        for one in (policy,) if listed is None else listed:
+            if not isinstance(one, Part):
+                raise InputError(
+                    f"policy is a {type(one).__name__}. Give a BlockReplacement or a MinimalRepair with an array "
+                    "element for each part: only those replace by the clock, and so can share a stop."
+                )
         setup = per_asset(setup_cost=(setup_cost, POSITIVE))
-        shape = common_shape({"the machines": policy._shape[:-1], "setup_cost": np.shape(setup["setup_cost"])})
-        self._hold({"policy": policy, **setup}, {"machines": np.empty(shape)})
+        shapes = {"the machines": policy._shape[:-1]} if isinstance(policy, Part) else {}
+        shapes |= {f"policy[{index}]": one._shape for index, one in enumerate(listed or ()) if one._shape}
+        shape = common_shape(shapes | {"setup_cost": np.shape(setup["setup_cost"])})
+        self._hold({"policy": policy if listed is None else listed, **setup}, {"machines": np.empty(shape)})
+        if not self._count:
+            raise InputError("policy has no parts. Give its law and costs an element for each part.")
+
+    @property
+    def _count(self) -> int:
+        return len(self.policy) if isinstance(self.policy, tuple) else (self.policy._shape or (1,))[-1]
 
     def _model(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        shape = self.policy._shape or (1,)
-        built = tables((shape, fleet({"life": self.policy.life})[1]))
-        costs = {
-            name: np.broadcast_to(value, shape) for name, value in self.policy._arguments.items() if name != "life"
+        parts = [one._model({}) for one in self.policy] if isinstance(self.policy, tuple) else _split(self.policy)
+        model = {
+            "life": [part["life"] for part in parts],
+            "preventive_cost": [part["preventive_cost"] for part in parts],
+            "failure_cost": [part.get("repair_cost", part.get("failure_cost", 0.0)) for part in parts],
+            "is_repaired": [float("repair_cost" in part) for part in parts],
+            "modes": [mode for part in parts for mode in part.get("modes", ())],
+            "mode_costs": [cost for part in parts for cost in part.get("mode_costs", ())],
+            "mode_parts": [float(index) for index, part in enumerate(parts) for _ in part.get("modes", ())],
         }
-        return {
-            "life": [_Part(built[part :: shape[-1]], shape[:-1]) for part in range(shape[-1])],
-            **{
-                name: [unwrapped(np.array(one, order="C")) for one in np.moveaxis(cost, -1, 0)]
-                for name, cost in costs.items()
-            },
-            "setup_cost": self.setup_cost,
-        }
+        return {name: values for name, values in model.items() if values} | {"setup_cost": self.setup_cost}
 
     def _is_scheduled(self, given: Mapping[str, Any]) -> bool:
         return True
@@ -102,7 +126,7 @@ class JointMaintenance(Policy):
     def _decision(self, interval: ArrayLike, multiples: ArrayLike | None) -> dict[str, Any]:
         if multiples is None:
             return {"interval": interval}
-        given, parts = np.atleast_1d(floats("multiples", multiples)), (self.policy._shape or (1,))[-1]
+        given, parts = np.atleast_1d(floats("multiples", multiples)), self._count
         if given.shape[-1] != parts or not (COUNT_OR_NEVER.holds(given) | np.isnan(given).all(-1, keepdims=True)).all():
             raise InputError(
                 f"multiples is {shown(given)}. Give {COUNT_OR_NEVER.description}, for each of the {parts:,} parts."
@@ -110,7 +134,7 @@ class JointMaintenance(Policy):
         return {"interval": interval, "intervals": by_column(given)}
 
     def _laws(self) -> list[Law]:
-        return []
+        return [(self.policy[0] if isinstance(self.policy, tuple) else self.policy).life]
 
     def _curve(self, values: Array, best: Optimum) -> Values:
         return self.cost_rate(values)

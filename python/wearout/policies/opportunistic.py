@@ -1,5 +1,6 @@
 """Age replacement at opportunities that come at random."""
 
+from collections.abc import Mapping
 from math import inf
 from typing import Any
 
@@ -58,8 +59,7 @@ class OpportunisticReplacement(IntervalPolicy):
         if deadline_cost is not None:
             self.__dict__["_decisions"] = self._decisions | {"deadline": POSITIVE_OR_INFINITE}
 
-    @property
-    def _in_core(self) -> str:
+    def _in_core(self, given: Mapping[str, Any]) -> str:
         return self.name + "_with_deadline" * ("deadline" in self._decisions)
 
     def _deadline(self, deadline: ArrayLike | None, default: float | None) -> dict[str, Any]:

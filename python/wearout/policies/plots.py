@@ -17,7 +17,7 @@ _POINTS = 240
 
 def _grid(policy: Any, best: float) -> Array:
     """Values of the decision around its best, or over a life where it has none."""
-    laws = policy._laws() or [policy.policy.life]
+    laws = policy._laws()
     life = laws[-1 if "limit" in policy._decisions else 0]
     longest = 2.5 * best if 0 < best < np.inf else float(np.max(life.ppf(0.995)))
     if isinstance(life, Discrete):

@@ -22,7 +22,7 @@ class ReplacementSinceRepair(IntervalPolicy):
         preventive_cost: c_p, the cost of a planned replacement.
         failure_cost: c_f, the whole cost of a major failure.
         repair_cost: The cost of each minimal repair.
-        major_fraction: The probability that a failure is major, at least 0.01.
+        major_fraction: The probability that a failure is major, at least 0.0001.
 
     >>> import wearout as wo
     >>> costs = {"preventive_cost": 2, "failure_cost": 10, "repair_cost": 1}
@@ -51,5 +51,5 @@ class ReplacementSinceRepair(IntervalPolicy):
             preventive_cost=(preventive_cost, POSITIVE),
             failure_cost=(failure_cost, NOT_NEGATIVE),
             repair_cost=(repair_cost, NOT_NEGATIVE),
-            major_fraction=(major_fraction, Range(0.01, 1, "a number from 0.01 to 1")),
+            major_fraction=(major_fraction, Range(1e-4, 1, "a number from 0.0001 to 1")),
         )

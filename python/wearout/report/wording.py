@@ -52,7 +52,7 @@ def span(ends: Span, unit: str | None = None) -> str:
     low, high = (float(f"{end:.3g}") for end in ends)
     if math.isinf(high):
         return f"{measure(low, unit, 3)} or more" if math.isfinite(low) else "never"
-    return f"{figure(low, 3)} to {measure(high, unit, 3)}"
+    return measure(high, unit, 3) if low == high else f"{figure(low, 3)} to {measure(high, unit, 3)}"
 
 
 def chance(probability: float) -> str:

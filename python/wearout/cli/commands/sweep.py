@@ -31,6 +31,9 @@ def command(
     vary: Annotated[
         list[str] | None, flag(_SWEEP, "NAME=VALUES", "FIRST:LAST:COUNT, or a list such as 2,5,10. Repeatable.")
     ] = None,
+    variants: Annotated[
+        list[str] | None, flag(_SWEEP, "NAME", "Read the columns of a variant, such as running_cost. Repeatable.")
+    ] = None,
     scheduler: Annotated[str | None, flag(_SWEEP, "ADDRESS", "Run on the Dask cluster at this address.")] = None,
     output: Annotated[
         str | None,
@@ -44,14 +47,18 @@ def command(
     """Find the best interval for every asset of a fleet, under every scenario of a grid."""
     import wearout as wo
 
-    from ...fleet.sweeping import job_of
+    from ...fleet.sweeping import arguments_for
 
     names = [name for text in policy for name in text.split(",")]
-    columns = job_of(names, {}, {}).columns
+    columns = arguments_for(names)
     texts = assignments("vary", vary, "failure_cost=2:50:25")
     columns.check(texts)
     levels = {name: text.split(",") if name in columns.words else _levels(name, text) for name, text in texts.items()}
-    values = given.values(columns) | asdict(files)
+    values: dict[str, Any] = (
+        given.values(columns)
+        | asdict(files)
+        | {"variants": [name for text in variants or [] for name in text.split(",")]}
+    )
     done = wo.sweep(
         str(file), names, vary=levels, output=output, client=scheduler or None, partition_rows=partition_rows, **values
     )

@@ -21,19 +21,6 @@ pub fn gauss<R: Real>(mut f: impl FnMut(R) -> R, low: R, high: R) -> R {
     half * sum
 }
 
-/// ∫f by a fixed rule whose nodes crowd at each break, for an integral within an integral. Powers at the breaks leave
-/// about 7 digits.
-pub fn graded(mut f: impl FnMut(f64) -> f64, breaks: &[f64]) -> f64 {
-    let mut piece = |low: f64, width: f64| {
-        let mut mapped = |x: f64| {
-            let place = x.powi(4) * (35.0 + x * (-84.0 + x * (70.0 - 20.0 * x)));
-            140.0 * (x * (1.0 - x)).powi(3) * f(low + width * place)
-        };
-        width * [0.0, 0.25, 0.5, 0.75].into_iter().map(|from| gauss(&mut mapped, from, from + 0.25)).sum::<f64>()
-    };
-    breaks.windows(2).filter(|span| span[0] < span[1]).map(|span| piece(span[0], span[1] - span[0])).sum()
-}
-
 /// The Legendre polynomials up to degree 16, at the nodes of the 16-point rule.
 static LEGENDRE: LazyLock<[Row; LANES + 1]> = LazyLock::new(|| {
     let mut rows = [Row::of(1.0); LANES + 1];
@@ -183,6 +170,11 @@ pub fn integrate_rows<const K: usize>(
 ) -> [f64; K] {
     let pieces = split(&mut |nodes| (in_lanes!(Row, f(nodes)), ()), breaks, before);
     from_fn(|k| before[k] + pieces.iter().map(|piece| piece.values[k]).sum::<f64>())
+}
+
+/// ∫f to about 1e-9 of `size`, for an f that has no more digits, such as a renewal function.
+pub fn roughly(mut f: impl FnMut(Row) -> Row, breaks: &[f64], size: f64) -> f64 {
+    pieces(|x| ([f(x)], ()), breaks, [1e4 * size]).iter().map(|piece| piece.values[0]).sum()
 }
 
 /// ∫f for a function that takes one argument at a time.

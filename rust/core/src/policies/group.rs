@@ -1,15 +1,16 @@
 //! Failed units stand idle, until all are renewed together: at an age, or at a number of failures.
 
 use super::counted::Counted;
-use super::interval::continuous;
-use super::limits::Constraints;
+use super::interval::{mortal, scan_life};
+use super::limits::{Constraints, Limits, check_on_table};
 use super::search::Search;
 use super::sums::TAIL_CUTOFF;
-use super::{Cycle, Decision, Given, Optimum, Policy};
+use super::{Cycle, Decision, Given, LEAST_SAVING, Optimum, Policy};
 use crate::laws::{Law, Random, breaks_between, quantile_grid};
 use crate::numerics::lanes::{Real, Row};
 use crate::numerics::quadrature::integrate_rows;
-use crate::{Outcome, arguments};
+use crate::numerics::solve::crossing;
+use crate::{Outcome, arguments, in_lanes, reference};
 
 arguments! {
     pub struct GroupReplacement {
@@ -23,16 +24,34 @@ arguments! {
 impl GroupReplacement {
     /// The probability of fewer than `failures` failed units at each age, and their number weighted by it.
     fn running(&self, life: &Law<Row>, ages: Row, failures: f64) -> [Row; 2] {
-        let level = life.cumulative_hazard(ages).min(1e4);
-        // In logarithms, since the chance that none has failed can underflow.
-        let (odds, mut term) = (level.decay().1.max(1e-300).ln() + level, level * -self.units);
-        let mut sums = [Row::of(0.0); 2];
-        for failed in (0..failures as u32).map(f64::from) {
-            let chance = term.max(-700.0).exp();
-            sums = [sums[0] + chance, sums[1] + chance * failed];
-            term = term + odds + ((self.units - failed) / (failed + 1.0)).ln();
+        in_lanes!(Row, {
+            let level = life.cumulative_hazard(ages).min(1e4);
+            // In logarithms, since the chance that none has failed can underflow.
+            let (odds, mut term) = (level.decay().1.max(1e-300).ln() + level, level * -self.units);
+            let mut sums = [Row::of(0.0); 2];
+            for failed in (0..failures as u32).map(f64::from) {
+                let chance = term.max(-700.0).exp();
+                sums = [sums[0] + chance, sums[1] + chance * failed];
+                term = term + odds + ((self.units - failed) / (failed + 1.0)).ln();
+            }
+            sums
+        })
+    }
+
+    /// Running on pays exactly while the idle units cost less than the cost rate. So with the best count, the longest
+    /// interval is the best one, whatever the law.
+    fn best_failures(&self, interval: f64) -> f64 {
+        let count = |rate: f64| (rate / self.downtime_cost_rate).ceil().clamp(1.0, self.units + 1.0);
+        let guess = count(2.0 * self.replacement_cost / self.life.rough_age(0.5).min(interval)).min(self.units);
+        let mut best = (guess, self.rate(interval, guess));
+        while count(best.1) != best.0 {
+            let trial = (count(best.1), self.rate(interval, count(best.1)));
+            if trial.1.is_nan() || trial.1 >= best.1 * (1.0 - if trial.0 > best.0 { LEAST_SAVING } else { 0.0 }) {
+                break;
+            }
+            best = trial;
         }
-        sums
+        best.0
     }
 }
 
@@ -49,9 +68,8 @@ impl Counted for GroupReplacement {
         let (life, typical) = (self.life.in_lanes(), -(-(failures - 0.5) / self.units).ln_1p());
         let mut breaks = breaks_between(&*self.life, 0.0, interval);
         let last = breaks[breaks.len() - 1];
-        let around =
-            [0.1, 0.5, 1.0, 2.0, 8.0, TAIL_CUTOFF].map(|share| self.life.inverse_cumulative_hazard(share * typical));
-        breaks.extend(around.into_iter().filter(|&age| age < last));
+        let shares = Row::from_fn(|lane| [0.1, 0.5, 2.0, 8.0, TAIL_CUTOFF][lane.min(4)]);
+        breaks.extend(self.life.rough_ages(shares * typical, 5).0[..5].iter().filter(|&&age| age < last));
         breaks.sort_unstable_by(f64::total_cmp);
         let [length, idle] = integrate_rows(|ages| self.running(&life, ages, failures), &breaks, [0.0; 2]);
         (self.replacement_cost + self.downtime_cost_rate * idle) / length
@@ -63,20 +81,20 @@ impl Counted for GroupReplacement {
 
     /// Waiting costs the idle units of the groups that still run, which only grow in number.
     fn local_minima(&self, failures: f64, search: &mut Search) {
-        let life = self.life.in_lanes();
+        if self.life.step().is_some() {
+            return scan_life(&self.life, search);
+        } else if reference::is_on() {
+            return search.scan(quantile_grid(&*self.life, TAIL_CUTOFF).into_iter().step_by(2));
+        }
+        let (life, most) = (self.life.in_lanes(), (failures - 1.0).min(self.units));
         let slope = |t: f64| {
-            let [running, idle] = self.running(&life, Row::of(t), failures.min(self.units + 1.0)).map(|row| row.0[0]);
-            if t > 0.0 {
-                self.downtime_cost_rate * if running > 1e-200 { idle / running } else { failures - 1.0 }
-                    - self.rate(t, failures)
-            } else {
-                -1.0
-            }
+            let [running, idle] = self.running(&life, Row::of(t), most + 1.0).map(|row| row.0[0]);
+            self.downtime_cost_rate * if running > 1e-200 { idle / running } else { most } - self.rate(t, failures)
         };
-        search.scan_slope(
-            quantile_grid(&*self.life, TAIL_CUTOFF).into_iter().rev().step_by(4).collect::<Vec<_>>().into_iter().rev(),
-            slope,
-        );
+        if self.downtime_cost_rate * most > search.least_cost() * (1.0 + LEAST_SAVING) {
+            let last = self.life.rough_age(700.0).min(search.limits.high);
+            crossing(slope, 0.0, self.life.rough_age(0.5), last).into_iter().for_each(|t| search.candidate(t));
+        }
     }
 
     fn baseline_rate(&self) -> f64 {
@@ -90,15 +108,18 @@ impl Policy for GroupReplacement {
     const DECISIONS: &'static [&'static str] = &["interval", "failures"];
 
     fn new(arguments: Self) -> Outcome<Self> {
-        Ok(Self { life: continuous(arguments.life)?, ..arguments })
+        Ok(Self { life: mortal(arguments.life)?, ..arguments })
     }
 
     fn cost(&self, decision: &Decision) -> Outcome<f64> {
+        check_on_table(&self.life, decision.values[0])?;
         Ok(self.rate(decision.values[0], decision.values[1]))
     }
 
     fn optimize(&self, given: Given, constraints: &Constraints) -> Outcome<Optimum> {
-        let mut best = self.best(given, constraints)?;
+        let longest = Limits::of(constraints, given[0], &self.life)?.high;
+        let failures = given[1].or_else(|| (!reference::is_on()).then(|| self.best_failures(longest)));
+        let mut best = self.best([given[0], failures, None], constraints)?;
         if best.decision.values[1] > self.units {
             best.decision.values[1] = given[1].unwrap_or(f64::INFINITY);
         }

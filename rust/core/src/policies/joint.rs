@@ -9,6 +9,7 @@ use std::collections::BTreeMap;
 use rand::RngExt;
 
 use super::block::BlockReplacement;
+use super::block_with_modes::{self, BlockWithModes};
 use super::constrain::Found;
 use super::interval::{IntervalPolicy, continuous};
 use super::limits::{Constraints, Limits, check_on_table};
@@ -22,18 +23,23 @@ use crate::work::interrupted;
 use crate::{Outcome, arguments};
 
 arguments! {
-    /// The lists have an entry for each part. With `repair_cost`, failures are minimally repaired.
     pub struct Arguments {
+        /// These have an entry for each part. One that is repaired, minimally, has a 1.
         life: Vec<Law>,
         preventive_cost: Vec<f64>,
-        failure_cost: Option<Vec<f64>>,
-        repair_cost: Option<Vec<f64>>,
+        failure_cost: Vec<f64>,
+        is_repaired: Vec<f64>,
+        /// The failure modes that have their own costs, each with the number of its part.
+        modes: Option<Vec<Law>>,
+        mode_costs: Option<Vec<f64>>,
+        mode_parts: Option<Vec<f64>>,
         setup_cost: f64,
     }
 }
 
 enum Part {
     Block(Box<BlockReplacement>),
+    WithModes(Box<BlockWithModes>),
     Repaired(MinimalRepair),
 }
 
@@ -41,6 +47,10 @@ macro_rules! ask {
     ($part:expr, |$policy:ident| $question:expr) => {
         match $part {
             Part::Block(boxed) => {
+                let $policy = &**boxed;
+                $question
+            }
+            Part::WithModes(boxed) => {
                 let $policy = &**boxed;
                 $question
             }
@@ -75,11 +85,11 @@ impl Part {
     fn simulate(&self, interval: f64, random: &mut Random) -> f64 {
         match self {
             _ if interval.is_finite() => ask!(self, |policy| IntervalPolicy::simulate(policy, interval, random).rate()),
-            Self::Block(policy) if self.rate(interval) > 0.0 => {
+            Self::Block(_) | Self::WithModes(_) if self.rate(interval) > 0.0 => {
                 let (mean, mut time, mut cost) = (self.law().mean(), 0.0, 0.0);
                 let start = mean * random.random_range(20.0..40.0);
                 while time < start + 20.0 * mean {
-                    let cycle = IntervalPolicy::simulate(&**policy, interval, random);
+                    let cycle = ask!(self, |policy| IntervalPolicy::simulate(policy, interval, random));
                     time += cycle.length;
                     cost += if (start..start + 20.0 * mean).contains(&time) { cycle.cost } else { 0.0 };
                 }
@@ -109,18 +119,18 @@ impl Arguments {
     /// The parts, each with this much more to pay for a planned replacement.
     fn parts(&self, extra: f64) -> Outcome<Vec<Part>> {
         let part = |(index, life): (usize, &Law)| {
-            let preventive_cost = self.preventive_cost[index] + extra;
-            Ok(match (&self.failure_cost, &self.repair_cost) {
-                (_, Some(costs)) => Part::Repaired(MinimalRepair {
-                    life: continuous(life.clone())?,
-                    preventive_cost,
-                    repair_cost: costs[index],
-                }),
-                (costs, _) => Part::Block(Box::new(BlockReplacement::with(
-                    life.clone(),
-                    preventive_cost,
-                    costs.as_ref().map_or(0.0, |costs| costs[index]),
-                )?)),
+            let (life, preventive_cost) = (life.clone(), self.preventive_cost[index] + extra);
+            let all = self.modes.iter().flatten().zip(self.mode_costs.iter().flatten());
+            let own = all.zip(self.mode_parts.iter().flatten()).filter(|(_, part)| **part == index as f64);
+            let (modes, mode_costs): (Vec<_>, _) = own.map(|((mode, &cost), _)| (mode.clone(), cost)).unzip();
+            let cost = self.failure_cost[index];
+            Ok(if self.is_repaired[index] == 1.0 {
+                Part::Repaired(MinimalRepair { life: continuous(life)?, preventive_cost, repair_cost: cost })
+            } else if modes.is_empty() {
+                Part::Block(Box::new(BlockReplacement::with(life, preventive_cost, cost)?))
+            } else {
+                let arguments = block_with_modes::Arguments { life, preventive_cost, modes, mode_costs };
+                Part::WithModes(Box::new(IntervalPolicy::new(arguments)?))
             })
         };
         self.life.iter().enumerate().map(part).collect()

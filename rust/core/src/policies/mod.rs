@@ -17,6 +17,7 @@ mod tests;
 mod age;
 mod age_reduction;
 mod block;
+mod block_with_modes;
 mod chance;
 mod deadline;
 mod deferred;
@@ -56,6 +57,7 @@ static POLICIES: &[Entry] = &[
     Entry::of::<run_to_failure::RunToFailure, run_to_failure::Arguments<Row>>("run_to_failure"),
     Entry::of::<age::AgeReplacement, age::Terms<Row>>("age_replacement"),
     Entry::of::<block::BlockReplacement, ()>("block_replacement"),
+    Entry::of::<block_with_modes::BlockWithModes, ()>("block_replacement_with_modes"),
     Entry::of::<minimal_repair::MinimalRepair, minimal_repair::MinimalRepair<Row>>("minimal_repair"),
     Entry::of::<deferred::DeferredReplacement, deferred::DeferredReplacement<Row>>("deferred_replacement"),
     Entry::of::<modified_block::ModifiedBlockReplacement, ()>("modified_block_replacement"),

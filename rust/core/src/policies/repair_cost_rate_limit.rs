@@ -1,12 +1,17 @@
 //! Replace at a failure if the repairs so far, that one included, would cost too much for the age (Beichelt).
 
+use super::counted::stride;
 use super::interval::{IntervalPolicy, continuous, wearing_for_ever};
+use super::limits::Limits;
 use super::search::Search;
 use super::simulation::next_failure;
-use super::sums::{TAIL_CUTOFF, integrate_between, spread};
+use super::sums::TAIL_CUTOFF;
 use super::{Cycle, Status};
-use crate::laws::{Law, Random};
-use crate::{Outcome, arguments};
+use crate::laws::{Law, Random, Trend};
+use crate::numerics::lanes::{LANES, Real, Row};
+use crate::numerics::newton::{FOR_A_MINIMUM, Residual, newton};
+use crate::numerics::quadrature::integrate_rows;
+use crate::{Outcome, arguments, in_lanes};
 
 const MOST_REPAIRS: u32 = 5000;
 
@@ -20,8 +25,33 @@ arguments! {
 
 /// The Poisson probabilities of 0, 1, … events, as far as they matter.
 fn poisson(mean: f64) -> impl Iterator<Item = f64> {
-    let terms = (mean + 9.0 * mean.sqrt() + 20.0).min(1000.0) as u32;
-    (1..=terms).scan((-mean).exp(), move |term, count| Some(std::mem::replace(term, *term * mean / f64::from(count))))
+    let terms =
+        std::iter::successors(Some((0.0, (-mean).exp())), move |(k, term)| Some((k + 1.0, term * (mean / (k + 1.0)))));
+    terms.take_while(move |&(k, term)| k < mean || term > 1e-16).map(|(_, term)| term)
+}
+
+impl RepairCostRateLimit {
+    /// A cost rate that a limit does not go below, or NaN if a unit could get too many repairs to follow.
+    ///
+    /// When it is replaced, a unit's failures have cost at least the limit times its age, and at most one repair more.
+    /// Under a rising hazard that bounds the mean age, since the failures are at least those by that age.
+    fn floor(&self, limit: f64) -> f64 {
+        let (life, extra) = (&self.life, self.replacement_cost - self.repair_cost);
+        if extra <= 0.0 || life.trend() != Trend::Rising {
+            return limit * (self.replacement_cost / self.repair_cost).min(1.0);
+        }
+        let residual = |age: f64| {
+            let (at, earned) = (life.hazards(age), age * limit / self.repair_cost);
+            let ratio = at.cumulative / (earned + 1.0);
+            Residual::rising(ratio, (age * at.hazard - ratio * earned) / (earned + 1.0))
+        };
+        let oldest = newton(residual, life.rough_age(2.0), 1e-300, true, FOR_A_MINIMUM);
+        if oldest * limit > 0.3 * f64::from(MOST_REPAIRS) * self.repair_cost {
+            f64::NAN
+        } else {
+            limit + extra / oldest
+        }
+    }
 }
 
 impl IntervalPolicy for RepairCostRateLimit {
@@ -47,34 +77,52 @@ impl IntervalPolicy for RepairCostRateLimit {
             return Ok(Cycle::steady(endless));
         }
         let mut cycle = Cycle { cost: self.replacement_cost, length: life.restricted_mean(span) };
-        let mut spare = vec![life.sf(span)];
-        for earned in 1..MOST_REPAIRS {
-            let at_least: Vec<f64> = spare
-                .iter()
-                .rev()
-                .scan(0.0, |sum, chance| {
-                    *sum += chance;
-                    Some(*sum)
-                })
-                .collect();
-            let running = at_least[spare.len() - 1];
-            if running * f64::from(earned) < 1e-15 {
+        let (in_lanes, mut corners) = (self.life.in_lanes::<Row>(), [vec![life.start()], life.kinks()].concat());
+        corners.sort_unstable_by(f64::total_cmp);
+        let mut before = life.cumulative_hazard(span);
+        let (mut spare, mut at_least, mut chances, mut breaks) = (vec![(-before).exp()], vec![], vec![], vec![]);
+        for earned in (1..MOST_REPAIRS).map(f64::from) {
+            spare.insert(0, 0.0);
+            at_least.clone_from(&spare);
+            (1..spare.len()).rev().for_each(|k| at_least[k - 1] += at_least[k]);
+            if at_least[0] * earned < 1e-12 {
                 return Ok(cycle);
             }
             // A unit that is still running is replaced with at least one more repair behind it than were earned before.
-            cycle.cost += self.repair_cost * running;
-            spare.insert(0, 0.0);
-            let (from, to) = (f64::from(earned) * span, f64::from(earned + 1) * span);
-            let before = life.cumulative_hazard(from);
-            let since = |age: f64| (life.cumulative_hazard(age) - before).clamp(0.0, 700.0);
-            let lasts = |age: f64| {
-                poisson(since(age)).zip([running].iter().chain(at_least.iter().rev())).map(|(a, b)| a * b).sum()
+            cycle.cost += self.repair_cost * at_least[0];
+            let (from, to) = (earned * span, (earned + 1.0) * span);
+            let (after, most) = (life.cumulative_hazard(to), TAIL_CUTOFF + 3.0 * spare.len() as f64);
+            chances.clear();
+            chances.extend(poisson((after - before).clamp(0.0, 700.0)).take(spare.len()));
+            let end = if after - before > most { life.inverse_cumulative_hazard(before + most) } else { to };
+            breaks.clear();
+            breaks.extend(
+                [from].into_iter().chain(corners.iter().copied().filter(|&age| from < age && age < end)).chain([end]),
+            );
+            let lasts = |ages: Row| {
+                in_lanes!(Row, {
+                    let (since, mut sum) =
+                        ((in_lanes.cumulative_hazard(ages) - before).max(0.0).min(700.0), Row::of(0.0));
+                    for (k, &chance) in at_least[..chances.len()].iter().enumerate().rev() {
+                        sum = sum.times_plus(since * (1.0 / (k + 1) as f64), chance);
+                    }
+                    [sum * (-since).exp()]
+                })
             };
-            let end = life.inverse_cumulative_hazard(before + TAIL_CUTOFF + 3.0 * spare.len() as f64).min(to);
-            cycle.length += integrate_between(life, from, end, &[], lasts);
-            let chances: Vec<f64> = poisson(since(to)).collect();
-            spare = (0..spare.len()).map(|left| chances.iter().zip(&spare[left..]).map(|(a, b)| a * b).sum()).collect();
-            spare.truncate(spare.iter().rposition(|&chance| chance > 1e-20).map_or(1, |last| last + 1));
+            [cycle.length] = integrate_rows(lasts, &breaks, [cycle.length]);
+            let count = spare.len();
+            spare.resize(count + chances.len() + LANES, 0.0);
+            in_lanes!(Row, {
+                for first in (0..count).step_by(LANES) {
+                    let mut sum = Row::of(0.0);
+                    for (chance, later) in chances.iter().zip(spare[first..].windows(LANES)) {
+                        sum = Row::from_fn(|lane| later[lane]).times_plus(Row::of(*chance), sum);
+                    }
+                    spare[first..first + LANES].copy_from_slice(&sum.0);
+                }
+            });
+            spare.truncate(spare.iter().rposition(|&chance| chance > 1e-16).map_or(1, |last| last + 1));
+            before = after;
         }
         Err("a unit would get over 5,000 repairs. Give a lower limit")
     }
@@ -83,21 +131,35 @@ impl IntervalPolicy for RepairCostRateLimit {
         self.replacement_cost / self.life.mean()
     }
 
-    /// The scan ends where the limit passes the least cost rate, since repairs alone then cost more than that.
+    /// Only the limits whose floor is low enough are priced, the most hopeful first.
     fn local_minima(&self, search: &mut Search) {
-        let narrowness = spread(&*self.life) / self.life.inverse_cumulative_hazard(0.7);
-        let (ratio, mut points) = (1.0 + (0.4 * narrowness).clamp(0.004, 0.15), Vec::new());
-        let (mut limit, mut least) =
-            (self.repair_cost / self.life.inverse_cumulative_hazard(25.0), search.least_cost());
-        let endless = self.repair_cost * self.life.hazard(f64::INFINITY);
-        while limit < (1.3 * least).min(0.9 * endless).min(search.limits.high) && points.len() < 4000 {
-            if limit > search.limits.low {
-                least = least.min(self.cycle(limit).map_or(f64::NAN, Cycle::rate));
-                points.push(limit);
-            }
-            limit *= ratio;
+        let (life, ratio, Limits { low, high, .. }) = (&self.life, stride(&self.life).min(1.15), search.limits);
+        let (endless, plain) = (self.repair_cost * life.last_hazard(), search.least_cost());
+        let higher = |limit: f64| (limit * ratio).min(0.7 * limit + 0.3 * endless).min(high);
+        let first = low.max(self.repair_cost / life.rough_age(25.0)).min(high);
+        let limits = std::iter::successors(Some(first), |&limit| Some(higher(limit)).filter(|&next| next > limit));
+        let bounded = limits.take(4000).map(|limit| (limit, self.floor(limit)));
+        let last = plain * ratio * (self.repair_cost / self.replacement_cost).max(1.0);
+        let mut points: Vec<_> =
+            bounded.take_while(|&(limit, floor)| limit < last.min(0.999 * endless) && !floor.is_nan()).collect();
+        let rate = |limit: f64| self.cycle(limit).map_or(f64::INFINITY, Cycle::rate);
+        let hopeful = points.iter().filter(|point| point.1 < plain).min_by(|a, b| a.1.total_cmp(&b.1));
+        let Some(hopeful) = hopeful.map(|point| (point.0, rate(point.0))) else { return };
+        if hopeful.1 < f64::INFINITY {
+            search.priced_candidate(hopeful);
         }
-        search.scan_between(points);
+        let mut least = search.least_cost();
+        for (limit, cost) in &mut points {
+            *cost = if *limit == hopeful.0 {
+                hopeful.1
+            } else if *cost <= least {
+                rate(*limit)
+            } else {
+                f64::INFINITY
+            };
+            least = if search.limits.step.is_none() { least.min(*cost) } else { least };
+        }
+        search.refine(&points);
     }
 
     fn reference_scan(&self, search: &mut Search) {

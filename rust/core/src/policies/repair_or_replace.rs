@@ -6,6 +6,7 @@ use std::cell::LazyCell;
 use rand::RngExt;
 
 use super::constrain::Found;
+use super::counted::narrowed;
 use super::interval::continuous;
 use super::limits::{Constraints, Limits};
 use super::search::Search;
@@ -201,18 +202,8 @@ impl RepairOrReplace {
             rungs.push(solve((last.failures * if last.failures < 100.0 { 1.3 } else { 4.0 }).ceil()));
         }
         let place = (0..rungs.len()).min_by(|&a, &b| rungs[a].found.cost.total_cmp(&rungs[b].found.cost)).unwrap_or(0);
-        let (mut low, mut best, mut high) =
-            (rungs[place.saturating_sub(1)].failures, rungs[place], rungs[(place + 1).min(rungs.len() - 1)].failures);
-        while (best.failures - low).max(high - best.failures) > 1.0 {
-            let upwards = high - best.failures > best.failures - low;
-            let trial = solve((0.5 * (best.failures + if upwards { high } else { low })).round());
-            if trial.found.cost < best.found.cost {
-                *(if upwards { &mut low } else { &mut high }) = best.failures;
-                best = trial;
-            } else {
-                *(if upwards { &mut high } else { &mut low }) = trial.failures;
-            }
-        }
+        let around = [place.saturating_sub(1), place, (place + 1).min(rungs.len() - 1)].map(|at| rungs[at].failures);
+        let best = narrowed(around, rungs[place], solve, |trial, best| trial.found.cost < best.found.cost);
         if best.found.cost < uncounted.found.cost * (1.0 - LEAST_SAVING) { best } else { uncounted }
     }
 }

@@ -118,7 +118,8 @@ impl<'a> Search<'a> {
         self.refine(&points);
     }
 
-    fn refine(&mut self, points: &[Point]) {
+    /// Proposes each local minimum among points whose costs are known.
+    pub fn refine(&mut self, points: &[Point]) {
         let lowest = points.iter().map(|point| point.1).fold(f64::INFINITY, f64::min);
         for (index, &point) in points.iter().enumerate() {
             let (left, right) = (points[index.saturating_sub(1)], points[(index + 1).min(points.len() - 1)]);

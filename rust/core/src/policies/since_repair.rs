@@ -8,11 +8,13 @@ use super::interval::{IntervalPolicy, continuous, wearing_for_ever};
 use super::search::Search;
 use super::simulation::next_failure;
 use super::sums::{TAIL_CUTOFF, mean_uptime, priced};
-use crate::laws::{Law, Random};
-use crate::{Outcome, arguments};
+use crate::laws::{Law, Random, Trend};
+use crate::numerics::lanes::{Real, Row};
+use crate::numerics::quadrature::Piece;
+use crate::{Outcome, arguments, in_lanes};
 
-const ACCURACY: f64 = 1e-7;
-const MOST_CELLS: usize = 1 << 21;
+const ACCURACY: f64 = 1e-10;
+const MOST_PIECES: usize = 400_000;
 
 arguments! {
     pub struct ReplacementSinceRepair {
@@ -33,38 +35,56 @@ impl ReplacementSinceRepair {
         }
     }
 
-    /// The failures and the length of a cycle after its first interval, with this many cells in each later one.
+    /// The failures and the length of a cycle, with each period of one interval cut at these times. Beside them, the
+    /// error that each piece brings.
     ///
-    /// Let C(t) be the chance of a failure so far whose repair has held since, were nothing ever planned after it. The
-    /// survival is q·[C(t) − C(t − T)·R(t)/R(t − T)], and is taken as linear in the cumulative hazard within a cell.
-    fn later(&self, interval: f64, cells: usize) -> Option<[f64; 2]> {
-        let minor = 1.0 - self.major_fraction;
-        // Cells crowd at the start of an interval, which inherits the way that the law leaves 0.
-        let places: Vec<f64> = (0..=cells).map(|cell| (cell as f64 / cells as f64).powi(3) * interval).collect();
-        let first = |level: f64| (-self.major_fraction * level).exp() * -(-minor * level).exp_m1() / minor;
-        let mut past: Vec<(f64, f64)> =
-            places.iter().map(|&age| self.life.cumulative_hazard(age)).map(|level| (level, first(level))).collect();
-        let mut sums = [0.0; 2];
-        for period in 1..MOST_CELLS / cells {
-            let (mut level, mut held) = past[cells];
-            let mut survival = minor * (held - past[0].1 * (past[0].0 - level).exp());
-            if survival * (1.0 + level + period as f64) < 1e-13 {
-                return Some(sums);
+    /// The survival S falls by major failures, and by the repairs of one interval ago that have held since:
+    /// S′(t) = −p·h(t)·S(t) − q·h(t − T)·S(t − T)·R(t)/R(t − T). So each period follows from the one before.
+    fn follow(&self, interval: f64, cuts: &[f64]) -> Option<([f64; 2], Vec<f64>)> {
+        let (life, major, minor) = (self.life.in_lanes::<Row>(), self.major_fraction, 1.0 - self.major_fraction);
+        let is_rising = self.life.trend() == Trend::Rising;
+        // For each piece: the cumulative hazard and the density of repairs at its nodes, and its errors.
+        let mut past = vec![(Row::of(0.0), Row::of(0.0), [0.0; 2]); cuts.len() - 1];
+        let (mut sums, mut alive, mut before) = ([0.0; 2], 1.0, 0.0);
+        for period in 0..MOST_PIECES / past.len() {
+            let from = period as f64 * interval;
+            let (after, mut held) = (self.life.cumulative_hazard(from + interval).min(1e300), 0.0);
+            for (span, (levels, repairs, errors)) in cuts.windows(2).zip(&mut past) {
+                in_lanes!(Row, {
+                    let mut expiring = |times: Row| {
+                        let at = life.hazards(times + from);
+                        let since = (at.cumulative.min(1e300) - before).max(0.0);
+                        ([repairs.weighs((*levels - before - since * minor).exp())], (since, at.hazard))
+                    };
+                    let expired = Piece::new(&mut expiring, span[0], span[1]);
+                    let (since, hazard) = expired.notes;
+                    let survival = (Row::of(alive) - expired.running(0)) * (since * -major).exp();
+                    let failing = survival.weighs(hazard);
+                    (*levels, *repairs) = (since + before, failing * minor);
+                    let holding = if after - before < 3.0 { *repairs * (*levels - after).exp() } else { Row::of(0.0) };
+                    let own = Piece::new(&mut |_| ([failing, survival, holding], ()), span[0], span[1]);
+                    *errors =
+                        [errors[0] + own.errors[0] + own.errors[2] + expired.errors[0], errors[1] + own.errors[1]];
+                    sums = [sums[0] + own.values[0], sums[1] + own.values[1]];
+                    (alive, held) = (alive - expired.values[0], held + own.values[2]);
+                });
             }
-            past[0] = (level, held);
-            for cell in 1..=cells {
-                let next = self.life.cumulative_hazard(period as f64 * interval + places[cell]);
-                let rise = next - level;
-                let gained = -(-rise).exp_m1();
-                let near = if rise < 1e-4 { rise * (0.5 - rise / 6.0) } else { 1.0 - gained / rise };
-                let known = held * (1.0 - gained) + survival * (gained - near);
-                let expired = past[cell].1 * (past[cell].0 - next).exp();
-                let onward = minor * (known - expired) / (1.0 - minor * near);
-                let mean = 0.5 * (survival + onward);
-                sums = [sums[0] + mean * rise, sums[1] + mean * (places[cell] - places[cell - 1])];
-                (level, held, survival) = (next, known + near * onward, onward);
-                past[cell] = (level, held);
+            // Where most units are replaced within a period, the difference has lost its digits.
+            let unfailed = if period == 0 { (-after).exp() } else { 0.0 };
+            alive = if after - before < 3.0 { held } else { alive * (major * (before - after)).exp() - unfailed };
+            // A unit that fails this often never again runs a whole interval.
+            let is_caught = is_rising && after - before > 30.0 - major.ln();
+            if is_caught || alive <= 1e-13 * major * sums[0].min(1.0) && period > 0 {
+                if is_caught && alive > 1e-16 {
+                    let uptime = mean_uptime(&self.life, major, from + interval, f64::INFINITY);
+                    sums = [sums[0] + alive / major, sums[1] + alive * uptime];
+                }
+                return Some((
+                    sums,
+                    past.iter().map(|(.., errors)| (errors[0] / sums[0]).max(errors[1] / sums[1])).collect(),
+                ));
             }
+            before = after;
         }
         None
     }
@@ -83,24 +103,33 @@ impl IntervalPolicy for ReplacementSinceRepair {
 
     fn cycle(&self, interval: f64) -> Outcome<Cycle> {
         let (major, level) = (self.major_fraction, self.life.cumulative_hazard(interval));
-        let first = [-(-major * level).exp_m1() / major, mean_uptime(&self.life, major, 0.0, interval)];
-        let with = |later: [f64; 2]| self.priced(first[0] + later[0], first[1] + later[1]);
-        if major == 1.0 || interval == 0.0 || priced(major, level) > TAIL_CUTOFF {
-            return Ok(with([0.0; 2]));
+        if major == 1.0 || level == 0.0 || priced(major, level) > TAIL_CUTOFF {
+            return Ok(self.priced((major * level).decay().1 / major, mean_uptime(&self.life, major, 0.0, interval)));
         }
-        // Richardson's extrapolation, on ever finer cells.
-        let fault =
-            "the cost of this interval could not be found accurately. Give a smoother law, or a longer interval";
-        let (mut coarse, mut last) = (self.later(interval, 16).ok_or(fault)?, f64::NAN);
-        for cells in (5..=14).map(|power| 1 << power) {
-            let fine = self.later(interval, cells).ok_or(fault)?;
-            let cycle = with([0, 1].map(|k| fine[k] + (fine[k] - coarse[k]) / 3.0));
-            if (cycle.rate() / last - 1.0).abs() < ACCURACY {
-                return Ok(cycle);
+        // Each period inherits the corners of those before it.
+        let corners: Vec<f64> =
+            [0.0, self.life.start()].into_iter().chain(self.life.kinks()).map(|age| age % interval).collect();
+        let mut cuts = [&corners[..], &[0.03 * interval, 0.3 * interval, interval]].concat();
+        for _ in 0..60 {
+            cuts.sort_unstable_by(f64::total_cmp);
+            cuts.dedup();
+            let Some(([failures, length], errors)) = self.follow(interval, &cuts) else { break };
+            for (index, _) in errors.iter().enumerate().filter(|(_, error)| **error > ACCURACY) {
+                let (low, width) = (cuts[index], cuts[index + 1] - cuts[index]);
+                let shares: &[f64] = if low == 0.0 {
+                    &[1e-3, 0.03]
+                } else if corners.contains(&low) {
+                    &[0.03, 0.5]
+                } else {
+                    &[0.4]
+                };
+                cuts.extend(shares.iter().map(|share| low + share * width).filter(|_| width > 1e-10 * low));
             }
-            (coarse, last) = (fine, cycle.rate());
+            if cuts.len() == errors.len() + 1 {
+                return Ok(self.priced(failures, length));
+            }
         }
-        Err(fault)
+        Err("a cycle may last too many intervals to follow. Give another interval, or a greater major_fraction")
     }
 
     fn baseline_rate(&self) -> f64 {

@@ -154,6 +154,15 @@ impl Process {
         Ok(self.first_density(t) + repeated)
     }
 
+    /// The same for a continuous law, as the slope of M. It is quick, and good enough within an integral.
+    pub fn rough_density(&self, t: f64) -> Outcome<f64> {
+        match self.shared().map(|shared| shared.density(t)) {
+            Some(Some(density)) => Ok(density),
+            Some(None) if self.law.cdf(t) < 2.0 * EARLIEST => Ok(self.first_density(t)),
+            _ => Ok(self.panels_at(t)?.1.at(t)),
+        }
+    }
+
     /// The variance of the number of failures: M − M² + 2·M₀∗M, where M₀ starts from a new unit.
     pub fn variance(&self, t: f64) -> Outcome<f64> {
         let expected = self.expected(t)?;

@@ -235,6 +235,11 @@ impl Shared {
         })
     }
 
+    /// Its slope.
+    pub fn density(&self, t: f64) -> Option<f64> {
+        Some(self.expected(t)? / t * self.last.borrow().derivative().at((t / self.unit).ln()))
+    }
+
     /// Goes through the table from the time `from` on. `visit` gets each time at which t·m − M rises through `level`,
     /// with no ceiling. It also gets times with the most that M falls short of t/μ from there on, and says whether
     /// that settles the search. Returns the time from which the search must go on without the table, if it must.

@@ -41,7 +41,7 @@ type Integrals<R = f64> = [R; 3];
 type Notes<R = Row> = [R; 5];
 
 pub struct AgeReplacement {
-    terms: Terms,
+    pub(super) terms: Terms,
     /// Each mode with what it costs beyond `failure_cost`.
     modes: Vec<(Law, f64)>,
     spending_price: f64,
@@ -56,6 +56,10 @@ impl AgeReplacement {
         Self { terms, modes: Vec::new(), spending_price: 0.0, whole: OnceCell::new() }
     }
 
+    pub(super) fn has_modes(&self) -> bool {
+        !self.modes.is_empty()
+    }
+
     /// The cost of one mode stands for `failure_cost`, so that its hazard is never integrated. One of early failures is
     /// chosen, whose hazard is infinite at its start.
     pub fn with_modes(mut self, Modes { modes, mode_costs }: Modes) -> Self {
@@ -66,7 +70,7 @@ impl AgeReplacement {
     }
 
     #[inline(always)]
-    fn notes<R: Real>(&self, life: &Law<R>, ages: R) -> Notes<R> {
+    pub(super) fn notes<R: Real>(&self, life: &Law<R>, ages: R) -> Notes<R> {
         let (at, rate, mut surcharge) = (life.hazards(ages), self.terms.discount_rate, R::of(0.0));
         for (mode, cost) in self.modes.iter().filter(|(_, cost)| *cost != 0.0) {
             surcharge = surcharge + mode.in_lanes().hazards(ages).hazard * *cost;

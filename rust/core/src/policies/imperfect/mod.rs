@@ -235,7 +235,7 @@ impl Policy for ImperfectMaintenance {
                 cycle.cost += stage.repair_cost.at(start + time);
             };
             cycle.cost += if is_last { 0.0 } else { stage.maintenance_cost };
-            start = priced(stage.age_factor, start + planned);
+            start = stage.left(start + planned);
         }
         if let Some(mode) = &model.unmaintainable {
             cycle.cost += mode.repair_cost * repairs_between(&*mode.law, 0.0, cycle.length, 1.0, random);

@@ -22,6 +22,7 @@ arguments! {
         hazard_factor: Vec<f64>,
         time_factor: Vec<f64>,
         age_factor: Vec<f64>,
+        age_reduction: Option<Vec<f64>>,
         major_fraction: Vec<f64>,
         major_fraction_ages: Option<Vec<f64>>,
         major_cost: Vec<f64>,
@@ -93,6 +94,7 @@ impl Model {
                 hazard_scale,
                 time_scale,
                 age_factor: *at_stage(&age, index),
+                age_reduction: given.age_reduction.as_ref().map_or(0.0, |times| *at_stage(times, index)),
                 major_fraction: at_stage(&fractions, index).clone(),
                 repair_cost: at_stage(&repairs, index).clone(),
                 major_cost: *at_stage(&major_cost, index),
@@ -113,6 +115,7 @@ impl Model {
         let ever_worse = matches!(&laws[..], [law] if law.trend() == Trend::Rising || (law.is_parametric() && caps[0].is_finite()))
             && hazard.iter().chain(&time).all(|&factor| factor >= 1.0)
             && age.is_sorted()
+            && given.age_reduction.is_none()
             && (steady(&fractions) && steady(&repairs) && major_cost.len() == 1 && maintenance_cost.len() == 1)
             && final_major_cost.is_none()
             && unmaintainable.as_ref().is_none_or(|mode| mode.law.trend() == Trend::Rising);
@@ -166,12 +169,7 @@ impl Model {
     /// The cycle after one more stage of this planned length.
     pub fn advance(&self, so_far: &Progress, length: f64) -> Progress {
         let (index, stage, end) = (so_far.stages, &self.stages[so_far.stages], so_far.age + length);
-        let next = Progress {
-            stages: index + 1,
-            age: priced(stage.age_factor, end),
-            planned: so_far.planned + length,
-            ..*so_far
-        };
+        let next = Progress { stages: index + 1, age: stage.left(end), planned: so_far.planned + length, ..*so_far };
         if so_far.endless.is_some() || (length == f64::INFINITY && stage.is_endless(so_far.age)) {
             let rate = priced(stage.price(end, stage.major_cost), stage.hazard(end));
             return Progress { endless: so_far.endless.or(Some(rate)), ..next };
@@ -218,7 +216,7 @@ impl Model {
         let mut start = 0.0;
         let span = |(stage, length): (&Stage, &f64)| {
             let span = (start, start + length);
-            start = priced(stage.age_factor, span.1);
+            start = stage.left(span.1);
             span
         };
         self.stages.iter().zip(lengths).map(span).collect()

@@ -25,7 +25,7 @@ impl Periodic<'_> {
         let (model, first) = (self.0, chunk * LANES);
         let (stages, mut start) = (&model.stages[first..model.stages.len().min(first + LANES)], Row::of(*age));
         for (start, stage) in start.0.iter_mut().zip(stages) {
-            (*start, *age) = (*age, stage.age_factor * (*age + interval));
+            (*start, *age) = (*age, stage.left(*age + interval));
         }
         let (row, end) = (model.row(chunk), start + interval);
         let passages = row.passages::<SLOPES>(stages, start, end);
@@ -103,8 +103,10 @@ impl Staged for Periodic<'_> {
     }
 
     fn longest(&self) -> impl Iterator<Item = f64> {
-        self.0.stages.iter().zip(1..).scan((f64::INFINITY, 0.0), |(longest, carried), (stage, count)| {
-            (*longest, *carried) = (longest.min(stage.cap / (*carried + 1.0)), stage.age_factor * (*carried + 1.0));
+        let reduction = self.0.stages.iter().map(|stage| stage.age_reduction).fold(f64::INFINITY, f64::min);
+        self.0.stages.iter().zip(1..).scan((f64::INFINITY, 0.0), move |(longest, carried), (stage, count)| {
+            *longest = longest.min(stage.cap).min((stage.cap + *carried * reduction) / (*carried + 1.0));
+            *carried = stage.age_factor * (*carried + 1.0);
             Some(longest.min(self.0.calendar_cap() / f64::from(count)))
         })
     }

@@ -130,7 +130,8 @@ impl<'a> Solver<'a> {
         let stages = &self.model.stages[..count];
         let mut caps: Vec<f64> = stages.iter().map(|stage| stage.cap).collect();
         for index in (1..count).rev().filter(|&index| stages[index - 1].age_factor > 0.0) {
-            caps[index - 1] = caps[index - 1].min((caps[index] - self.limits.low) / stages[index - 1].age_factor);
+            let Stage { age_factor, age_reduction, .. } = stages[index - 1];
+            caps[index - 1] = caps[index - 1].min((caps[index] - self.limits.low + age_reduction) / age_factor);
         }
         Bounds { shortest: self.limits.low, longest: self.limits.high, caps }
     }
@@ -142,7 +143,7 @@ impl<'a> Solver<'a> {
             let end = bounds.clamp(index, start, end);
             let length =
                 if end <= start + bounds.shortest { bounds.shortest } else { (end - start).min(bounds.longest) };
-            start = self.model.stages[index].age_factor * end;
+            start = self.model.stages[index].left(end);
             length
         };
         let mut lengths: Vec<f64> = ends.iter().enumerate().map(length).collect();
@@ -196,7 +197,11 @@ impl<'a> Solver<'a> {
             }
             if done { 0.0 } else { excess }
         };
-        if model.unmaintainable.is_some() {
+        if model.stages.iter().any(|stage| stage.age_reduction > 0.0) {
+            // Most ends then lie at a corner of the cost, where Newton's method is of no use.
+            creep(&mut best, 30, 1e-10, |ends| self.rate(ends, &bounds));
+            return best;
+        } else if model.unmaintainable.is_some() {
             crossing(excess, 0.0, worth, f64::INFINITY);
         } else {
             for _ in 0..60 {

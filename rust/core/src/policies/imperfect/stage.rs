@@ -47,6 +47,8 @@ pub struct Stage {
     pub time_scale: f64,
     /// The share of the age at its end that the next stage starts with.
     pub age_factor: f64,
+    /// What is then taken off that.
+    pub age_reduction: f64,
     pub major_fraction: Profile,
     pub repair_cost: Profile,
     pub major_cost: f64,
@@ -68,6 +70,11 @@ pub struct Passage {
 }
 
 impl Stage {
+    /// The age at which the next stage starts.
+    pub fn left(&self, end: f64) -> f64 {
+        (priced(self.age_factor, end) - self.age_reduction).max(0.0)
+    }
+
     /// The expected failures from age 0 if none ended the stage.
     pub fn cumulative_hazard(&self, age: f64) -> f64 {
         self.hazard_scale * self.law.cumulative_hazard(self.time_scale * age)

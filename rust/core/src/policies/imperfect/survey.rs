@@ -106,7 +106,8 @@ pub fn survey(model: &Model, limits: Limits, worth: f64, at_least: usize) -> Vec
             .enumerate()
             .filter(|(_, label)| label.cost.is_finite() && (carry > 0.0 || value(label) == best_before));
         for (from, before) in starts {
-            let start = (carry * before.end, stage.cumulative_hazard(carry * before.end));
+            let age = model.stages[index.saturating_sub(1)].left(before.end);
+            let start = (age, stage.cumulative_hazard(age));
             let mut consider = |slot: usize, end: f64, stretch: Stretch| {
                 let (cost, length) = (before.cost + stretch.repairs, before.length + stretch.length);
                 let onward =
