@@ -62,6 +62,15 @@ def test_each_reduces_to_its_simpler_relative():
     assert_allclose(*zip(*pairs, strict=True), rtol=1e-5)
 
 
+def test_units_that_never_fail_still_cost_to_run():
+    life = wo.LimitedWeibull(2.5, 10, 0.2)
+    assert wo.AgeReplacement(life, **COSTS, running_cost=0.3).cost_rate(np.inf) == 0.3
+    # Long after the weak ones have gone, the cost rate is (a + 0.4·T²/10⁴)/(b + 0.8·T).
+    best = wo.AgeReplacement(life, **COSTS, running_cost=wo.ByAge([0, 1e4], [0, 1])).optimize()
+    a, b = 2 + 0.1 * (LIFE.var() + LIFE.mean() ** 2) / 1e4, 0.2 * LIFE.mean()
+    assert_allclose(best.interval, max(np.roots([0.32e-4, 0.8e-4 * b, -0.8 * a])), rtol=1e-7)
+
+
 def test_an_economic_life_by_hand(ax):
     truck = wo.EconomicLife([100, 300], [10, 40, 90, 200], [60, 40, 20, 0])
     assert_allclose(truck.cost_rate(3), [(100 + 140 - 20) / 3, (300 + 140 - 20) / 3])

@@ -80,18 +80,14 @@ class AgeReplacement(WithModes, IntervalPolicy):
         if isinstance(running_cost, ByAge):
             self._hold(self._arguments | {"running_cost": running_cost})
 
-    @property
-    def _is_plain(self) -> bool:
-        return "slip" not in self._arguments and "running_cost" not in self._arguments
-
     def _in_core(self, given: Mapping[str, Any]) -> str:
-        return self.name if self._is_plain else "age_replacement_with_slip_or_running_cost"
+        return self.name + "_with_slip" * ("slip" in self._arguments)
 
     def _model(self, given: Mapping[str, Any]) -> dict[str, Any]:
         model = super()._model(given)
-        if self._is_plain:
+        if "running_cost" not in model:
             return model
-        if isinstance(cost := model.get("running_cost", 0.0), ByAge):
+        if isinstance(cost := model["running_cost"], ByAge):
             return model | {"running_cost": cost.values.tolist(), "running_cost_ages": cost.ages.tolist()}
         return model | {"running_cost": [cost], "running_cost_ages": [0.0]}
 
@@ -101,7 +97,7 @@ class AgeReplacement(WithModes, IntervalPolicy):
         costs = self.failure_cost.values if isinstance(self.failure_cost, PerMode) else [self.failure_cost]
         blank = 0 * (self.preventive_cost + sum(costs) + self.discount_rate)
         times: dict[str, Any] = {"preventive_cost": self.preventive_time + blank, "failure_cost": self.failure_time}
-        times |= {} if self._is_plain else {"running_cost": 0.0}
+        times |= {"running_cost": 0.0} if "running_cost" in self._arguments else {}
         return self._with(**times, preventive_time=0.0, failure_time=0.0, discount_rate=0.0)
 
     def availability(self, interval: ArrayLike) -> Values:

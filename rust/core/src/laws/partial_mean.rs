@@ -54,7 +54,7 @@ pub fn partial_mean<R: Real>(probabilities: &dyn Fn(R, R) -> (R, R), outline: Ou
                     |y: R| {
                         let age = (-y).quick_decay().0 * pivot;
                         let (alive, failed) = probabilities(age, y + ln_pivot);
-                        last = age * if upwards { alive - sf } else { failed };
+                        last = age * if upwards { cdf.below(0.5).select(cdf - failed, alive - sf) } else { failed };
                         last = if is_discounted { last * (rate * age).quick_decay().0 } else { last };
                         last
                     },

@@ -6,6 +6,7 @@ mod counted;
 mod driver;
 mod interval;
 mod limits;
+mod profile;
 mod search;
 mod simulation;
 mod smooth;
@@ -70,7 +71,7 @@ static POLICIES: &[Entry] = &[
     Entry::of::<repair_time_limit::RepairTimeLimit, ()>("repair_time_limit"),
     Entry::of::<opportunistic::OpportunisticReplacement, ()>("opportunistic_replacement"),
     Entry::of::<finite_horizon::FiniteHorizonReplacement, ()>("finite_horizon_replacement"),
-    Entry::of::<slip::SlipAndRunningCost, ()>("age_replacement_with_slip_or_running_cost"),
+    Entry::of::<slip::WithSlip, ()>("age_replacement_with_slip"),
     Entry::of::<age_reduction::AgeReduction, ()>("age_reduction"),
     Entry::of::<deadline::WithDeadline, ()>("opportunistic_replacement_with_deadline"),
     Entry::of::<extended_block::ExtendedBlockReplacement, ()>("extended_block_replacement"),

@@ -1,79 +1,40 @@
-//! Age replacement whose planned work slips, or whose units cost more to run as they age.
+//! Age replacement whose planned work is done late.
 
 use super::Cycle;
 use super::age::AgeReplacement;
 use super::interval::{IntervalPolicy, mortal};
 use super::search::Search;
 use super::smooth::Smooth;
-use super::sums::TAIL_CUTOFF;
 use crate::laws::{Law, Random, breaks_between};
 use crate::numerics::lanes::{Real, Row};
 use crate::numerics::newton::{FOR_A_MINIMUM, Residual, newton};
-use crate::numerics::quadrature::{gauss, integrate, pieces};
+use crate::numerics::quadrature::pieces;
 use crate::{Outcome, arguments, in_lanes};
 
 arguments! {
-    pub struct Extras {
-        slip: Option<Law>,
-        /// At each of the ages, linear between them and level outside.
-        running_cost: Vec<f64>,
-        running_cost_ages: Vec<f64>,
+    pub struct Slip {
+        slip: Law,
     }
 }
 
-pub struct SlipAndRunningCost {
+pub struct WithSlip {
     plain: AgeReplacement,
-    extras: Extras,
+    slip: Law,
     discount_rate: f64,
     /// Those of the life, and those of the slip.
     breaks: [Vec<f64>; 2],
 }
 
-impl SlipAndRunningCost {
-    /// The cost of a unit of time in service at this age.
-    fn running_cost(&self, age: f64) -> f64 {
-        let Extras { running_cost: costs, running_cost_ages: ages, .. } = &self.extras;
-        match ages.partition_point(|&known| known <= age) {
-            0 => costs[0],
-            next if next == ages.len() => costs[next - 1],
-            next => {
-                costs[next - 1]
-                    + (costs[next] - costs[next - 1]) * (age - ages[next - 1]) / (ages[next] - ages[next - 1])
-            }
-        }
-    }
-
-    fn discounted_running_cost(&self, age: f64) -> f64 {
-        self.running_cost(age) * (-self.discount_rate * age).exp()
-    }
-
-    /// `breaks`, and the corners of the running cost before their end.
-    fn with_corners(&self, mut breaks: Vec<f64>) -> Vec<f64> {
-        let last = breaks[breaks.len() - 1];
-        let fading = [1.0, 3.0, 8.0, 16.0, TAIL_CUTOFF].map(|times| times / self.discount_rate);
-        breaks.extend(self.extras.running_cost_ages.iter().chain(&fading).filter(|&&age| age < last));
-        breaks.sort_unstable_by(f64::total_cmp);
-        breaks
-    }
-
+impl WithSlip {
     fn on_time(&self, age: f64) -> Cycle {
-        let mut cycle = self.plain.cycle(age).unwrap_or(Cycle::steady(f64::NAN));
-        if self.costs_to_run() {
-            let breaks = self.with_corners(breaks_between(&**self.law(), 0.0, age));
-            cycle.cost += integrate(|t| self.discounted_running_cost(t) * self.law().sf(t), &breaks);
-        }
-        cycle
-    }
-
-    fn costs_to_run(&self) -> bool {
-        self.extras.running_cost.iter().any(|&cost| cost > 0.0)
+        self.plain.cycle(age).unwrap_or(Cycle::steady(f64::NAN))
     }
 
     /// The cycle on time, and what each further moment adds to it, weighted by the chance that the work is still undone.
     /// Beside it, the means at the time of the work of the discounted survival, of the density, and of its slope.
-    fn late(&self, interval: f64, slip: &Law) -> (Cycle, [f64; 3]) {
+    fn late(&self, interval: f64) -> (Cycle, [f64; 3]) {
         let (law, [ages, waits], (failing, running)) = (self.law(), &self.breaks, self.plain.terms.margins());
-        let mut cycle = self.on_time(interval);
+        let (mut cycle, slip) = (self.on_time(interval), &self.slip);
         if let Law::Discrete(table) = law {
             for (chance, period) in table.pmf.iter().zip(1..).skip(table.periods(interval) as usize) {
                 let age = f64::from(period) * table.step;
@@ -83,7 +44,7 @@ impl SlipAndRunningCost {
         }
         // The variable is the wait, since a singularity belongs at 0.
         let last = waits[waits.len() - 1].min(ages[ages.len() - 1] - interval).max(0.0);
-        let cuts = self.with_corners([&ages[..], &[interval + last]].concat()).into_iter().map(|age| age - interval);
+        let cuts = ages.iter().copied().chain(self.plain.corners()).map(|age| age - interval);
         let cuts = cuts.chain(waits.iter().copied()).filter(|&wait| 0.0 < wait && wait < last);
         let mut breaks: Vec<f64> = cuts.chain([0.0, last]).collect();
         breaks.sort_unstable_by(f64::total_cmp);
@@ -93,10 +54,7 @@ impl SlipAndRunningCost {
                 let (ages, done) = (waits + interval, slip.hazards(waits));
                 let (at, decline) = (life.hazards(ages), ages * self.discount_rate);
                 let weight = (-at.cumulative - done.cumulative - decline).exp();
-                let mut others = if self.plain.has_modes() { self.plain.notes(&life, ages)[4] } else { zero };
-                if self.costs_to_run() {
-                    others = others + ages.map(|age| self.running_cost(age));
-                }
+                let others = if self.plain.has_surcharge() { self.plain.notes(&life, ages)[4] } else { zero };
                 let failures = if law.step().is_some() { zero } else { weight.weighs(at.hazard) };
                 ([weight, failures, weight.weighs(others)], [done.hazard, at.growth - at.hazard - self.discount_rate])
             })
@@ -113,15 +71,13 @@ impl SlipAndRunningCost {
     }
 }
 
-impl IntervalPolicy for SlipAndRunningCost {
-    type Arguments = (<AgeReplacement as IntervalPolicy>::Arguments, Extras);
+impl IntervalPolicy for WithSlip {
+    type Arguments = (<AgeReplacement as IntervalPolicy>::Arguments, Slip);
 
-    fn new((plain, extras): Self::Arguments) -> Outcome<Self> {
-        let discount_rate = plain.0.discount_rate;
-        let extras = Extras { slip: extras.slip.map(mortal).transpose()?, ..extras };
-        let laws = extras.slip.as_ref().map(|slip| [&plain.0.life, slip]);
-        let breaks = laws.map(|laws| laws.map(|law| breaks_between(&**law, 0.0, f64::INFINITY))).unwrap_or_default();
-        Ok(Self { plain: IntervalPolicy::new(plain)?, extras, discount_rate, breaks })
+    fn new((plain, Slip { slip }): Self::Arguments) -> Outcome<Self> {
+        let (discount_rate, slip) = (plain.0.discount_rate, mortal(slip)?);
+        let breaks = [&plain.0.life, &slip].map(|law| breaks_between(&**law, 0.0, f64::INFINITY));
+        Ok(Self { plain: IntervalPolicy::new(plain)?, slip, discount_rate, breaks })
     }
 
     fn law(&self) -> &Law {
@@ -129,21 +85,18 @@ impl IntervalPolicy for SlipAndRunningCost {
     }
 
     fn cycle(&self, interval: f64) -> Outcome<Cycle> {
-        let slip = self.extras.slip.as_ref().filter(|_| interval.is_finite());
-        Ok(slip.map_or_else(|| self.on_time(interval), |slip| self.late(interval, slip).0))
+        Ok(if interval.is_finite() { self.late(interval).0 } else { self.on_time(interval) })
     }
 
     /// The condition is that of work on time, with a mean of the hazards to come in place of the hazard.
     fn local_minima(&self, search: &mut Search) {
         let (terms, life, (failing, running)) = (&self.plain.terms, self.law(), self.plain.terms.margins());
-        let is_smooth = life.is_parametric() && !self.costs_to_run() && !self.plain.has_modes();
-        let slip = self.extras.slip.as_ref().filter(|slip| slip.is_parametric() && is_smooth);
-        let (Some(slip), guess) = (slip, if is_smooth { terms.guess() } else { f64::NAN }) else {
+        if !life.is_parametric() || !self.slip.is_parametric() || self.plain.has_surcharge() {
             return self.reference_scan(search);
-        };
-        let (delay, falls) = (slip.rough_age(0.7), terms.may_fall_again());
+        }
+        let (guess, delay, falls) = (terms.guess(), self.slip.rough_age(0.7), terms.may_fall_again());
         let residual = |age: f64| {
-            let (cycle, [alive, density, slope]) = self.late((age - delay).max(0.0), slip);
+            let (cycle, [alive, density, slope]) = self.late((age - delay).max(0.0));
             let (hazard, scale) = (density / alive, 1.0 / terms.preventive_cost);
             let excess = |margin: Cycle| (margin.cost * cycle.length - margin.length * cycle.cost) * scale;
             let slope = age * (slope / alive + hazard * (self.discount_rate + hazard)) * excess(failing);
@@ -171,11 +124,7 @@ impl IntervalPolicy for SlipAndRunningCost {
         self.on_time(f64::INFINITY).rate()
     }
 
-    /// The running cost is that of a life of its own, which has the same mean.
     fn simulate(&self, interval: f64, random: &mut Random) -> Cycle {
-        let planned = interval + self.extras.slip.as_ref().map_or(0.0, |slip| slip.sample(random));
-        let breaks = self.with_corners(vec![0.0, self.law().sample(random).min(planned)]);
-        let cost = breaks.windows(2).map(|span| gauss(|age| self.discounted_running_cost(age), span[0], span[1])).sum();
-        IntervalPolicy::simulate(&self.plain, planned, random) + Cycle { cost, length: 0.0 }
+        IntervalPolicy::simulate(&self.plain, interval + self.slip.sample(random), random)
     }
 }

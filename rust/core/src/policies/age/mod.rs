@@ -1,4 +1,4 @@
-//! Replace at failure or at age T, with downtimes, discounting, and failure modes that have their own costs.
+//! Replace at failure or at age T, with downtimes, discounting, running costs, and failure modes with their own costs.
 
 mod formulas;
 
@@ -7,6 +7,7 @@ use std::cell::OnceCell;
 pub use formulas::Terms;
 
 use super::interval::{IntervalPolicy, scan_life};
+use super::profile::Profile;
 use super::search::Search;
 use super::simulation::by;
 use super::smooth::Smooth;
@@ -14,7 +15,7 @@ use super::sums::{mean_uptime, steepness};
 use super::{Cycle, Delay};
 use crate::laws::{Law, Random, breaks_between, integrate_over};
 use crate::numerics::lanes::{Real, Row};
-use crate::numerics::quadrature::{Piece, integrate_rows, pieces};
+use crate::numerics::quadrature::{Piece, gauss, integrate_rows, pieces};
 use crate::numerics::solve::root;
 use crate::{Outcome, arguments, in_lanes, reference};
 use formulas::Ending;
@@ -28,13 +29,17 @@ arguments! {
 }
 
 arguments! {
-    pub struct Budget {
+    pub struct Extras {
+        /// At each of the ages.
+        running_cost: Option<Vec<f64>>,
+        running_cost_ages: Option<Vec<f64>>,
         /// What a budget adds to the cost for each unit of planned spending. That spending is never discounted.
         spending_price: Option<f64>,
     }
 }
 
-/// Discounted integrals over the age: of R, of F, and of what failures cost beyond `failure_cost`.
+/// Discounted integrals over the age: of R, of F, and of the surcharge. That is the running cost, and what failures
+/// cost beyond `failure_cost`.
 type Integrals<R = f64> = [R; 3];
 
 /// What else is known at the ages of an integral: the discount factor, R, F, the hazard, and the rate of that surcharge.
@@ -44,6 +49,7 @@ pub struct AgeReplacement {
     pub(super) terms: Terms,
     /// Each mode with what it costs beyond `failure_cost`.
     modes: Vec<(Law, f64)>,
+    running_cost: Option<Profile>,
     spending_price: f64,
     /// The integrals over the whole life.
     whole: OnceCell<(f64, Integrals)>,
@@ -53,11 +59,21 @@ impl AgeReplacement {
     pub fn plain(life: Law, preventive_cost: f64, failure_cost: f64) -> Self {
         let terms =
             Terms { life, preventive_cost, failure_cost, preventive_time: 0.0, failure_time: 0.0, discount_rate: 0.0 };
-        Self { terms, modes: Vec::new(), spending_price: 0.0, whole: OnceCell::new() }
+        Self { terms, modes: Vec::new(), running_cost: None, spending_price: 0.0, whole: OnceCell::new() }
     }
 
-    pub(super) fn has_modes(&self) -> bool {
-        !self.modes.is_empty()
+    pub(super) fn has_surcharge(&self) -> bool {
+        !self.modes.is_empty() || self.running_cost.is_some()
+    }
+
+    fn running_cost(&self, age: f64) -> f64 {
+        self.running_cost.as_ref().map_or(0.0, |cost| cost.at(age))
+    }
+
+    /// The ages at which the running cost has a corner, or discounting has taken hold.
+    pub(super) fn corners(&self) -> impl Iterator<Item = f64> {
+        let fading = [3.0, 40.0].map(|times| times / self.terms.discount_rate);
+        self.running_cost.iter().flat_map(Profile::knots).copied().filter(|&age| age > 0.0).chain(fading)
     }
 
     /// The cost of one mode stands for `failure_cost`, so that its hazard is never integrated. One of early failures is
@@ -74,6 +90,9 @@ impl AgeReplacement {
         let (at, rate, mut surcharge) = (life.hazards(ages), self.terms.discount_rate, R::of(0.0));
         for (mode, cost) in self.modes.iter().filter(|(_, cost)| *cost != 0.0) {
             surcharge = surcharge + mode.in_lanes().hazards(ages).hazard * *cost;
+        }
+        if let Some(cost) = &self.running_cost {
+            surcharge = surcharge + ages.map(|age| cost.at(age));
         }
         let (sf, cdf) = at.cumulative.decay();
         [if rate > 0.0 { (ages * -rate).exp() } else { R::of(1.0) }, sf, cdf, at.hazard, surcharge]
@@ -109,7 +128,7 @@ impl AgeReplacement {
     fn breaks(&self, t: f64) -> Vec<f64> {
         let (rate, mut breaks) = (self.terms.discount_rate, breaks_between(&*self.terms.life, 0.0, t));
         let end = breaks[breaks.len() - 1].min(745.0 / rate);
-        breaks.extend([3.0 / rate, 40.0 / rate]);
+        breaks.extend(self.corners());
         breaks.retain(|&age| age < end);
         breaks.sort_unstable_by(f64::total_cmp);
         breaks.push(end);
@@ -123,7 +142,7 @@ impl AgeReplacement {
     }
 
     fn on_table(&self, table: &crate::laws::Discrete, t: f64) -> Ending {
-        let discount = |age: f64| (-self.terms.discount_rate * age).exp();
+        let discount = |age: f64| (-self.terms.discount_rate.weighs(age)).exp();
         let periods = table.pmf.iter().zip(table.survival()).zip(0..).take(table.periods(t) as usize);
         let (failed, uptime) = periods.fold((0.0, 0.0), |(failed, uptime), ((failing, alive), period)| {
             let start = discount(f64::from(period) * table.step);
@@ -135,11 +154,12 @@ impl AgeReplacement {
 
     fn expected(&self, t: f64) -> Cycle {
         let (terms, life, is_discounted) = (&self.terms, &self.terms.life, self.terms.discount_rate > 0.0);
-        if let (Law::Discrete(table), true) = (life, is_discounted) {
-            return terms.cycle(self.on_table(table, t));
+        if let (Law::Discrete(table), true) = (life, is_discounted || self.has_surcharge()) {
+            let cost = if self.has_surcharge() { self.integrals(&self.breaks(t), [0.0; 3])[2] } else { 0.0 };
+            return terms.cycle(self.on_table(table, t)) + Cycle { cost, length: 0.0 };
         }
         let has_formula = !is_discounted || (life.is_parametric() && !reference::is_on());
-        if self.modes.is_empty() && has_formula && (t.is_finite() || self.whole.get().is_none()) {
+        if !self.has_surcharge() && has_formula && (t.is_finite() || self.whole.get().is_none()) {
             let plain = Ending { planned: life.sf(t), failed: life.cdf(t), uptime: life.restricted_mean(t) };
             let ending = terms.discounted(t, plain);
             if !ending.uptime.is_nan() {
@@ -153,7 +173,11 @@ impl AgeReplacement {
         if t == f64::INFINITY {
             // Only the law knows whether a long tail has a mean.
             if !is_discounted && notes[1] * end > 1e-15 * integrals[0] {
-                integrals[0] = life.mean();
+                let (mean, running_cost) = (life.mean(), self.running_cost(t));
+                if mean == f64::INFINITY {
+                    return Cycle::steady(running_cost);
+                }
+                (integrals[0], integrals[2]) = (mean, integrals[2] + running_cost * (mean - integrals[0]));
             }
             notes[1] = 0.0;
         }
@@ -205,11 +229,13 @@ impl AgeReplacement {
 }
 
 impl IntervalPolicy for AgeReplacement {
-    type Arguments = (Terms, (Modes, Budget));
+    type Arguments = (Terms, (Modes, Extras));
 
-    fn new((terms, (modes, budget)): Self::Arguments) -> Outcome<Self> {
-        let spending_price = budget.spending_price.unwrap_or(0.0);
-        Ok(Self { terms, modes: Vec::new(), spending_price, whole: OnceCell::new() }.with_modes(modes))
+    fn new((terms, (modes, extras)): Self::Arguments) -> Outcome<Self> {
+        let listed = extras.running_cost_ages.zip(extras.running_cost);
+        let running_cost = listed.map(|(ages, costs)| Profile::Table(ages.into(), costs.into()));
+        let spending_price = extras.spending_price.unwrap_or(0.0);
+        Ok(Self { terms, modes: Vec::new(), running_cost, spending_price, whole: OnceCell::new() }.with_modes(modes))
     }
 
     fn law(&self) -> &Law {
@@ -238,7 +264,7 @@ impl IntervalPolicy for AgeReplacement {
         if self.spending_price > 0.0 {
             // Without discounting, the price would only raise the preventive cost.
             let preventive_cost = self.terms.preventive_cost * (1.0 + self.spending_price);
-            let is_smooth = life.is_parametric() && life.start() == 0.0 && self.modes.is_empty();
+            let is_smooth = life.is_parametric() && life.start() == 0.0 && !self.has_surcharge();
             let guess = if is_smooth {
                 Terms { life: life.clone(), preventive_cost, discount_rate: 0.0, ..self.terms }.minimum()
             } else {
@@ -249,7 +275,7 @@ impl IntervalPolicy for AgeReplacement {
             }
             return;
         }
-        match if life.is_parametric() && self.modes.is_empty() { self.terms.minimum() } else { f64::NAN } {
+        match if life.is_parametric() && !self.has_surcharge() { self.terms.minimum() } else { f64::NAN } {
             minimum if minimum.is_nan() => self.scan(search),
             minimum => search.candidate(minimum),
         }
@@ -264,14 +290,22 @@ impl IntervalPolicy for AgeReplacement {
             true => (life, terms.failure_cost + surcharge, terms.failure_time),
             false => (interval, terms.preventive_cost, terms.preventive_time),
         };
-        Cycle { cost: cost * (-terms.discount_rate.weighs(age)).exp(), length: terms.annuity(age + time) }
+        let worth = |age: f64| (-terms.discount_rate.weighs(age)).exp();
+        let mut cost = cost * worth(age);
+        if self.running_cost.is_some() {
+            let mut breaks: Vec<f64> = self.corners().filter(|&corner| corner < age).chain([0.0, age]).collect();
+            breaks.sort_unstable_by(f64::total_cmp);
+            let spent = |span: &[f64]| gauss(|age| self.running_cost(age) * worth(age), span[0], span[1]);
+            cost += breaks.windows(2).map(spent).sum::<f64>();
+        }
+        Cycle { cost, length: terms.annuity(age + time) }
     }
 
     fn deferral_cost(&self, delay: Delay) -> Outcome<f64> {
         let (terms, life, end) = (&self.terms, self.law(), delay.age + delay.delay);
         let (before, risk) = (life.cumulative_hazard(delay.age), delay.cumulative_hazard(life).decay().1);
         let surcharge = |age: f64| (before - life.cumulative_hazard(age)).exp().weighs(self.notes(life, age)[4]);
-        let surcharges = if self.modes.is_empty() { 0.0 } else { integrate_over(&**life, delay.age, end, surcharge) };
+        let surcharges = if self.has_surcharge() { integrate_over(&**life, delay.age, end, surcharge) } else { 0.0 };
         let extra =
             terms.failure_cost - terms.preventive_cost - delay.cost_rate * (terms.failure_time - terms.preventive_time);
         Ok(extra * risk + surcharges - delay.cost_rate * mean_uptime(life, 1.0, delay.age, end))

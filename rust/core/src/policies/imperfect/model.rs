@@ -4,11 +4,12 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::rows::StageRow;
-use super::stage::{Profile, Stage};
+use super::stage::Stage;
 use super::unmaintainable::{Elapsed, Unmaintainable};
 use crate::laws::{Law, Trend, trusted_age};
 use crate::numerics::lanes::LANES;
 use crate::policies::interval::continuous;
+use crate::policies::profile::Profile;
 use crate::policies::sums::priced;
 use crate::{Outcome, arguments, reference};
 
