@@ -82,6 +82,7 @@ class RecordOptions:
     cumulative: Annotated[bool | None, flag(_LOGS, None, "The times are each machine's clock since new.")] = None
     order_status: Annotated[str | None, flag(_LOGS, "COLUMN", "Whether each order is done, open or cancelled.")] = None
     done: Annotated[list[str] | None, flag(_LOGS, "VALUE", "An order status that means done. Repeatable.")] = None
+    action: Annotated[str | None, flag(_LOGS, "COLUMN", "What was done: a change, or only a check.")] = None
     start: Annotated[str | None, flag(_LOGS, "WHEN", "The date or reading at which all parts were new.")] = None
     end: Annotated[
         str | None, flag(_LOGS, "WHEN", "When observation ended, or `last` for each machine's last row.")

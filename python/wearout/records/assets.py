@@ -6,7 +6,7 @@ import polars as pl
 
 from .._errors import InputError
 from .._text import counted, listed, option, quoted
-from ..tables.table import Table, label_key
+from ..tables.table import Table, label_key, tag_key
 from ..tables.vocabulary import Role
 from . import headers
 from .choices import Choices
@@ -71,16 +71,17 @@ def list_sockets(
 
 def _naming(assets: Table, log: Log) -> str | None:
     """The one column that has most of the log's assets, whatever it is called."""
-    names = log.readings.select(label_key(pl.col("asset")))["asset"]
+    names = log.readings.select(tag_key(pl.col("asset")))["asset"]
     columns = [name for name, kind in assets.frame.schema.items() if not kind.is_nested()]
-    keys = {name: pl.select(label_key(pl.lit(assets.text(name)))).to_series() for name in columns}
+    keys = {name: pl.select(tag_key(pl.lit(assets.text(name)))).to_series() for name in columns}
     found = [name for name, cells in keys.items() if 2 * names.is_in(cells.implode()).sum() > len(names)]
     return found[0] if len(found) == 1 else None
 
 
 def _respell(labels: pl.Series, spellings: pl.Series) -> pl.Series:
-    known = spellings.to_frame("label").with_columns(key=label_key(pl.col("label")))
-    return pl.select(label_key(pl.lit(labels)).replace_strict(known["key"], known["label"], default=labels)).to_series()
+    key_for = tag_key if spellings.name == "asset" else label_key
+    known = spellings.to_frame("label").with_columns(key=key_for(pl.col("label")))
+    return pl.select(key_for(pl.lit(labels)).replace_strict(known["key"], known["label"], default=labels)).to_series()
 
 
 def _moments(assets: Table, log: Log, role: Role) -> pl.Series | pl.Expr:

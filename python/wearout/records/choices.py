@@ -35,6 +35,7 @@ class Choices:
     cumulative: bool | None = None
     order_status: str | None = None
     done: tuple[str, ...] = ()
+    action: str | None = None
     start: str | None = None
     end: str | None = None
     cost: str | None = None
@@ -51,7 +52,8 @@ class Choices:
 
     def column_names(self) -> list[str]:
         """The columns that the user named."""
-        named = (*(getattr(self, role) for role in _COLUMNS), self.cost, self.downtime, self.order_status, *self.by)
+        named = (*(getattr(self, role) for role in _COLUMNS), self.cost, self.downtime, self.order_status)
+        named += (self.action, *self.by)
         return [name for name in named if name and name != NO_COLUMN]
 
 

@@ -14,7 +14,7 @@ from . import headers
 from .choices import doubt
 from .evidence import MARGIN, NEVER, Evidence, weigh
 from .profile import Profile, Survey
-from .sockets import likely_key
+from .sockets import likely_key, regularity
 from .words import Kind
 
 _FEWEST_GAPS = 4
@@ -131,6 +131,8 @@ def _ages(context: _Context) -> list[Reading]:
     for column in context.survey.free():
         if (clues := weigh("time", column)).weight == NEVER:
             continue
+        if context.date and not context.names_survivors and _is_time_since(context.date, column):
+            continue
         if context.date and headers.TIME.fits(column.name) and context.survey.choices.cumulative is None:
             if _rises_with_the_dates(context, context.date, column) and not _could_be_ages(context, column):
                 clues = clues.plus(MARGIN, "it rises with the dates of each asset")
@@ -141,6 +143,16 @@ def _ages(context: _Context) -> list[Reading]:
             continue  # It numbers the orders.
         found.append(Reading({"time": column.name}, clues, f"{quoted(column.name)} is the part's age"))
     return found
+
+
+def _is_time_since(date: Profile, column: Profile) -> bool:
+    """Whether a column is the age of each order on the day of the export."""
+    known = np.isfinite(date.moments + column.numbers)
+    days, ages = date.moments[known], column.numbers[known]
+    if headers.INSTALLED.fits(date.name) or len(days) <= _FEWEST_GAPS or not days.std() or not ages.std():
+        return False
+    is_of_an_order = headers.REPORTED.fits(date.name) or headers.DATE.rank(date.name) == 0
+    return is_of_an_order and bool(np.corrcoef(days, ages)[0, 1] < -0.999)
 
 
 def _could_be_ages(context: _Context, column: Profile) -> bool:
@@ -347,6 +359,8 @@ def looks_cumulative(survey: Survey, time: Array, kinds: Array) -> bool:
             f"end of observation. {option('cumulative', False)} reads them as separate lives."
         )
         return True
+    # Sorted lives fall anywhere, where the readings of a clock are a life apart.
+    is_sorted &= regularity(things[order], time[rows]) < MARGIN
     is_dated = any(other.is_date for other in survey.free())
     is_log = np.isin(kinds[rows], (Kind.PREVENTIVE, Kind.OTHER_WORK)).any()
     if not is_dated and not is_log and (is_sorted or (number > is_last).any()):

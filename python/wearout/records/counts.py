@@ -195,7 +195,7 @@ def _failure_counts(survey: Survey) -> Counted | None:
     """Failures counted at each age: of a number that were inspected then, or of a population that is not given."""
     table, columns = survey.table, survey.free()
     unfailed = next((c for c in columns if c.is_whole and _UNFAILED.fits(c.name) and not c.is_binary), None)
-    failed = next((c for c in columns if _holds_failure_counts(c) and c is not unfailed), None)
+    failed = next((c for c in columns if _holds_failure_counts(c) and not c.is_year and c is not unfailed), None)
     inspected = next(
         (c for c in columns if c.is_whole and _INSPECTED.fits(c.name) and not headers.TIME.fits(c.name)), None
     )

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ..tables.vocabulary import Role, words_of
 from . import headers
 from .profile import Profile
-from .words import SURVIVORS, Kind, State, is_beside_the_point, kind_of, names_a_part, state_of
+from .words import SURVIVORS, Kind, State, is_a_kind_of_cost, is_beside_the_point, kind_of, names_a_part, state_of
 
 MARGIN = 4.0
 """Odds of about 50 to 1."""
@@ -145,6 +145,7 @@ def _is_numbered_part(word: str) -> bool:
 
 
 _UNLIKE_NAMES = [
+    Clue(NEVER, "", lambda c: c.distinct > 1 and c.share(is_a_kind_of_cost) >= 0.8),
     Clue(-10, "", lambda c: c.share(is_beside_the_point) >= 0.5),
     Clue(-5, "", lambda c: c.share(lambda word: len(word.split()) > 2) >= 0.5),
     Clue(-4, "", lambda c: c.is_binary),
@@ -170,6 +171,7 @@ CLUES: dict[str, list[Clue]] = {
     ],
     "time": [
         Clue(NEVER, "", lambda c: not c.is_number or c.is_date or c.is_year),
+        Clue(NEVER, "", lambda c: headers.NOMINAL.fits(c.name) or (headers.ALLOWED.fits(c.name) and c.repeats)),
         Clue(NEVER, "", lambda c: not headers.TIME.fits(c.name) and (c.is_binary or c.is_identifier)),
         Clue(NEVER, "", lambda c: not headers.TIME.fits(c.name) and _named(*headers.ROLES, headers.ORDER, _MONEY)(c)),
         Clue(

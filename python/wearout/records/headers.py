@@ -28,6 +28,14 @@ LIFE = Role(
     "lebensdauer laufzeit standzeit levensduur livslangd",
 )
 """Of the names of a time, those that can only be the age of a part."""
+NOMINAL = Role(
+    "nominal",
+    "rul restlebensdauer restlaufzeit solllebensdauer",
+    "design expected rated nominal remaining residual target soll nominale prevista previsto prevue restante residua",
+)
+"""A life that is promised or still to come, and that no part was seen to reach."""
+ALLOWED = Role("allowed", "nutzungsdauer", "useful util utile limit mean average avg mtbf mttf warranty frequency")
+"""The same, where a few values recur. Otherwise these may be loose names for true lives."""
 KIND_OF_WORK = Role(
     "kind of work",
     "work worktype kindofwork typeofwork ordertype workordertype wotype pmtype maintenancetype maintenance jobtype "
@@ -55,6 +63,11 @@ ORDER_STATUS = Role(
     "sttxt | status state stato estado statut etat situacao stan zustand toestand userstatus anwenderstatus",
     "status stato estado statut etat situacao",
     "date time asset equipment machine",
+)
+ACTION = Role(
+    "action",
+    "action actiontaken activity task resolution remedy workdone workperformed massnahme tatigkeit accion actividad "
+    "azione attivita acao atividade actie czynnosc",
 )
 CANCELLED = Role("cancelled", "cancelled canceled iscancelled void voided deleted deletionflag storniert annullato")
 COMPLETED = Role("completed", "completed complete done closed iscompleted isclosed erledigt eseguito realizado")
@@ -208,6 +221,10 @@ END = Role(
     REMOVED.stems,
 )
 YEAR = Role("year", "yr", "year yr anno ano annee jahr jaar rok", "", "jahr jaar year")
+MONTH = Role("month", "mm mo", "month mese mes mois monat maand miesiac")
+DAY = Role("day", "dd tag", "day giorno dia jour dag dzien", "week")
+STAMP = Role("stamp", "ts time", "ts at epoch unix date datetime timestamp")
+"""Under these, numbers of the right size are seconds or milliseconds since 1970."""
 
 COST = Role(
     "cost",

@@ -8,7 +8,7 @@ from .._errors import InputError
 from .._text import counted, listed, option, quoted
 from ..tables.dates import date_text
 from ..tables.table import NO_COLUMN, Table
-from ..tables.vocabulary import YEAR_DAYS, Role, key_of
+from ..tables.vocabulary import UNITS, YEAR_DAYS, Role, key_of
 from . import headers
 from .choices import doubt
 from .moments import is_dated, moment, read_days, read_years
@@ -60,10 +60,22 @@ def read_ages(survey: Survey, kinds: pl.Series | None) -> Ages:
     if "time" not in table.used:
         return _read_spans(survey, kinds)
     column, open_ended = table.used["time"], "last_ok" in table.used
+    _check_one_unit(survey, column)
     ages = table.numbers(column, required=not open_ended, infinite=open_ended)
     if kinds is None and not open_ended:
         table.note(f"There is no status column, so every row counts as a failure. {option('status')} names one.")
     return Ages(ages, _failed_if(ages.is_finite()) if kinds is None else kinds, table.unit(column))
+
+
+def _check_one_unit(survey: Survey, time: str) -> None:
+    """Refuse ages whose unit another column gives, and changes from row to row."""
+    for column in survey.free():
+        units = {UNITS.get(key_of(word)) if len(word) > 1 or word == "h" else None for word in column.words}
+        if len(units) > 1 and None not in units:
+            raise InputError(
+                f"In {survey.table.name}, {quoted(column.name)} has {listed(map(quoted, column.words))}, so "
+                f"{quoted(time)} mixes units. Convert it to one, or keep them apart with {option('by', column.name)}."
+            )
 
 
 def _read_spans(survey: Survey, kinds: pl.Series | None) -> Ages:

@@ -17,10 +17,12 @@ from .covariates import COVARIATE, read_covariate
 from .events import RENEWALS, read_log
 from .evidence import weigh
 from .exported import FoundLives
-from .histories import cut_into_lives
+from .histories import OWN_LAST_ENTRY, cut_into_lives
+from .moments import join_date_parts
 from .opening import open_table
 from .orders import check_unknown_states
 from .profile import Survey
+from .remarks import find_unlisted_parts, leave_out_idle_work
 from .snapshots import are_mostly_readings
 from .sockets import ROLES, find_sockets
 from .status import check_no_status, find_mode
@@ -80,12 +82,16 @@ def _refuse_other_options(survey: Survey, *, repairs: bool) -> None:
 def _account_for_the_table(survey: Survey, kinds: pl.Series, *, has_status: bool) -> pl.Series:
     """Claim the remaining columns, and ask about any unused one that could change the lives."""
     table, used = survey.table, survey.table.used
+    join_date_parts(survey)
     if "meter" not in used and not survey[used["date"]].is_year:
         table.parse_dates(used["date"])
     find_mode(survey, kinds if has_status else None)
+    leave_out_idle_work(survey, kinds)
     changes = np.flatnonzero((kinds.is_in(RENEWALS).fill_null(False) & table.ledger.kept).to_numpy())
     failed = (kinds == Kind.FAILURE).fill_null(False).to_numpy()
-    find_sockets(survey, survey[used.get("meter") or used["date"]], changes if len(changes) else survey.rows, failed)
+    clock, changes = survey[used.get("meter") or used["date"]], changes if len(changes) else survey.rows
+    find_sockets(survey, clock, changes, failed)
+    find_unlisted_parts(survey, clock, changes)
     key = [used[role] for role in ROLES if role in used]
     if "meter" not in used and survey.choices.date is None:
         check_other_dates(survey, key)
@@ -111,6 +117,10 @@ def _account_for_the_table(survey: Survey, kinds: pl.Series, *, has_status: bool
         table.note(
             "Each asset has rows at regular dates, so a row with no failure is a reading, and no change of part."
         )
+        # A unit whose readings stop with its failure has no new part to count as running.
+        earlier, _ = survey.successive(key, survey[used["date"]])
+        if survey.choices.end is None and failed.any() and not failed[earlier].any():
+            survey.choices = replace(survey.choices, end=OWN_LAST_ENTRY)
         return kinds.replace(int(Kind.SUSPENSION), int(Kind.RUNNING))
     return kinds
 

@@ -24,6 +24,28 @@ def read_days(survey: Survey, column: str, *, required: bool = True) -> pl.Serie
     return middle_of(read_years(table, column, required=required))
 
 
+def join_date_parts(survey: Survey) -> None:
+    """Where the date of the work is a year, complete it from any columns of the month and the day."""
+    table, year = survey.table, survey.of("date")
+    if year is None or not year.is_year:
+        return
+    month, day = (
+        next((c.name for c in survey.free() if role.fits(c.name) and not c.is_date), None)
+        for role in (headers.MONTH, headers.DAY)
+    )
+    if month is None:
+        return
+    day = day if day and survey[day].lies_between(1, 31) else None
+    parts = [year.name, month, *filter(None, [day])]
+    cells = table.text(year.name) + "-" + table.text(month) + "-" + (table.text(day) if day else "15")
+    table.replace_cells(cells.alias(name := "-".join(parts)))
+    table.frame = table.frame.drop(parts)
+    survey.claim("date", name, "its parts are in columns of their own")
+    if day is None:
+        table.note(f"{quoted(month)} gives no day, so the middle of each month was taken.")
+    survey.resample()
+
+
 def read_years(table: Table, column: str, *, required: bool) -> pl.Series:
     years = table.numbers(column, required=required)
     years = years if required else years.replace(NO_YEAR, None)

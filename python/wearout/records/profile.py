@@ -9,6 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from .._numbers import Array
+from ..tables.dates import UNIX_TIMES
 from ..tables.table import Table
 from ..tables.vocabulary import YEAR_DAYS
 from . import headers
@@ -129,13 +130,16 @@ class Profile:
 
     @cached_property
     def is_date(self) -> bool:
-        """Dates as text or as such, numbers like 20240131, or serial numbers under the name of a date."""
+        """Dates as text or as such, numbers like 20240131, or serial or Unix times under the name of a date."""
         if self._table.holds_dates(self.name):
             return True
         if not self.is_number or self.is_year:
             return False
         if self.lies_between(19_000_101, 21_991_231):
             return bool(np.isfinite(self._days(self._sample)).sum() > 0.9 * len(self.known))
+        if headers.STAMP.fits(self.name) and any(self.lies_between(*span) for span in UNIX_TIMES.values()):
+            # So many cycles would be spread more widely.
+            return not headers.TIME.fits(self.name) or bool(self.known.max() < 1.5 * self.known.min())
         if headers.DATE.fits(self.name):
             return self.lies_between(10_000, 80_000)
         is_of_work = any(role.fits(self.name) for role in (headers.DONE_ON, headers.REPORTED, headers.INTENDED))

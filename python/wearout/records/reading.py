@@ -55,6 +55,7 @@ def read_records(
     cumulative: bool | None = None,
     order_status: str | None = None,
     done: object = None,
+    action: str | None = None,
     start: object = None,
     end: object = None,
     assets: object = None,
@@ -84,6 +85,7 @@ def read_records(
         date, meter: The column of a log that says when.
         cumulative: Whether `time` is each asset's clock since new, and not the age of a part.
         order_status, done: The column that says how far each order has come, and its values that mean done.
+        action: The column that says what was done. An order that only inspects, greases or adjusts changes no part.
         start, end: The date or reading at which all parts were new, and at which observation ended. In a list of
             lives, the columns of fitting and removal. `end="last"` ends each asset at its own last row.
         assets: A table of all assets, with any that the log never mentions, and optionally their start and end.

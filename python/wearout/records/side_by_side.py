@@ -23,6 +23,10 @@ def stack_pair(table: Table) -> None:
         return table.holds_numbers(column) and not table.text(column, sample=True).is_in(["0", "1", "0.0", "1.0"]).all()
 
     found = [list(filter(fits, table.candidates(role))) for role in (_FAILURES, _SUSPENSIONS)]
+    if len(found[0]) == 1 and not found[1]:
+        ages = [column for column in filter(fits, table.candidates(headers.TIME)) if column not in found[0]]
+        # "Hours at failure" beside "Current hours": each row has one or the other.
+        found[1] = [c for c in ages if (table.text(c).is_null() ^ table.text(found[0][0]).is_null()).all()]
     if [len(columns) for columns in found] != [1, 1] or found[0] == found[1]:
         return
     pair = {"failed": found[0][0], "suspended": found[1][0]}

@@ -81,6 +81,7 @@ class _Weighing:
         used = survey.table.used
         groups = (survey.table.column(name, "by") for name in survey.choices.by)
         self.fixed = [*(used[role] for role in ROLES if role in used), *(c for c in groups if c != used.get("mode"))]
+        self.orders = [column.name for column in survey.free() if headers.ORDER.fits(column.name) and column.repeats]
         self._regularity: dict[frozenset[str], float] = {}
         self._sockets: dict[frozenset[str], int] = {}
 
@@ -158,6 +159,8 @@ class _Weighing:
                 return NEVER
             if role == "position" and "component" not in every and not headers.PLACE.fits(column):
                 return NEVER
+            if role == "position" and any(self.sockets(order, column) > self.sockets(order) for order in self.orders):
+                return NEVER  # It tells the lines of an order apart.
             weight -= 4 * (sockets > 0.7 * len(self.changes) and role != "asset")
             if role != "asset" and "asset" not in every:
                 weight -= 3

@@ -1,5 +1,7 @@
 """Finds and reads the columns that say what happened: the status or kind of work, and the failure mode."""
 
+from itertools import pairwise
+
 import numpy as np
 import polars as pl
 
@@ -40,6 +42,7 @@ _NOT_FAILED_STEMS = (
     "planned",
     "scheduled",
 )
+_NEGATIONS = ("no", "not", "non", "never", "without", "kein", "nicht", "ohne", "sin", "senza", "sans", "sem")
 _MOST_MODES = 30
 
 
@@ -267,6 +270,7 @@ def _codes(table: Table, column: str, keys: set[str], given: dict[str, Kind]) ->
 
     words = words_of(column)
     negated = any(word.startswith(_NOT_FAILED_STEMS) for word in words)
+    negated |= any(a in _NEGATIONS and kind_of(b) == Kind.FAILURE for a, b in pairwise(words))
     names_failure = any(kind_of(word) == Kind.FAILURE for word in words)
     if keys & {"0", "1"} and (negated or ("2" in keys and "0" not in keys) or "0" in words):
         raise doubt(

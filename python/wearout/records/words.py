@@ -2,6 +2,7 @@
 
 import re
 from enum import Enum, IntEnum
+from itertools import pairwise
 
 from ..tables.vocabulary import key_of, words_of
 
@@ -32,7 +33,7 @@ SURVIVORS = (Kind.PREVENTIVE, Kind.SUSPENSION, Kind.RUNNING, Kind.RETIRED)
 _WORDS = {
     Kind.FAILURE: "f fail failed fails failure failures fault faulty broken broke break breakdown dead died exact "
     "event uncensored corrective cm em bd unplanned unscheduled emergency reactive malfunction malfunctionreport "
-    "corr emer emerg breakfix "
+    "corr emer emerg breakfix brkd brkdn nonscheduled notplanned "
     "guasto guasta guasti rotto rotta rottura fallito avaria correttiva correttivo aguasto emergenza "
     "fallo falla fallado fallada fallido averia averiado averiada roto rota correctivo correctiva emergencia "
     "ausfall ausgefallen defekt kaputt storung stoerung schaden korrektiv korrektive ungeplant ungeplante "
@@ -40,16 +41,17 @@ _WORDS = {
     "panne enpanne defaillance defaillant defaillante casse cassee echec correctif curatif curative depannage "
     "falha falhou quebra corretiva corretivo emergencial correctief storing defect kapot gefaald "
     "awaria awaryjna awaryjne awaryjny uszkodzenie uszkodzony korekcyjna korygujaca haveri avhjalpande "
-    "porucha 故障 失效",
+    "akut porucha отказ авария 故障 失效",
     Kind.LEFT_CENSORED: "left leftcensored",
     Kind.INTERVAL_CENSORED: "interval intervalcensored",
     Kind.PREVENTIVE: "pm ppm prev preventive preventative planned scheduled overhaul preventiva preventivo programmata "
     "programmato programado programada planificado planificada praventiv praeventiv praventive vorbeugend "
     "vorbeugende geplant geplante wartung preventif planifie planifiee systematique planejada planeada preventief "
     "gepland prewencyjna prewencyjne prewencyjny prewencja zapobiegawcza planowa planowy planowe planowana "
-    "forebyggande planerat 预防",
+    "forebyggande planerat preventivni ппр 预防",
     Kind.SUSPENSION: "s c susp suspended suspension suspensions suspend cens censor censored right rightcensored "
-    "notfailed nofailure unfailed sospeso sospesa sospensione censurato censurata suspendido suspendida censurado "
+    "notfailed nofailure unfailed runout pass passed "
+    "sospeso sospesa sospensione censurato censurata suspendido suspendida censurado "
     "censurada zensiert suspendiert ausgesetzt nichtausgefallen suspendu suspendue censure censuree suspenso "
     "suspensao gecensureerd ocenzurowany 删失",
     Kind.RUNNING: "running stillrunning working operating operational inservice stillinservice inuse active alive ok "
@@ -106,8 +108,21 @@ def could_be_a_mode(value: str) -> bool:
 
 def mentions(value: str, *kinds: Kind) -> bool:
     """Whether some word of a remark names one of these kinds of event."""
-    words = [word for word in words_of(value) if (len(word) > 3 or word == "pm") and word != "right"]
-    return any(_KINDS.get(word) in kinds or (word == "still" and Kind.RUNNING in kinds) for word in words)
+    words = words_of(value)
+    phrases = [*words, *map("".join, pairwise(words))]
+    phrases = [word for word in phrases if (len(word) > 3 or word == "pm") and word != "right"]
+    return any(_KINDS.get(word) in kinds or (word == "still" and Kind.RUNNING in kinds) for word in phrases)
+
+
+# These are searched for in whole columns of prose, so they are patterns that Polars takes as well.
+CHANGES_A_PART = (
+    r"(?i)\b(?:repl|rpl|chang|renew|new\b|swap|exchang|overhaul|rebuil|refurb|fit|install|repair|c/o\b|r&r\b|sostitu|"
+    r"sustitu|substitu|cambi|reempla|rempla|troca|vervang|wymi|revis)|tausch|wechsel|erneuer|ersetz"
+)
+CHANGES_NO_PART = (
+    r"(?i)\b(?:inspe[ckç]|ispez|check|lube|lubri|greas|clean|calibrat|adjust|tighten|reset|no fault|nff\b|false alarm|"
+    r"contr[oô]l(?:e|é|lo)\b|kontrol|graiss|nettoy|limpi?ez|puliz|engras)|prüf|schmier|reinig"
+)
 
 
 class State(Enum):
@@ -168,6 +183,12 @@ def names_a_part(value: str) -> bool:
     return bool(words) and all(word in _PARTS or word.removesuffix("s") in _PARTS for word in words)
 
 
+def parts_in(remark: str) -> set[str]:
+    """The common parts that a remark names, other than those that are as often the whole machine."""
+    return {word.removesuffix("s") if word[:-1] in _PARTS else word for word in words_of(remark)} & _PARTS - _WHOLES
+
+
+_WHOLES = _each("comp component part pump pumpe pompa bomba pompe hydraulic hydraulics")
 _GRADES = _each(
     "high medium low normal urgent critical routine minor major day night morning evening afternoon early late hoch "
     "mittel niedrig fruh spat nacht alta media bassa baja baixa haute moyenne basse hoog laag monday tuesday wednesday "
@@ -181,3 +202,11 @@ _PERSON = re.compile(
 def is_beside_the_point(value: str) -> bool:
     """Whether a cell is plainly a priority, a shift, a weekday or a person."""
     return key_of(re.sub(r"\d", "", value)) in _GRADES or bool(_PERSON.match(value))
+
+
+_COSTS = _each("labor labour material materials service services tool tools lohn manodopera materiale manodeobra")
+
+
+def is_a_kind_of_cost(value: str) -> bool:
+    """Whether a cell says what a line of an order was spent on."""
+    return key_of(value) in _COSTS

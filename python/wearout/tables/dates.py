@@ -36,21 +36,27 @@ _SPREADSHEET_1970 = 25_569
 _DAY_MICROSECONDS = 86_400e6
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 _TICKS_A_DAY = {None: 1.0, "ms": 86_400e3, "us": 86_400e6, "ns": 86_400e9}
+UNIX_TIMES = {86_400: (6e8, 4e9), 86_400_000: (6e11, 4e12)}
+"""By its ticks in a day, the Unix times of the years 1989 to 2096."""
 _CALENDAR = (-719_162, 2_932_897)  # In days since 1970.
 
 
 def days_of(values: pl.Series) -> pl.Series:
-    """Days since 1970 of typed dates, or of numbers that are a spreadsheet's serial dates or like 20240131."""
+    """Days since 1970 of typed dates, or of numbers that are serial dates, Unix times or like 20240131."""
     if values.dtype.is_temporal():
         return _divided(values.dt.epoch("us"), _DAY_MICROSECONDS)
     number = values.cast(pl.Float64, strict=False)
     packed = number.cast(pl.Int64, strict=False).cast(pl.String).str.to_date("%Y%m%d", strict=False)
-    return pl.select(
+    days = pl.select(
         pl.when(number.is_between(10_000, 80_000))
         .then(number - _SPREADSHEET_1970)
         .when(number.is_between(19_000_101, 21_991_231))
         .then(packed.cast(pl.Float64))
     ).to_series()
+    for ticks, span in UNIX_TIMES.items():
+        if (is_unix := number.is_between(*span)).any():
+            days = _divided(number, ticks).zip_with(is_unix, days)
+    return days
 
 
 def _divided(values: pl.Series, divisor: float) -> pl.Series:

@@ -186,12 +186,13 @@ class Table:
 
     def labels(self, column: str) -> pl.Series:
         """Names of things. Spellings that differ only in case, spacing or a final point take the commonest one."""
+        key_for = tag_key if self.used.get("asset") == column else label_key
         cells = _as_text(self.frame[column], self.name).fill_null("").alias("cell")
         plain = pl.col("cell").str.normalize("NFC").replace("", BLANK_LABEL)
         spellings = (
             cells.value_counts(name="uses")
             .sort(["uses", "cell"], descending=[True, False])
-            .with_columns(label=plain.first().over(label_key(pl.col("cell"))))
+            .with_columns(label=plain.first().over(key_for(pl.col("cell"))))
         )
         changed = spellings.filter(pl.col("cell") != pl.col("label"))
         if merged := changed.filter(plain != pl.col("label")).select("cell", "label").rows():
@@ -345,6 +346,11 @@ class Table:
 def label_key(label: pl.Expr) -> pl.Expr:
     """What two spellings of one name have in common."""
     return label.str.normalize("NFKC").str.to_lowercase().str.replace_all(r"\s+", " ").str.strip_chars_end(".")
+
+
+def tag_key(tag: pl.Expr) -> pl.Expr:
+    """The same for the tags of assets, where "P-101" is "P101", and SAP's "000010004" is "10004"."""
+    return label_key(tag).str.replace_all(r"(\p{L})[ _-]+(\d)", "$1$2").str.replace(r"^0+(\d{4,})$", "$1")
 
 
 def _as_text(cells: pl.Series, name: str) -> pl.Series:
