@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 import wearout as wo
 from scipy import stats
+from wearout._evidence import Caution
+from wearout.report.text import Text
 
 from benches.advice import SCENARIOS
 from tests.support import LINERS, ROOT
@@ -65,6 +67,22 @@ def test_a_few_idle_machines_never_give_confident_advice_to_do_nothing(idle):
     found = group({"hours": hours, "status": ["F"] * 50 + ["S"] * idle}, resamples=0)
     assert found["evidence"] == "weak"
     assert found["law"]["name"] == ("weibull" if idle < 3 else "limited_weibull")
+
+
+def test_two_sites_with_unlike_lives_are_not_taken_for_parts_that_never_fail():
+    sites = [stats.weibull_min(3, scale=scale) for scale in (380, 800)]
+    life = np.r_[sites[0].ppf(shares(52)), sites[1].ppf(shares(18))]
+    found = group({"hours": np.minimum(life, 770), "failed": life < 770}, resamples=0)
+    truth = wo.AgeReplacement(wo.Mixture([wo.Weibull(3, 380), wo.Weibull(3, 800)], [52 / 70, 18 / 70]), **COSTS)
+    assert "weibull_rejected" in codes(found["basis"])
+    assert truth.cost_rate(found["policies"][0]["interval"] or np.inf) < 1.1 * truth.optimize().cost_rate
+
+
+def test_a_warning_stands_for_another_group_only_if_it_says_the_same():
+    lines = []
+    said = ["It is best to run to failure.", "It is best to use 170 days.", "It is best to use 1,200 days."]
+    Text(lines.append).warnings([[Caution("rival_disagrees", message)] for message in said], ["a", "b", "c"])
+    assert lines[-2:] == ["  - a: It is best to run to failure.", "  - b: It is best to use 170 days. Likewise c."]
 
 
 def test_whole_years_are_noticed_and_said(run, saved):

@@ -33,6 +33,7 @@ _DOUBTED = 0.0
 # A law is clearly better with this lead in AIC. With thousands of failures every law is "significantly" wrong, so
 # its gain in log-likelihood must also be large enough to matter.
 _CLEAR_LEAD, _GAIN_A_FAILURE = 6.0, 0.02
+_NEAR_TIE = 2.0
 _OUTLIERS = 2
 _fit: Any = fit
 
@@ -136,5 +137,8 @@ def _outlasts_outliers(fitted: GroupFit, rival: Rival) -> bool:
 def successors(fitted: GroupFit, *, is_mode: bool) -> list[Rival]:
     """The rivals that can be fitted in its place. Each mode is one more chance of a fluke, so it needs more lead."""
     leading = clearly_better(fitted, _CLEAR_LEAD if is_mode else CLEARLY_BETTER)
-    able = (rival for rival in leading if not fitted.level or rival.name in LAWS_WITH_COVARIATES)
+    able = [rival for rival in leading if not fitted.level or rival.name in LAWS_WITH_COVARIATES]
+    # Parts that never fail make running to failure cost nothing in the long run, so a near tie goes to a plain law.
+    plain = max((rival.lead for rival in able if len(MODELS[rival.name].columns) <= 2), default=-np.inf)
+    able = [rival for rival in able if rival.name != "limited_weibull" or rival.lead > plain + _NEAR_TIE]
     return [rival for rival in able if _outlasts_outliers(fitted, rival)]

@@ -1,5 +1,6 @@
 """Prose and tables as plain text, for a terminal or a `str`. Users' text is never taken for markup."""
 
+import re
 import textwrap
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -9,6 +10,8 @@ from .._evidence import Caution
 from .._text import listed, printable
 
 WIDEST = 100
+_FIGURES = re.compile(r"[\d.,]+|s\b")
+"""With the ending of a plural, which goes with a figure."""
 
 
 def _width(cell: str) -> int:
@@ -65,11 +68,11 @@ class Text:
     def warnings(
         self, warnings: Sequence[Sequence[Caution]], groups: Sequence[str | None], heading: str = "Warnings"
     ) -> None:
-        """Each group's warnings. Of those of one kind, the first stands in full for the others."""
+        """Each group's warnings. Of those that differ only in figures, the first stands in full for the others."""
         kinds = defaultdict(list)
         for group, cautions in zip(groups, warnings, strict=True):
             for caution in cautions:
-                kinds[caution.code].append((group, caution.message))
+                kinds[caution.code, _FIGURES.sub("", caution.message)].append((group, caution.message))
         lines = []
         for (group, message), *others in kinds.values():
             lines += [("" if group is None else f"{group}: ") + text for text in [message, *_own(group, others)]]
