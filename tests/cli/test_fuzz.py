@@ -32,7 +32,10 @@ CASES = [
     ("bush_wear_histories.csv", "rul FILE bush_wear_current.csv --threshold 6 --model linear"),
     ("bush_wear_current.csv", "rul bush_wear_histories.csv FILE --threshold 6 --model similarity"),
     ("culvert_ratings.csv", "rul FILE --threshold 4 --model linear --skip-bad-rows"),
-    ("culvert_ratings.csv", "inspect FILE --inspection-cost 4 --preventive-cost 200 --failure-cost 1500 --interval 700"),
+    (
+        "culvert_ratings.csv",
+        "inspect FILE --inspection-cost 4 --preventive-cost 200 --failure-cost 1500 --interval 700",
+    ),
     ("work_orders.csv", "records FILE"),
     ("valves.csv", "fit FILE --covariate load --covariate supplier"),
     ("fleet.csv", "spares FILE --horizon 900 --by law"),

@@ -56,8 +56,11 @@ def best(life, **costs):
     return wo.AgeReplacement(life, **COSTS | costs).optimize()
 
 
+# A table of trucks or of machines has a layout of its own, which test_variants.py covers.
 @pytest.mark.parametrize(
-    "kind", [kind for kind in BUILT_IN if kind not in (wo.Policy, wo.JointMaintenance)], ids=lambda kind: kind.name
+    "kind",
+    [kind for kind in BUILT_IN if kind not in (wo.Policy, wo.JointMaintenance, wo.EconomicLife)],
+    ids=lambda kind: kind.name,
 )
 def test_every_policy(kind):
     columns = dict(LIFE)

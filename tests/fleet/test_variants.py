@@ -57,7 +57,7 @@ def test_forecasts_and_budgets_carry_them_along_too():
     table, own = ASSET | {"age": [1.0]}, {"slip": "no. 4", "slip_rate": 3.0, "running_cost": 0.2}
     for call in (
         lambda table: wo.forecast(table, period=5, runs=50, **COSTS).periods,
-        lambda table: wo.allocate(table, budget=0.1, **COSTS).to_frame().drop(*own, strict=False),
+        lambda table: wo.allocate(table, budget=0.1, **COSTS).assets.drop(*own, strict=False),
     ):
         assert_frame_equal(call(table | own), call(table))
     with pytest.raises(wo.InputError, match="running_cost"):
@@ -117,6 +117,14 @@ def test_each_machine_gets_its_schedule_under_each_scenario():
         "another part of this machine is not valid",
         "shape must be a number from 0.01 to 1e9",
     }
+
+
+def test_assets_whose_names_recur_are_machines():
+    right = wo.sweep(PARTS, "joint_maintenance", setup_cost=1).to_frame().drop("machine")
+    found = wo.sweep(PARTS.rename({"machine": "Asset"}), "joint_maintenance", setup_cost=1).to_frame()
+    assert found.drop("Asset").equals(right)
+    parts = PARTS.head(5).drop("machine").with_row_index("asset")
+    assert wo.sweep(parts, "joint_maintenance", setup_cost=1).to_frame()["interval"].n_unique() == 1
 
 
 def test_a_machine_has_one_setup_cost_and_is_not_split():

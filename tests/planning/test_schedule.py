@@ -175,5 +175,5 @@ def test_a_simulated_fleet_spends_that_with_covariates_and_mode_costs_too(readin
 def test_a_range_of_one_interval_is_given_as_that(run, tmp_path):
     run(*FLAGS[:-1], 200, "--setup-cost", 600, "--step", 30, "--report", tmp_path / "plan.html")
     page = (tmp_path / "plan.html").read_text("utf-8")
-    assert "No other interval on the step" in page
+    assert "the best interval is 300 days and" in page
     assert not re.search(r"\b(\d+) to \1 days", page)

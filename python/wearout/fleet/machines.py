@@ -9,6 +9,7 @@ from .._errors import InputError
 from .._status import Status
 from ..laws.stacking import one_of
 from ..policies import BlockReplacement, JointMaintenance, MinimalRepair
+from ..records import headers
 from .rows import Group, Rows
 from .signatures import defaults_of
 
@@ -16,10 +17,10 @@ RESULTS = ["interval", "multiple", "cost_rate", "saving"]
 
 
 def optima(rows: Rows, varied: Collection[str]) -> dict[str, Any]:
-    """Each part's `multiple`, and its machine's other results. Without a `machine` column, all are parts of one."""
+    """Each part's `multiple`, and its machine's other results."""
     size = rows.frame.height
     found = {name: np.full(size, np.nan) for name in RESULTS} | {"status": np.full(size, Status.INVALID, np.uint8)}
-    for machine in rows.whole().split(["machine", *varied]):
+    for machine in rows.whole().split([*_machine_column(rows, varied), *varied]):
         with machine.isolated():
             places, parts = _parts(machine)
             if rows._codes[places].any():
@@ -30,6 +31,15 @@ def optima(rows: Rows, varied: Collection[str]) -> dict[str, Any]:
             for name, column in found.items():
                 column[places] = getattr(best, "multiples" if name == "multiple" else name)
     return found
+
+
+def _machine_column(rows: Rows, varied: Collection[str]) -> list[str]:
+    """`machine`, or else a column of assets whose names recur. Without either, all rows are parts of one machine."""
+    frame = rows.frame
+    if "machine" in frame.columns:
+        return ["machine"]
+    assets = (name for name in frame.columns if headers.ASSET.rank(name) in (0, 1))
+    return [name for name in assets if frame.select(name, *varied).is_duplicated().any()][:1]
 
 
 def _parts(machine: Group) -> tuple[list[int], list[BlockReplacement | MinimalRepair]]:

@@ -73,9 +73,7 @@ def certainty(plan: GroupPlan, options: PlanOptions, unit: str | None) -> list[s
         others = listed(dict.fromkeys(MODELS[rival.law].title for rival in plan.rivals if not rival.rounded))
         under = f"the other laws that the records allow ({others})" if others else "other ways of rounding the ages"
         lines.append(f"Under {under}, this plan costs at most {percent(max(worst, 0.001))} more than the best.")
-    if len({end for stretch in plan.windows for end in stretch}) == 1:
-        lines.append(f"No other interval on the step costs within {NEAR_BEST:.0%} of the best.")
-    elif plan.windows:
+    if plan.windows:
         stretches = (span(stretch, unit) for stretch in plan.windows)
         ends = ", or ".join(f"from {text}" if " to " in text or "more" in text else f"of {text}" for text in stretches)
         lines.append(f"Any interval {ends} costs within {NEAR_BEST:.0%} of the best.")

@@ -1,5 +1,6 @@
 """What the columns of a table with one row for each asset mean."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
@@ -47,7 +48,8 @@ class Columns:
         for name in names:
             if name not in known:
                 close = get_close_matches(name, known, 1, 0.8)
-                hint = f"Did you mean {close[0]}?" if close else f"The arguments are {listed(sorted(known), 60)}."
+                shown = sorted({re.sub(r"_\d+$", "_N", one) for one in known})
+                hint = f"Did you mean {close[0]}?" if close else f"The arguments are {listed(shown, 60)}."
                 raise InputError(f"{quoted(name)} is not an argument here. {hint}")
 
 

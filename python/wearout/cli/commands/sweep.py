@@ -76,7 +76,7 @@ def command(
     if not output:
         frame = done.to_frame()
         # The table's own arguments would crowd out the results.
-        shown = frame.drop(*inputs.arguments, "reason").head(_MOST_LISTED)
+        shown = frame.drop(*(name for name in inputs.arguments if name != "machine"), "reason").head(_MOST_LISTED)
         say()
         print_table(shown.columns, [list(map(cell, row)) for row in shown.rows()])
         if frame.height > _MOST_LISTED:
