@@ -1,5 +1,6 @@
 """Turns what users pass into floats or arrays of floats, and checks their range."""
 
+import sys
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -62,10 +63,15 @@ def place(index: int, shape: Shape) -> str:
     return str([int(axis) for axis in np.unravel_index(index, shape)])
 
 
+def is_masked(value: object) -> bool:
+    """Whether this is a masked array, without loading NumPy's module for them, which takes as long as a large solve."""
+    return "numpy.ma" in sys.modules and isinstance(value, np.ma.MaskedArray)
+
+
 def floats(name: str, value: Any, *, copy: bool = False) -> Array:
     """A C-ordered array of floats. Missing values become NaN, and text, dates and complex numbers are refused."""
     try:
-        if isinstance(value, np.ma.MaskedArray):
+        if is_masked(value):
             value = np.ma.filled(value.astype(float), np.nan)
         if type(getattr(value, "dtype", None)).__name__ in ("Int128", "UInt128"):
             value = value.cast(float)  # Polars has these, and NumPy has not.

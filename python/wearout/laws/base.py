@@ -228,7 +228,7 @@ class Law(Native):
         return as_values(np.asarray(np.sqrt(self.var())))
 
     def rvs(
-        self, size: int | tuple[int, ...] | None = None, random_state: int | np.random.Generator | None = None
+        self, size: int | tuple[int, ...] | None = None, random_state: "int | np.random.Generator | None" = None
     ) -> Values:
         """Random lives.
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use pyo3::prelude::*;
 use wearout_core::Error;
-use wearout_core::policies::{self, Optima};
+use wearout_core::policies::{self, Optima, Schedules};
 
 use crate::arguments::Arguments;
 use crate::call::{Reasons, exception, finished, output, run};
@@ -43,33 +43,29 @@ fn optimize<'py>(
     let (policy, fleet, shape) = (policies::named(name).map_err(exception)?, arguments.fleet()?, &arguments.shape);
     let mut decisions = policy.decisions.iter().map(|_| output(py, shape)).collect::<PyResult<Vec<_>>>()?;
     let (mut cost, mut saving, mut status) = (output(py, shape)?, output(py, shape)?, output(py, shape)?);
-    let mut intervals = vec![Vec::new(); if scheduled { fleet.size } else { 0 }];
+    let mut schedules = Schedules::default();
     let optima = Optima {
         decisions: decisions.iter_mut().map(|column| column.as_slice_mut()).collect::<Result<_, _>>()?,
         cost: cost.as_slice_mut()?,
         saving: saving.as_slice_mut()?,
         status: status.as_slice_mut()?,
-        intervals: &mut intervals,
+        schedules: scheduled.then_some(&schedules),
     };
     let reasons = run(py, || Ok((policy.optimize)(&fleet, optima)?.into_sorted()))?;
 
     let mut columns: Columns = policy.decisions.iter().copied().zip(decisions.into_iter().map(finished)).collect();
     columns.extend([("cost", finished(cost)), ("saving", finished(saving))]);
     if scheduled {
-        columns.insert("intervals", padded(py, shape, &intervals)?);
+        let width = schedules.width();
+        let mut intervals = output(py, &[shape, &[width][..]].concat())?;
+        let rows = intervals.as_slice_mut()?;
+        run(py, || {
+            schedules.fill(rows, width);
+            Ok(())
+        })?;
+        columns.insert("intervals", finished(intervals));
     }
     Ok((columns, finished(status), reasons))
-}
-
-/// Lists of unequal length as one array, with NaN after the end of each.
-pub fn padded<'py>(py: Python<'py>, shape: &[usize], lists: &[Vec<f64>]) -> PyResult<Bound<'py, PyAny>> {
-    let width = lists.iter().map(Vec::len).max().unwrap_or(0).max(1);
-    let mut array = output::<f64>(py, &[shape, &[width]].concat())?;
-    for (row, list) in array.as_slice_mut()?.chunks_exact_mut(width).zip(lists) {
-        row[..list.len()].copy_from_slice(list);
-        row[list.len()..].fill(f64::NAN);
-    }
-    Ok(finished(array))
 }
 
 #[pyfunction]

@@ -70,12 +70,20 @@ fn answer_one(question: Question) -> f64 {
 /// Sets each value to the `function` of the asset's `life`, at its `at`.
 pub fn evaluate_law(call: &Broadcast, values: &mut [f64]) -> Result<()> {
     let (rows, each) = (call.bind::<Question<Row>>()?, call.bind::<Question>()?);
-    rows.fill_in_rows(values, true, Question::answer, |first, left, values| {
+    let one_by_one = |first: usize, left: Vec<usize>, values: &mut [f64]| {
         for (_, asset) in
             left.into_iter().enumerate().take_while(|(count, _)| count % 64 != 63 || !crate::work::interrupted())
         {
             values[asset - first] = each.get(asset).map_or(f64::NAN, answer_one);
         }
-    });
+    };
+    #[allow(clippy::redundant_closure, reason = "only a closure can be made to share in the SIMD")]
+    rows.fill_in_rows(
+        values,
+        true,
+        #[inline(always)]
+        |question| question.answer(),
+        one_by_one,
+    );
     Ok(())
 }

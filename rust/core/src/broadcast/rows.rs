@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::{Assets, Bind, Bound, Inputs};
 use crate::laws::Form;
-use crate::numerics::lanes::{Flags, LANES, Mask, Real, Row};
+use crate::numerics::lanes::{LANES, Real, Row};
 use crate::work::{for_blocks, interrupted};
 use crate::{in_lanes, reference};
 
@@ -32,25 +32,24 @@ impl Inputs<'_> {
         self.laws.iter().all(|law| reach.takes(law.common_form()).is_some())
     }
 
-    /// Adds the assets of a row that are not solved, or not valid, to those that are left.
-    fn gather(&self, assets: Assets, solved: &Flags, left: &mut Vec<usize>) {
-        let mut unsolved = in_lanes!(Row, {
-            let mut solved = *solved;
-            for column in &self.varying {
-                solved = solved & !column.read::<Row>(assets).is_nan();
-            }
-            (0..LANES).fold(0u32, |bits, lane| bits | u32::from(!solved.lane(lane)) << lane)
-        }) & ((1 << assets.count()) - 1);
-        while unsolved != 0 {
-            left.push(assets.in_lane(unsolved.trailing_zeros() as usize));
-            unsolved &= unsolved - 1;
+    /// A bit for each lane whose answer is NaN, or whose asset is not valid.
+    #[inline(always)]
+    fn unsolved(&self, assets: Assets, answers: Row) -> u32 {
+        let mut sum = answers.abs();
+        for column in &self.varying {
+            sum = sum + column.read::<Row>(assets).abs();
         }
+        (0..LANES).fold(0, |bits, lane| bits | u32::from(sum.0[lane].is_nan()) << lane)
     }
 
-    fn deal(&self, block: Range<usize>, reach: Reach, solve: &mut dyn FnMut(Assets, usize) -> Flags) -> Vec<usize> {
+    fn deal(&self, block: Range<usize>, reach: Reach, solve: &mut dyn FnMut(Assets, usize) -> u32) -> Vec<usize> {
         let mut rows = 0usize;
         let mut attempt = |assets: Assets, number: usize, left: &mut Vec<usize>| {
-            self.gather(assets, &solve(assets, number), left);
+            let mut unsolved = solve(assets, number) & ((1 << assets.count()) - 1);
+            while unsolved != 0 {
+                left.push(assets.in_lane(unsolved.trailing_zeros() as usize));
+                unsolved &= unsolved - 1;
+            }
             rows += 1;
             !rows.is_multiple_of(128) || !interrupted()
         };
@@ -89,20 +88,20 @@ impl<T: Bind> Bound<'_, T> {
         self.inputs.are_alike(Reach { attempts: 1, systems: false })
     }
 
-    /// Gives `solve` each row with the number of the attempt, and learns which lanes it solved. The others go into
-    /// new rows for the next attempt. Returns the assets that are left, which include all invalid ones.
+    /// Gives `solve` each row with the number of the attempt. The lanes in which it answers NaN go into new rows
+    /// for the next attempt. Returns the assets that are left, which include all invalid ones.
     pub fn in_rows(
         &self,
         block: Range<usize>,
         reach: Reach,
-        mut solve: impl FnMut(&T, Assets, usize) -> Flags,
+        mut solve: impl FnMut(&T, Assets, usize) -> Row,
     ) -> Vec<usize> {
         let mut held = None;
         self.inputs.deal(block, reach, &mut |assets, number| {
             let arguments = held.get_or_insert_with(|| T::get(&self.columns, assets));
             in_lanes!(Row, {
                 arguments.update(&self.columns, assets);
-                solve(arguments, assets, number)
+                self.inputs.unsolved(assets, solve(arguments, assets, number))
             })
         })
     }
@@ -124,7 +123,7 @@ impl<T: Bind> Bound<'_, T> {
                 |arguments, assets, _| {
                     let row = compute(arguments);
                     assets.write(&row, values, block.start, |value| value);
-                    !row.is_nan()
+                    row
                 },
             );
             rest(block.start, left, values);

@@ -178,6 +178,13 @@ impl<R: Real> Law<R> {
         ask!(self, |law| law.last_hazard(), |life| R::of(life.hazard(f64::INFINITY)))
     }
 
+    /// About the power with which the cumulative hazard grows, for a first guess.
+    #[inline(always)]
+    pub fn rough_power(&self) -> R {
+        let Self::Weibull(life) = self else { return R::of(3.0) };
+        life.location.above(0.0).select(3.0, life.shape)
+    }
+
     /// By quadrature where a family has no formula.
     #[inline(never)]
     pub fn discount_on_failures(&self, t: R, rate: R) -> R {

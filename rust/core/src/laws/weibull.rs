@@ -34,14 +34,23 @@ static WITHIN_AGE: LazyLock<[[f64; 3]; 16]> = LazyLock::new(|| {
 impl<R: Real> Weibull<R> {
     #[inline(always)]
     fn beyond_location(&self, t: R) -> R {
-        (t - self.location).max(0.0)
+        // In this order a NaN stays, and spares its lane the slow power of 0.
+        R::of(0.0).max(t - self.location)
+    }
+
+    #[inline(never)]
+    fn any_mean(&self) -> R {
+        in_lanes!(R, {
+            let a = self.shape.recip();
+            self.location + a.above(1.0).select(self.scale * factorial(a), self.scale / inverse_factorial(a))
+        })
     }
 
     #[inline(always)]
     fn hazards_beyond(&self, t: R) -> Hazards<R> {
         let (beyond, inverse) = (self.beyond_location(t), self.beyond_location(t).recip());
         let cumulative = (beyond / self.scale).powf(self.shape);
-        let extreme = !(cumulative.above(1e-290) & cumulative.below(1e290)) | self.shape.equals(1.0);
+        let extreme = cumulative.at_most(1e-290) | cumulative.at_least(1e290) | self.shape.equals(1.0);
         let hazard = extreme.patch(self.shape * cumulative * inverse, || {
             let power = self.shape.equals(1.0).select(1.0, (beyond / self.scale).powf(self.shape - 1.0));
             t.below(self.location).select(0.0, self.shape / self.scale * power)
@@ -88,7 +97,7 @@ impl<R: Real> Family<R> for Weibull<R> {
     #[inline(always)]
     fn mean(&self) -> R {
         let a = self.shape.recip();
-        self.location + a.above(1.0).patch(self.scale / inverse_factorial(a), || self.scale * factorial(a))
+        if a.above(1.0).any() { self.any_mean() } else { self.location + self.scale / inverse_factorial(a) }
     }
 
     #[inline(always)]

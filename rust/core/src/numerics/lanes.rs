@@ -3,8 +3,8 @@
 //! A row holds 16 assets, or 16 ages of one asset. No lane's result may depend on its neighbours. So a branch is a
 //! [`Mask`], and a loop goes on until all lanes are done, without changing those that are.
 //!
-//! A row is a plain array, whose operations the compiler turns into SIMD code. That needs no `unsafe` and serves
-//! every processor. Code that is inlined into [`in_lanes`](crate::in_lanes) gets the instructions of the processor.
+//! A row is a plain array, whose operations the compiler turns into SIMD code. That serves every processor.
+//! Code that is inlined into [`in_lanes`](crate::in_lanes) gets the instructions of the processor.
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
@@ -109,6 +109,12 @@ pub trait Real:
     #[inline(always)]
     fn quick_powf(self, power: Self) -> Self {
         self.powf(power)
+    }
+
+    /// The same for `ln` of a normal number.
+    #[inline(always)]
+    fn quick_ln(self) -> Self {
+        self.ln()
     }
 
     comparisons!(below <, at_most <=, above >, at_least >=, equals ==);
@@ -353,6 +359,12 @@ impl Row {
         (quarter(0) + quarter(2)) + (quarter(1) + quarter(3))
     }
 
+    /// In each lane, `total` plus the lanes before it. All lanes are then added to `total`.
+    #[inline(always)]
+    pub fn sums_before(self, total: &mut f64) -> Self {
+        Self::from_fn(|lane| std::mem::replace(total, *total + self.0[lane]))
+    }
+
     /// `first`, `first` + 1, and so on.
     #[inline(always)]
     pub fn counting_from(first: f64) -> Self {
@@ -487,7 +499,12 @@ impl Real for Row {
 
     #[inline(always)]
     fn quick_powf(self, power: Self) -> Self {
-        (self.map(simd::ln) * power).map(|x| simd::exp_and_exp_m1(x).0)
+        (self.quick_ln() * power).map(|x| simd::exp_and_exp_m1(x).0)
+    }
+
+    #[inline(always)]
+    fn quick_ln(self) -> Self {
+        self.map(simd::ln)
     }
 
     #[inline(always)]

@@ -14,6 +14,8 @@ pub const TO_ROUNDING: f64 = 1e-9;
 const STRIDES: (f64, f64) = (-40.0, 2.5);
 /// Enough for the strides to cross the range of floats, or for bisection to close a bracket.
 const MOST_STEPS: usize = 400;
+/// A row takes as many steps as its slowest lane, so the few that need more are left to another row.
+const UNGUARDED_STEPS: usize = 5;
 
 /// An equation at a trial x. Its ratio rises through 1 at most once, and may fall again after a peak.
 pub struct Residual<R: Real> {
@@ -89,6 +91,26 @@ pub fn newton<R: Real>(
             break;
         }
         (x, last_level, last_step) = (active.select(next.max(least), x), positive.select(level, f64::NAN), step);
+    }
+    root
+}
+
+/// The same root by a few steps without a bracket, which are far cheaper. It is NaN where they do not get there, and
+/// for a guess of NaN. The last call of `equation` is, in each lane, at the last step's start.
+#[inline(always)]
+pub fn unguarded<R: Real>(mut equation: impl FnMut(R) -> Residual<R>, guess: R) -> R {
+    let (mut x, mut root) = (guess, R::of(f64::NAN));
+    for _ in 0..UNGUARDED_STEPS {
+        let Residual { ratio, slope, past_peak, exhausted } = equation(x);
+        let level = ratio.ln();
+        let back = level * ratio / slope;
+        let usable = slope.above(0.0) & back.is_finite() & !(past_peak | exhausted);
+        let next = usable.select(x * back.max(-STRIDES.1).min(STRIDES.1).quick_decay().0, f64::NAN);
+        let close = back.abs().max(level.abs()).below(FOR_A_MINIMUM);
+        (root, x) = (close.select(next, f64::NAN), close.select(x, next));
+        if (close | x.is_nan()).all() {
+            break;
+        }
     }
     root
 }

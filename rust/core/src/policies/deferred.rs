@@ -33,11 +33,7 @@ impl<R: Real> Smooth<R> for DeferredReplacement<R> {
 
     #[inline(always)]
     fn expected(&self, interval: R) -> Cycle<R> {
-        let at = self.life.point(interval);
-        Cycle {
-            cost: self.replacement_cost + self.downtime_cost_rate * (interval * at.cdf - at.partial_mean),
-            length: interval,
-        }
+        self.priced_residual(interval).1
     }
 
     #[inline(always)]
@@ -45,20 +41,27 @@ impl<R: Real> Smooth<R> for DeferredReplacement<R> {
         self.downtime_cost_rate
     }
 
-    /// E[X; X ≤ t] is the downtime that costs as much as a replacement.
     #[inline(always)]
     fn residual(&self, t: R) -> Residual<R> {
+        self.priced_residual(t).0
+    }
+
+    /// E[X; X ≤ t] is the downtime that costs as much as a replacement.
+    #[inline(always)]
+    fn priced_residual(&self, t: R) -> (Residual<R>, Cycle<R>, R) {
         let (at, scale) = (self.life.point(t), self.downtime_cost_rate / self.replacement_cost);
-        Residual {
-            exhausted: at.sf.below(1e-16),
-            ..Residual::rising(at.partial_mean * scale, t * at.hazard * at.sf * scale)
-        }
+        let residual = Residual::rising(at.partial_mean * scale, t * at.hazard * at.sf * scale);
+        let cost = self.replacement_cost + self.downtime_cost_rate * (t * at.cdf - at.partial_mean);
+        (Residual { exhausted: at.sf.below(1e-16), ..residual }, Cycle { cost, length: t }, self.replacement_cost)
     }
 
     #[inline(always)]
     fn guess(&self) -> R {
         let share = self.replacement_cost / (self.downtime_cost_rate * self.life.mean().min(1e300));
-        share.below(1.0).select(self.life.rough_age(share.max(1e-12).min(1.0) * 2.5), f64::INFINITY)
+        // For a Weibull law that share is a gamma law's probability of the cumulative hazard. This inverts its start.
+        let a = self.life.rough_power().recip().min(1.0);
+        let early = (share.max(1e-200).min(1.0) * (a * (a * 0.55 + 0.42) + 1.0)).quick_powf((a + 1.0).recip());
+        share.below(1.0).select(self.life.rough_age(early / (early * 1.15 / (a + 2.0)).complement()), f64::INFINITY)
     }
 
     #[inline(always)]

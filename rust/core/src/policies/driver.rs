@@ -2,10 +2,11 @@
 
 use std::marker::PhantomData;
 
+use super::schedules::{Block, Schedules};
 use super::{Decision, Given, InLanes, Optimum, Policy, Status, simulation};
 use crate::Result;
 use crate::broadcast::{Assets, Bind, Bound, Broadcast, Column, Reach, Reader, Refusals, Shared, Work, pointwise};
-use crate::numerics::lanes::{Mask, Real, Row};
+use crate::numerics::lanes::{Real, Row};
 use crate::numerics::solve::meeting;
 use crate::work::{Rows, for_blocks, interrupted};
 
@@ -15,30 +16,24 @@ pub struct Optima<'a> {
     pub cost: &'a mut [f64],
     pub saving: &'a mut [f64],
     pub status: &'a mut [u8],
-    /// Empty unless the policy is scheduled.
-    pub intervals: &'a mut [Vec<f64>],
+    /// For a policy that is scheduled.
+    pub schedules: Option<&'a Schedules>,
 }
 
 impl Rows for Optima<'_> {
     fn split(self, head: usize, total: usize) -> (Self, Self) {
-        let columns = ((self.decisions, self.intervals), ((self.cost, self.saving), self.status));
-        let whole =
-            |((decisions, intervals), ((cost, saving), status))| Self { decisions, cost, saving, status, intervals };
-        let (first, rest) = columns.split(head, total);
+        let Self { decisions, cost, saving, status, schedules } = self;
+        let (first, rest) = ((decisions, cost), (saving, status)).split(head, total);
+        let whole = |((decisions, cost), (saving, status))| Self { decisions, cost, saving, status, schedules };
         (whole(first), whole(rest))
     }
 }
 
 impl Optima<'_> {
-    fn set(&mut self, place: usize, optimum: Option<Optimum>) {
-        let invalid = Optimum { decision: Decision::of([]), cost: f64::NAN, saving: f64::NAN, status: Status::Invalid };
-        let Optimum { decision, cost, saving, status } = optimum.unwrap_or(invalid);
+    fn set(&mut self, place: usize, &Optimum { ref decision, cost, saving, status }: &Optimum) {
         self.decisions.iter_mut().zip(decision.values).for_each(|(column, value)| column[place] = value);
         let status = if cost.is_nan() && status != Status::Invalid { Status::NotConverged } else { status };
         (self.cost[place], self.saving[place], self.status[place]) = (cost, saving, status as u8);
-        if let Some(intervals) = self.intervals.get_mut(place) {
-            *intervals = decision.intervals;
-        }
     }
 
     #[inline(always)]
@@ -50,11 +45,14 @@ impl Optima<'_> {
         assets.write(&optimum.saving, self.saving, first, |value| value);
         // The sum has the small whole number in its last bits.
         assets.write(&optimum.status, self.status, first, |status| (status + 2f64.powi(52)).to_bits() as u8);
-        for lane in (0..assets.count()).take(if self.intervals.is_empty() { 0 } else { usize::MAX }) {
-            let count = optimum.decision.intervals.partition_point(|row| !row.0[lane].is_nan());
-            self.intervals[assets.in_lane(lane) - first] =
-                optimum.decision.intervals[..count].iter().map(|row| row.0[lane]).collect();
-        }
+    }
+}
+
+#[inline(never)]
+fn list_row(lists: &mut Block, assets: Assets, intervals: &[Row]) {
+    for lane in 0..assets.count() {
+        let count = intervals.partition_point(|row| !row.0[lane].is_nan());
+        lists.set(assets.in_lane(lane), intervals[..count].iter().map(|row| row.0[lane]));
     }
 }
 
@@ -131,6 +129,7 @@ fn optimize<P: Policy, L: InLanes>(call: &Broadcast, optima: Optima) -> Result<R
     let grain = if is_quick { (call.size / 64).clamp(P::GRAIN, 2048).next_multiple_of(16) } else { slow_grain };
     for_blocks(call.size, grain, optima, |block, mut optima| {
         let (first, mut memory) = (block.start, L::Memory::default());
+        let mut lists = optima.schedules.map(|_| Block::new(block.clone()));
         let left = match &rows {
             Some(rows) if L::ATTEMPTS > 0 => rows.in_rows(
                 block,
@@ -138,15 +137,29 @@ fn optimize<P: Policy, L: InLanes>(call: &Broadcast, optima: Optima) -> Result<R
                 #[inline(always)]
                 |(policy, (given, options)), assets, attempt| {
                     let Some(optimum) = policy.optimize(&given.0, options, attempt, &mut memory) else {
-                        return Mask::of(false);
+                        return Row::of(f64::NAN);
                     };
                     optima.set_row(assets, first, &optimum);
-                    !optimum.cost.is_nan()
+                    if let Some(lists) = &mut lists {
+                        list_row(lists, assets, &optimum.decision.intervals);
+                    }
+                    optimum.cost
                 },
             ),
             _ => block.collect(),
         };
-        left.into_iter().take_while(|_| !interrupted()).for_each(|asset| optima.set(asset - first, solve(asset)));
+        for asset in left.into_iter().take_while(|_| !interrupted()) {
+            let invalid =
+                Optimum { decision: Decision::of([]), cost: f64::NAN, saving: f64::NAN, status: Status::Invalid };
+            let optimum = solve(asset).unwrap_or(invalid);
+            optima.set(asset - first, &optimum);
+            if let Some(lists) = &mut lists {
+                lists.set(asset, optimum.decision.intervals.into_iter());
+            }
+        }
+        if let Some((schedules, lists)) = optima.schedules.zip(lists) {
+            schedules.add(lists);
+        }
     });
     Ok(refusals)
 }

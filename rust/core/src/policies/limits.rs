@@ -20,6 +20,13 @@ arguments! {
     }
 }
 
+impl<R: Real> Constraints<R> {
+    #[inline(always)]
+    pub fn are_none(&self) -> bool {
+        [&self.step, &self.min_interval, &self.max_interval, &self.min_reliability].iter().all(|one| one.is_none())
+    }
+}
+
 /// From `low` to `high`. With a step, only its multiples, and both ends are such multiples.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits<R = f64> {

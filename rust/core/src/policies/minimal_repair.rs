@@ -44,19 +44,26 @@ impl<R: Real> Smooth<R> for MinimalRepair<R> {
         self.repair_cost.weighs(self.life.last_hazard())
     }
 
-    /// t·h − H = c_p/c_r.
     #[inline(always)]
     fn residual(&self, t: R) -> Residual<R> {
+        self.priced_residual(t).0
+    }
+
+    /// t·h − H = c_p/c_r.
+    #[inline(always)]
+    fn priced_residual(&self, t: R) -> (Residual<R>, Cycle<R>, R) {
         let (at, scale) = (self.life.hazards(t), self.repair_cost / self.preventive_cost);
         let gap = at.cumulative.is_finite().select(t.weighs(at.hazard) - at.cumulative, f64::INFINITY);
         // Where the hazard has levelled off, the gap grows too slowly to show in so large a difference.
         let exhausted = at.cumulative.above(1e11) & gap.below(at.cumulative * 1e-9);
-        Residual {
+        let residual = Residual {
             ratio: gap * scale,
             slope: t * at.hazard * at.growth * scale,
             past_peak: self.life.is_past_peak(at.growth),
             exhausted,
-        }
+        };
+        let cost = self.preventive_cost + self.repair_cost * at.cumulative;
+        (residual, Cycle { cost, length: t }, self.preventive_cost)
     }
 
     #[inline(always)]
@@ -71,13 +78,18 @@ impl<R: Real> Smooth<R> for MinimalRepair<R> {
     }
 
     #[inline(always)]
-    fn closed_form(&self) -> Option<(R, R)> {
-        let Law::Weibull(life) = &self.life else { return None };
+    fn has_closed_form(&self) -> R::Mask {
+        let Law::Weibull(life) = &self.life else { return Mask::of(false) };
+        life.location.equals(0.0) & life.shape.above(1.0)
+    }
+
+    #[inline(always)]
+    fn closed_form(&self) -> (R, R) {
+        let Law::Weibull(life) = &self.life else { return (R::of(f64::NAN), R::of(f64::NAN)) };
         let level = self.preventive_cost / ((life.shape - 1.0) * self.repair_cost);
         let interval = life.scale * level.quick_powf(life.shape.recip());
-        let applies = life.location.equals(0.0) & level.above(1e-300) & level.below(1e300) & interval.is_finite();
-        let interval = applies.select(interval, f64::NAN);
-        applies.any().then_some((interval, self.repair_cost * level * life.shape / interval))
+        let interval = (level.above(1e-300) & level.below(1e300) & interval.is_finite()).select(interval, f64::NAN);
+        (interval, self.repair_cost * level * life.shape / interval)
     }
 
     #[inline(always)]

@@ -7,6 +7,7 @@ mod driver;
 mod interval;
 mod limits;
 mod profile;
+mod schedules;
 mod search;
 mod simulation;
 mod smooth;
@@ -48,6 +49,7 @@ mod slip;
 use std::ops::{Add, Mul};
 
 pub use driver::{Entry, Optima};
+pub use schedules::Schedules;
 
 use crate::broadcast::Bind;
 use crate::laws::{Law, Random};

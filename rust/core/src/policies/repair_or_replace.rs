@@ -15,6 +15,7 @@ use super::sums::{TAIL_CUTOFF, integrate_between, mean_uptime, priced, spread, s
 use super::{Cycle, Decision, Given, LEAST_SAVING, Optimum, Policy, Status, saving};
 use crate::laws::{Law, Random, Trend, quantile_grid, trusted_age};
 use crate::numerics::quadrature::integrate;
+use crate::numerics::solve::crossing;
 use crate::numerics::special::incomplete_gamma;
 use crate::work::interrupted;
 use crate::{Outcome, arguments, reference};
@@ -145,45 +146,75 @@ impl RepairOrReplace {
         if second.found.cost < first.found.cost * (1.0 - LEAST_SAVING) { second } else { first }
     }
 
-    /// The best rule for a smooth, rising hazard, which is a rule by age alone, unless the limits force so late a
-    /// replacement that some repairs are not worth making and later ones are.
-    fn by_age(&self, limits: Limits) -> Option<Rule> {
+    /// What a failure adds to the cost of a cycle, near its planned end.
+    fn price(&self) -> f64 {
         let (extra, major) = (self.failure_cost - self.preventive_cost, self.major_fraction);
-        let price = (1.0 - major) * self.repair_cost.min(extra) + major * extra;
-        let guess =
-            self.life.rough_age(self.preventive_cost / (price * steepness(&self.life, self.life.rough_age(1.0))));
+        (1.0 - major) * self.repair_cost.min(extra) + major * extra
+    }
+
+    /// Whether the best rule that repairs every minor failure is the best of all, under a rising hazard. Limits may force
+    /// so late a replacement that some repairs are not worth making, and later ones are.
+    fn always_repairs(&self, limits: Limits, Found { interval, cost, .. }: Found) -> bool {
+        let (life, price) = (&self.life, self.price());
+        let spare = self.failure_cost - self.preventive_cost - self.repair_cost;
+        let failures = |from: f64, to: f64| life.cumulative_hazard(to) - life.cumulative_hazard(from);
+        let loss = |from: f64, to: f64| price * failures(from, to) - cost * (to - from);
+        let net = |age: f64| price * life.hazard(age) - cost * (1.0 + 1e-9);
+        // By how much a repair may cost more than a replacement, with what is lost until the planned age.
+        let excess = |end: f64| match net(end) {
+            ..=0.0 => 0.0,
+            _ => crossing(net, 0.0, 0.9 * end, end).map_or(0.0, |from| loss(from, end)) - spare,
+        };
+        let next = limits.step.map(|step| interval + step).filter(|&next| next <= limits.high && net(interval) < 0.0);
+        let next_is_worse = |next: f64| {
+            excess(next) <= 0.0
+                || (self.major_fraction == 0.0 && loss(interval, next) >= failures(interval, next) * excess(next))
+        };
+        limits.are_none() || self.major_fraction == 1.0 || (excess(interval) <= 0.0 && next.is_none_or(next_is_worse))
+    }
+
+    /// The best rule for a rising hazard, where it is a rule by age alone.
+    fn by_age(&self, limits: Limits, ages: &dyn Fn() -> Vec<f64>) -> Option<Rule> {
+        let (life, extra) = (&self.life, self.failure_cost - self.preventive_cost);
+        let guess = life.rough_age(self.preventive_cost / (self.price() * steepness(life, life.rough_age(1.0))));
+        let is_smooth = life.is_parametric() && life.start() == 0.0 && spread(&**life) > 1e-3 * life.mean();
+        let descend = |search: &mut Search, guess: f64| is_smooth && search.descend(guess, steepness(life, guess));
+        if self.repair_cost <= extra || self.major_fraction == 1.0 {
+            let found = Search::run(limits, &|t| self.rate(t, NEVER, NEVER), |search| {
+                if !descend(search, guess) {
+                    search.candidate(life.start());
+                    search.scan(ages());
+                }
+            });
+            return self.always_repairs(limits, found).then_some(Rule { found, failures: NEVER, repair_until: NEVER });
+        }
         let best = |limits: Limits, guess: f64, rate: &dyn Fn(f64) -> f64| {
             let mut found = limits.fixed;
-            Some(Search::run(limits, rate, |search| found = search.descend(guess, steepness(&self.life, guess))))
-                .filter(|_| found)
+            Some(Search::run(limits, rate, |search| found = descend(search, guess))).filter(|_| found)
         };
-        if self.repair_cost <= extra || major == 1.0 {
-            // At the planned age a repair still pays, and before it the cost to come is at most this much more.
-            let found = best(limits, guess, &|t| self.rate(t, NEVER, NEVER))?;
-            let latest = (found.interval + limits.step.unwrap_or(0.0)).min(limits.high);
-            let excess = latest * (price * self.life.hazard(latest) - found.cost);
-            return (limits.are_none() || excess <= extra - self.repair_cost).then_some(Rule {
-                found,
-                failures: NEVER,
-                repair_until: NEVER,
-            });
-        }
+        let until_for = |interval: f64, start: f64| {
+            best(Limits::NONE.capped(interval), start, &|until| self.rate(interval, NEVER, until))
+        };
         // Repairs stop before the planned age, whatever that is.
-        let mut rule =
-            Rule { found: best(limits, guess, &|t| self.rate(t, NEVER, 0.0))?, failures: NEVER, repair_until: 0.0 };
-        for _ in 0..30 {
-            let Found { interval, cost, .. } = rule.found;
-            let start = if rule.repair_until > 0.0 { rule.repair_until } else { 0.5 * interval.min(guess) };
-            let until =
-                best(Limits::NONE.capped(interval), start, &|until| self.rate(interval, NEVER, until))?.interval;
-            let found = best(limits, interval.min(1e3 * guess), &|t| self.rate(t.max(until), NEVER, until))
-                .filter(|found| until < found.interval)?;
-            rule = Rule { found, failures: NEVER, repair_until: until };
+        let (free, mut until) = (Limits { step: None, ..limits }, 0.0);
+        let mut found = best(free, guess, &|t| self.rate(t, NEVER, 0.0))?;
+        for round in 0.. {
+            let Found { interval, cost, .. } = found;
+            until = until_for(interval, if until > 0.0 { until } else { 0.5 * interval.min(guess) })?.interval;
+            found = best(free, interval.min(1e3 * guess), &|t| self.rate(t.max(until), NEVER, until))
+                .filter(|found| until < found.interval && round < 30)?;
             if found.cost >= cost * (1.0 - 1e-11) {
-                return Some(rule).filter(|_| limits.step.is_none());
+                break;
             }
         }
-        None
+        if let Some(step) = limits.step.filter(|_| found.interval < NEVER) {
+            // Each neighbour on the step has its own end of repairs.
+            let (minimum, rate) = (found.interval, |t| until_for(t, until).map_or(f64::NAN, |found| found.cost));
+            let near = Limits { low: limits.low.max(((minimum / step).floor() - 1.0) * step), ..limits };
+            found = Search::run(near, &rate, |search| search.candidate(minimum));
+            until = until_for(found.interval, until).filter(|_| found.status != Status::NotConverged)?.interval;
+        }
+        (until < found.interval).then_some(Rule { found, failures: NEVER, repair_until: until })
     }
 
     /// The best finite count if it beats no count at all: on a ladder, and then by narrowing around the best rung.
@@ -233,21 +264,18 @@ impl Policy for RepairOrReplace {
                 .collect::<Vec<_>>()
         });
         let solve = |failures: f64| self.best_ages(limits, failures, until, &ages);
-        let is_smooth = self.life.is_parametric() && self.life.start() == 0.0 && self.life.trend() == Trend::Rising;
-        let applies = is_smooth
-            && spread(&*self.life) > 1e-3 * self.life.mean()
+        let applies = self.life.trend() == Trend::Rising
+            && self.life.end() == NEVER
+            && !reference::is_on()
             && until.is_none()
             && failures.is_none_or(|count| count == NEVER)
             && self.failure_cost > self.preventive_cost;
-        let rule = match (applies.then(|| self.by_age(limits)).flatten(), failures) {
+        let rule = match (applies.then(|| self.by_age(limits, &|| ages.clone())).flatten(), failures) {
             (Some(rule), _) => rule,
             (_, Some(failures)) => solve(failures),
             // Past failures say nothing of the future, so a count adds nothing to the best rule by age.
             _ if until.is_none()
-                && (limits.are_none()
-                    || (applies
-                        && self.repair_cost > self.failure_cost - self.preventive_cost
-                        && !reference::is_on()))
+                && (limits.are_none() || (applies && self.repair_cost > self.failure_cost - self.preventive_cost))
                 && self.life.trend() == Trend::Rising =>
             {
                 solve(NEVER)

@@ -10,7 +10,7 @@ use crate::broadcast::Bind;
 use crate::in_lanes;
 use crate::laws::{Law, Trend, quantile_grid};
 use crate::numerics::lanes::{Flags, Mask, Real, Row};
-use crate::numerics::newton::{FOR_A_MINIMUM, Residual, newton};
+use crate::numerics::newton::{FOR_A_MINIMUM, Residual, newton, unguarded};
 
 /// With a parametric law, the cost rate has one local minimum at most. A NaN leaves an asset to the scan.
 pub trait Smooth<R: Real> {
@@ -38,6 +38,13 @@ pub trait Smooth<R: Real> {
     /// by the interval itself.
     fn residual(&self, interval: R) -> Residual<R>;
 
+    /// The residual with the cycle, and the w that makes the slope of the cost rate w·(ratio − 1)/length². They spare
+    /// pricing the minimum anew, unless they are NaN.
+    #[inline(always)]
+    fn priced_residual(&self, interval: R) -> (Residual<R>, Cycle<R>, R) {
+        (self.residual(interval), Cycle::steady(R::of(f64::NAN)), R::of(f64::NAN))
+    }
+
     /// About where the minimum is. It is ∞ if the cost rate only falls from the law's start on, and 0 if it never
     /// turns upwards after that.
     fn guess(&self) -> R;
@@ -54,10 +61,16 @@ pub trait Smooth<R: Real> {
         self.life().start()
     }
 
-    /// The minimum and its cost rate, where there is a formula for them. It may be NaN in some lanes.
+    /// The lanes whose minimum has a formula. Their cost rate does not fall again, and is trusted at any age.
     #[inline(always)]
-    fn closed_form(&self) -> Option<(R, R)> {
-        None
+    fn has_closed_form(&self) -> R::Mask {
+        Mask::of(false)
+    }
+
+    /// That minimum and its cost rate, or NaN beyond the formula's reach.
+    #[inline(always)]
+    fn closed_form(&self) -> (R, R) {
+        (R::of(f64::NAN), R::of(f64::NAN))
     }
 
     /// The longest interval that the model can be trusted with.
@@ -93,6 +106,30 @@ pub trait Smooth<R: Real> {
             origin + wanted.select(root, guess)
         })
     }
+
+    /// The same with its cost rate, where a few plain steps find it. Either may be NaN.
+    #[inline(never)]
+    fn quick_minimum(&self, wanted: R::Mask) -> (R, R) {
+        in_lanes!(R, {
+            let (origin, guess) = (self.origin(), wanted.select(self.guess(), f64::NAN));
+            let (wanted, mut last) = (guess.above(0.0) & guess.is_finite(), <(R, Cycle<R>, R)>::default());
+            if !wanted.any() {
+                return (origin + guess, R::of(f64::NAN));
+            }
+            let root = unguarded(
+                #[inline(always)]
+                |distance| {
+                    let (residual, cycle, weight) = self.priced_residual(origin + distance);
+                    last = (distance, cycle, weight * (residual.ratio - 1.0));
+                    Residual { slope: residual.slope * distance, ..residual }
+                },
+                (wanted & guess.above(origin)).select(guess - origin, f64::NAN),
+            );
+            // Over so short a last step the cost rate is a parabola.
+            let (distance, Cycle { cost, length }, tilt) = last;
+            (origin + wanted.select(root, guess), (cost + tilt * ((root - distance) / length) * 0.5) / length)
+        })
+    }
 }
 
 /// The local minima of one asset, for any law. A hazard of unknown form is scanned up to the cumulative hazard `last`.
@@ -116,7 +153,7 @@ impl<P: Smooth<Row> + Bind> InLanes for P {
     type Memory = ();
     const PRICES: bool = true;
     const TAKES_SYSTEMS: bool = P::TAKES_SYSTEMS;
-    /// The few assets that a closed form leaves are gathered, so that they do not hold up their rows.
+    /// The few assets that a closed form or plain steps leave are gathered, so that they do not hold up their rows.
     const ATTEMPTS: usize = 2;
 
     #[inline(always)]
@@ -134,34 +171,69 @@ impl<P: Smooth<Row> + Bind> InLanes for P {
         attempt: usize,
         (): &mut (),
     ) -> Option<Optimum<Row, Row>> {
-        let (unknown, is_system) = (Row::of(f64::NAN), matches!(self.life(), Law::System(_)));
-        let covered = if is_system { self.has_one_minimum() } else { Mask::of(true) };
-        if !covered.any() || (is_system && attempt > 0) {
-            return None;
-        }
-        let (limits, feasible) = Limits::in_lanes(constraints, given[0], self.life());
-        let (limits, feasible) = (limits.capped(self.trusted()), feasible & covered);
-        let (minimum, known) = match if attempt == 0 && !limits.fixed { self.closed_form() } else { None } {
-            Some(found) => found,
-            None => (if limits.fixed { limits.low } else { self.minimum() }, unknown),
-        };
-        let (endless, may_fall_again) = (self.endless_rate(), self.may_fall_again());
-        // Where no constraint binds, a clear minimum of a closed form needs nothing more.
-        let is_free = feasible & minimum.above(limits.low) & minimum.below(limits.high) & !may_fall_again;
-        let is_clear = is_free & known.below(endless * (1.0 - 2.0 * LEAST_SAVING));
-        let Found { interval, cost, status } = if limits.step.is_none() && (is_clear | minimum.is_nan()).all() {
-            Found {
-                interval: minimum,
-                cost: is_clear.select(known, unknown),
-                status: Row::of(Status::Optimal.number()),
-            }
+        let is_closed = self.has_closed_form() & Mask::of(attempt == 0 && given[0].is_none());
+        let (Found { interval, cost, status }, endless) = if constraints.are_none() && is_closed.all() {
+            let endless = self.endless_rate();
+            let (interval, cost) = clear_closed_form(self, endless);
+            (Found { interval, cost, status: Row::of(Status::Optimal.number()) }, endless)
         } else {
-            let minimum = feasible.select(minimum, unknown);
-            constrained(&limits, [minimum, known, endless], may_fall_again, &|interval| self.rate(interval))
+            solve(self, given[0].as_ref(), constraints, attempt)?
         };
-        let saving = if P::HAS_BASELINE { saving(cost, endless) } else { unknown };
+        let saving = if P::HAS_BASELINE { saving(cost, endless) } else { Row::of(f64::NAN) };
         Some(Optimum { decision: Decision::of([interval]), cost, saving, status })
     }
+}
+
+#[inline(always)]
+fn clearly_pays(cost: Row, endless: Row) -> Flags {
+    cost.below(endless * (1.0 - 2.0 * LEAST_SAVING))
+}
+
+/// With no constraint, a closed form that clearly pays is the answer. The others are NaN.
+#[inline(always)]
+fn clear_closed_form(policy: &impl Smooth<Row>, endless: Row) -> (Row, Row) {
+    let (interval, cost) = policy.closed_form();
+    (clearly_pays(cost, endless).select(interval, f64::NAN), clearly_pays(cost, endless).select(cost, f64::NAN))
+}
+
+/// The best interval under the constraints, and the cost rate of an infinite one.
+#[inline(never)]
+fn solve(
+    policy: &impl Smooth<Row>,
+    given: Option<&Row>,
+    constraints: &Constraints<Row>,
+    attempt: usize,
+) -> Option<(Found<Row, Row>, Row)> {
+    in_lanes!(Row, {
+        let is_system = matches!(policy.life(), Law::System(_));
+        let covered = if is_system { policy.has_one_minimum() } else { Mask::of(true) };
+        if !covered.any() {
+            return None;
+        }
+        let (limits, feasible) = Limits::in_lanes(constraints, given.copied(), policy.life());
+        let (limits, feasible, endless) = (limits.capped(policy.trusted()), feasible & covered, policy.endless_rate());
+        let (mut minimum, mut known, is_closed) = (limits.low, Row::of(f64::NAN), policy.has_closed_form());
+        if !limits.fixed && attempt > 0 {
+            minimum = policy.minimum();
+        } else if !limits.fixed {
+            if !is_closed.all() {
+                (minimum, known) = policy.quick_minimum(!is_closed & covered);
+            }
+            if is_closed.any() {
+                let (interval, cost) = clear_closed_form(policy, endless);
+                (minimum, known) = (is_closed.select(interval, minimum), is_closed.select(cost, known));
+            }
+        }
+        let (minimum, may_fall_again) = (feasible.select(minimum, f64::NAN), policy.may_fall_again());
+        // Where no constraint binds, a minimum that clearly pays needs nothing more.
+        let is_clear = minimum.above(limits.low) & minimum.below(limits.high) & clearly_pays(known, endless);
+        if limits.step.is_none() && ((is_clear & !may_fall_again) | minimum.is_nan()).all() {
+            let (cost, status) = (is_clear.select(known, f64::NAN), Row::of(Status::Optimal.number()));
+            return Some((Found { interval: minimum, cost, status }, endless));
+        }
+        let rate = |interval| policy.rate(interval);
+        Some((constrained(&limits, [minimum, known, endless], may_fall_again, &rate), endless))
+    })
 }
 
 /// The best interval within the limits, from the one minimum, its cost if that is known, and that of an endless interval.

@@ -15,8 +15,8 @@ fn call(kind: Kind, parameters: [f64; 2], numbers: Numbers) -> Broadcast<'static
 #[track_caller]
 fn assert_optimum(policy: &str, call: &Broadcast, (interval, cost, status): (f64, f64, Status)) {
     let (mut found, mut least, mut saving, mut code) = ([0.0], [0.0], [0.0], [0]);
-    let (decisions, intervals) = (vec![&mut found[..]], &mut []);
-    let optima = Optima { decisions, cost: &mut least, saving: &mut saving, status: &mut code, intervals };
+    let decisions = vec![&mut found[..]];
+    let optima = Optima { decisions, cost: &mut least, saving: &mut saving, status: &mut code, schedules: None };
     assert!((named(policy).unwrap().optimize)(call, optima).unwrap().into_sorted().is_empty());
     assert!(found[0] == interval || (found[0] / interval - 1.0).abs() < 1e-7, "{found:?} is not {interval}");
     assert!((least[0] / cost - 1.0).abs() < 1e-9, "{least:?} is not {cost}");

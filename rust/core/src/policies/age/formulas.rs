@@ -76,6 +76,12 @@ impl<R: Real> Terms<R> {
         }
     }
 
+    #[inline(never)]
+    fn discounted_endless_rate(&self, mean: R) -> R {
+        let plain = Ending { planned: R::of(0.0), failed: R::of(1.0), uptime: mean };
+        in_lanes!(R, self.cycle(self.discounted(R::of(f64::INFINITY), plain)).rate())
+    }
+
     /// The optimum if the law were a power of the age up to there. A system's uptime is dear, and this needs none.
     #[inline(never)]
     fn rough_minimum(&self, guess: R) -> R {
@@ -130,24 +136,35 @@ impl<R: Real> Smooth<R> for Terms<R> {
 
     #[inline(always)]
     fn endless_rate(&self) -> R {
-        let plain = Ending { planned: R::of(0.0), failed: R::of(1.0), uptime: self.life.mean() };
-        self.cycle(self.discounted(R::of(f64::INFINITY), plain)).rate()
+        let mean = self.life.mean();
+        if self.discount_rate.above(0.0).any() {
+            return self.discounted_endless_rate(mean);
+        }
+        self.failure_cost / (mean + self.failure_time)
     }
 
     #[inline(always)]
     fn residual(&self, t: R) -> Residual<R> {
+        self.priced_residual(t).0
+    }
+
+    #[inline(always)]
+    fn priced_residual(&self, t: R) -> (Residual<R>, Cycle<R>, R) {
         let (at, (extra, offset), scale) = (self.life.point(t), self.stakes(), self.preventive_cost.recip());
-        let Ending { planned, failed, uptime } = self.ending(t, &at);
+        let ending @ Ending { planned, failed, uptime } = self.ending(t, &at);
         let at_stake = at.hazard * (extra * uptime + offset);
         let (ratio, slope) = ((at_stake - extra * failed) * scale, at_stake * at.growth * scale);
-        Residual { ratio, slope, past_peak: self.life.is_past_peak(at.growth), exhausted: planned.below(1e-16) }
+        let (past_peak, exhausted) = (self.life.is_past_peak(at.growth), planned.below(1e-16));
+        (Residual { ratio, slope, past_peak, exhausted }, self.cycle(ending), planned * self.preventive_cost)
     }
 
     /// Where a failure is the cheaper but the slower, or the reverse, a falling hazard may have a minimum too.
     #[inline(always)]
     fn guess(&self) -> R {
         let ((extra, offset), (rises, falls)) = (self.stakes(), self.life.rises_and_falls());
-        let mut age = self.life.rough_age((self.preventive_cost / extra * 0.5).abs().min(1.0));
+        // Where the cumulative hazard is a power k of the age, the optimum has about c_p/[E·(k − 1)] of it.
+        let rise = self.life.rough_power() - 1.0;
+        let mut age = self.life.rough_age((self.preventive_cost / (extra * rise)).abs().min(1.0));
         if matches!(self.life, Law::System(_)) {
             age = self.rough_minimum(age);
         }
@@ -162,19 +179,20 @@ impl<R: Real> Smooth<R> for Terms<R> {
     }
 
     #[inline(always)]
-    fn closed_form(&self) -> Option<(R, R)> {
-        let Law::Weibull(life) = &self.life else { return None };
-        let extra = self.failure_cost - self.preventive_cost;
+    fn has_closed_form(&self) -> R::Mask {
+        let Law::Weibull(life) = &self.life else { return Mask::of(false) };
+        (life.location + self.preventive_time + self.failure_time + self.discount_rate).equals(0.0)
+            & life.shape.above(1.0)
+    }
+
+    #[inline(always)]
+    fn closed_form(&self) -> (R, R) {
+        let Law::Weibull(life) = &self.life else { return (R::of(f64::NAN), R::of(f64::NAN)) };
+        let (a, extra) = (life.shape.recip(), self.failure_cost - self.preventive_cost);
         let target = self.preventive_cost / (extra * (life.shape - 1.0));
-        let is_plain = (life.location + self.preventive_time + self.failure_time + self.discount_rate).equals(0.0);
-        let applies = is_plain & life.shape.above(1.0) & target.above(1e-300) & target.at_most(SERIES_REACH);
-        if !applies.any() {
-            return None;
-        }
-        let a = life.shape.recip();
-        let level = weibull_optimum(a, applies.select(target, 0.1));
-        let interval = applies.select(life.scale * level.quick_powf(a), f64::NAN);
-        Some((interval, extra * life.shape * level / interval))
+        let level = weibull_optimum(a, (target.above(1e-300) & target.at_most(SERIES_REACH)).select(target, f64::NAN));
+        let interval = life.scale * level.quick_powf(a);
+        (interval, extra * life.shape * level / interval)
     }
 }
 
@@ -200,19 +218,24 @@ fn weibull_optimum<R: Real>(a: R, target: R) -> R {
         [per_early * pairs[1], per_early * pairs[0], per_late * pairs[3], per_late * pairs[2], all * early * late];
     let (second, third) = (a * inverses[0] * (a + 2.0) * 0.5, a * inverses[0] * (a + 1.0) * (1.0 / 6.0));
     let u = target * target.times_plus(target.times_plus(second * second * 2.0 - third, second), 1.0);
-    // The sums for n ≥ 1 of the left side over a·u, of its slope over a, and of u times its curvature over a.
-    let (mut value, mut slope, mut curvature, mut power) = (R::of(0.0), R::of(0.0), R::of(0.0), R::of(1.0));
-    let mut factor = 1.0;
-    for index in 0..10 {
-        let (n, partner) = ((index + 1) as f64, ((index ^ 1) + 1) as f64);
-        (power, factor) = (power * u, -factor / n);
-        let term = power * inverses[index / 2] * (a + partner);
-        (value, slope) = (term.times_plus(R::of(factor / (n + 1.0)), value), term.times_plus(R::of(factor), slope));
-        // Halley's method needs the curvature only roughly.
-        curvature = if index < 8 { term.times_plus(R::of(factor * n), curvature) } else { curvature };
+    // The left side is u + a·u²·P. Horner's rule gives P and its slope.
+    #[inline(always)]
+    fn with_term<R: Real>([value, slope]: [R; 2], u: R, coefficient: R) -> [R; 2] {
+        [value.times_plus(u, coefficient), slope.times_plus(u, value)]
     }
-    let (gap, slope) = (u * a.times_plus(value, 1.0) - target, a.times_plus(slope, 1.0));
-    u - u * gap * slope / (u * slope * slope - gap * a * curvature * 0.5)
+    #[inline(always)]
+    fn with_pair<const N: usize, R: Real>(sums: [R; 2], a: R, u: R, inverses: &[R; 5]) -> [R; 2] {
+        let (n, even) = (N as f64, 1.0 / (1..=N as u64 + 1).product::<u64>() as f64);
+        let sums = with_term(sums, u, inverses[N / 2 - 1] * a.times_plus(R::of(even), (n - 1.0) * even));
+        with_term(sums, u, inverses[N / 2 - 1] * a.times_plus(R::of(-(n + 1.0) * even), -n * (n + 1.0) * even))
+    }
+    let sums = with_pair::<8, R>(with_pair::<10, R>([R::of(0.0); 2], a, u, &inverses), a, u, &inverses);
+    let sums = with_pair::<4, R>(with_pair::<6, R>(sums, a, u, &inverses), a, u, &inverses);
+    let ([value, rise], early) = (with_pair::<2, R>(sums, a, u, &inverses), a * u);
+    let (gap, rise) = ((early * u).times_plus(value, u - target), u.times_plus(rise, value + value));
+    // The curvature follows from the equation that the incomplete gamma function obeys.
+    let (slope, curvature) = (early.times_plus(rise, 1.0), a * ((u - early) * value - (u + a).times_plus(rise, 1.0)));
+    u - gap * slope / (slope * slope - gap * curvature * 0.5)
 }
 
 #[cfg(test)]

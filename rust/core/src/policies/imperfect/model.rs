@@ -41,6 +41,7 @@ pub struct Model {
     pub unmaintainable: Option<Unmaintainable>,
     /// Whether each stage has a higher hazard than the one before at every age, and the same costs.
     pub ever_worse: bool,
+    pub has_age_reduction: bool,
     /// The stages by rows, each made when it is first needed. It is empty if they do not fit into rows.
     rows: Vec<OnceCell<Box<StageRow>>>,
 }
@@ -121,12 +122,14 @@ impl Model {
             && final_major_cost.is_none()
             && unmaintainable.as_ref().is_none_or(|mode| mode.law.trend() == Trend::Rising);
         let varies = |profiles: &[Profile]| profiles.iter().any(|profile| profile.constant().is_none());
+        let has_age_reduction = given.age_reduction.is_some_and(|times| times.iter().any(|&time| time > 0.0));
         let mut model = Self {
             stages,
             replacement_cost: given.replacement_cost,
             final_major_cost,
             unmaintainable,
             ever_worse,
+            has_age_reduction,
             rows: Vec::new(),
         };
         if laws.len() == 1
@@ -146,7 +149,7 @@ impl Model {
 
     /// The stages from 16·`chunk` on.
     pub fn row(&self, chunk: usize) -> &StageRow {
-        self.rows[chunk].get_or_init(|| Box::new(StageRow::new(&self.stages[chunk * LANES..])))
+        self.rows[chunk].get_or_init(|| Box::new(StageRow::new(&self.stages, chunk * LANES, self.final_major_cost)))
     }
 
     /// Whether the cost is smooth, with one valley for each number of stages.

@@ -6,7 +6,7 @@
 use super::model::at_stage;
 use super::{Options, Rule};
 use crate::laws::{Law, Weibull};
-use crate::numerics::lanes::{Mask, Real, Row};
+use crate::numerics::lanes::{LANES, Mask, Real, Row};
 use crate::policies::constrain::{Cheapest, Found};
 use crate::policies::limits::Limits;
 use crate::policies::{Decision, Given, InLanes, LEAST_SAVING, Optimum, Status, saving};
@@ -45,8 +45,6 @@ struct Stage {
     work: Row,
     ln_work: Row,
     ln_count: f64,
-    /// By how much ln(K/N) exceeds that of the most stages, if it does.
-    excess_share: Row,
     /// The logarithm of the effective age at its end, if all lengths are 1.
     ln_end: Row,
     /// Whether that, or the factors of the maintenance before it, differ from those of the stage before.
@@ -59,8 +57,20 @@ struct Stage {
 pub struct Memory {
     pattern: Pattern<Row>,
     stages: Vec<Stage>,
-    /// For each stage of this row: W if the cycle ends with it, and its ends if another follows and if none does.
-    totals: Vec<[Row; 3]>,
+    /// For no stage at all, and then for each stage. Those up to `walked` are of this row.
+    totals: Vec<Totals>,
+    walked: usize,
+}
+
+/// A cycle that ends with some stage. Its score is shape·ln(cost rate), less a constant of the asset.
+#[derive(Clone, Copy, Default)]
+struct Totals {
+    failures: Row,
+    length: Row,
+    score: Row,
+    /// The end of that stage, and that of the stage before.
+    end: Row,
+    earlier_end: Row,
 }
 
 impl Pattern<Row> {
@@ -75,13 +85,9 @@ impl Pattern<Row> {
             }
             end = end + 1.0;
             let (ln_count, new_factors) = (((index + 1) as f64).ln(), (1..=lists).contains(&index));
-            let (ln_work, ln_end, excess_share) = (work.ln(), end.ln(), Row::default());
-            Stage { work, ln_work, ln_count, excess_share, ln_end, new_end: end != before, new_factors }
+            Stage { work, ln_work: work.ln(), ln_count, ln_end: end.ln(), new_end: end != before, new_factors }
         };
-        let mut stages: Vec<Stage> = (0..self.max_stages as usize).map(stage).collect();
-        let least = stages.last().map_or(Row::default(), |last| last.ln_work - last.ln_count);
-        stages.iter_mut().for_each(|stage| stage.excess_share = (stage.ln_work - stage.ln_count - least).max(0.0));
-        stages
+        (0..self.max_stages as usize).map(stage).collect()
     }
 
     /// Whether every maintenance is alike, and leaves the unit no better than the one before did.
@@ -99,120 +105,170 @@ impl Pattern<Row> {
     }
 }
 
-/// A walk through the stages, and the best number of them in each lane. A score is shape·ln(cost rate), less a
-/// constant of the asset.
+/// A walk through the stages.
 #[derive(Default)]
-struct Choice {
+struct Walk {
     shape: Row,
-    /// What multiplies the stage's failures, its end, that to the power of the shape, and two sums up to there.
+    /// What multiplies the stage's failures, its end to the power of the shape, and the failures that it added.
     weight: Row,
-    end: Row,
     power: Row,
-    failures: Row,
-    length: Row,
-    /// Those of [`Pattern::factors`], and by how much the end of a stage is later if another follows.
+    added: Row,
+    /// Those of [`Pattern::factors`].
     factors: [Row; 3],
+    /// What multiplies a stage's end if another follows, and to give the next end at the same hazard.
     stretch: Row,
-    stages: Row,
+    shrinking: Row,
+    /// The end at which the hazard is that at the end of the first stage.
+    level_end: Row,
     best_score: Row,
-    best_length: Row,
     /// The least of the numbers that must be positive for the closed form to hold.
     margin: Row,
 }
 
-impl Choice {
-    /// Takes in one more stage, and says whether its score is worse than the best in all lanes, whatever later ones save.
-    /// As a call of its own, this stays SIMD code.
+impl Walk {
+    /// Takes in one more stage, and says whether it is worse than the best in all lanes. As a call of its own, this
+    /// stays SIMD code.
     #[inline(never)]
-    fn advance(&mut self, schedule: Rule, given: Option<&Row>, stage: &Stage, totals: &mut Vec<[Row; 3]>) -> bool {
+    fn advance(&mut self, schedule: Rule, stage: &Stage, [before, cycle]: &mut [Totals; 2]) -> bool {
         in_lanes!(Row, {
-            let (count, shape, rise) = ((totals.len() + 1) as f64, self.shape, self.shape - 1.0);
-            let [growth, carried, kept] = self.factors;
-            self.weight = self.weight * growth;
-            let (score, hope) = if schedule == Rule::Periodic {
-                let before = carried * self.power;
+            let (shape, rise, [growth, carried, kept]) = (self.shape, self.shape - 1.0, &self.factors);
+            self.weight = self.weight * *growth;
+            let score = if schedule == Rule::Periodic {
+                let at_start = *carried * self.power;
                 if stage.new_end {
-                    self.power = (shape * stage.ln_end).exp();
+                    self.power = (-shape * stage.ln_end).quick_decay().0;
                 }
-                (self.failures, self.length) = (self.failures + self.weight * (self.power - before), Row::of(count));
-                // The failures of a stage only rise, and its share of the work has a floor.
-                (self.failures.ln() - shape * stage.ln_count, rise * stage.excess_share)
+                self.added = self.weight * (self.power - at_start);
+                (cycle.failures, cycle.length) = (before.failures + self.added, before.length + 1.0);
+                cycle.failures.quick_ln() - shape * stage.ln_count
             } else if schedule == Rule::Sequential {
                 // In the effective ages at the stages' ends, the cost splits into one term for each stage.
-                let onward = self.end * self.stretch;
-                if let Some(before) = totals.last_mut() {
-                    before[1] = onward;
-                }
-                let (later, end) = (onward - self.end, (-self.weight.ln() / rise).exp());
-                (self.length, self.end) = (self.length + later + (end - kept * onward), end);
-                self.failures = self.length;
-                // Each stage adds less length than the last for the same work, so the score has one valley.
-                (-rise * self.length.ln(), Row::of(0.0))
+                let onward = before.end * self.stretch;
+                self.level_end = self.level_end * self.shrinking;
+                cycle.length = before.length + (onward - before.end) + (self.level_end - *kept * onward);
+                (cycle.failures, cycle.end, cycle.earlier_end) = (cycle.length, self.level_end, onward);
+                -rise * cycle.length.ln()
             } else {
-                let (before, start) = (carried * self.power, kept * self.end);
+                let (at_start, start) = (*carried * self.power, *kept * before.end);
                 if schedule == Rule::ReliabilityLimit {
-                    self.power = before + self.weight.recip();
-                    self.end = self.power.powf(shape.recip());
+                    self.power = at_start + self.weight.recip();
+                    cycle.end = self.power.powf(shape.recip());
                 } else {
-                    self.end = (-self.weight.ln() / rise).exp().max(start);
-                    self.power = self.end.powf(shape);
+                    self.level_end = self.level_end * self.shrinking;
+                    cycle.end = self.level_end.max(start);
+                    self.power = cycle.end.powf(shape);
                 }
-                self.length = self.length + (self.end - start);
-                self.failures = self.failures + self.weight * (self.power - before);
-                (self.failures.ln() - shape * self.length.ln(), rise * stage.excess_share)
+                cycle.failures = before.failures + self.weight * (self.power - at_start);
+                (cycle.length, cycle.earlier_end) = (before.length + (cycle.end - start), before.end);
+                cycle.failures.ln() - shape * cycle.length.ln()
             };
-            let score = rise * stage.ln_work + score;
-            let better = match given {
-                Some(stages) => stages.equals(count),
-                None => score.below(self.best_score - shape * LEAST_SAVING),
+            cycle.score = rise * stage.ln_work + score;
+            self.best_score = cycle.score.min(self.best_score);
+            cycle.score.above(self.best_score).all()
+        })
+    }
+
+    /// Whether no later stage can beat the best, after `done` of them, where the unit only wears.
+    #[inline(never)]
+    fn is_settled(&self, schedule: Rule, done: usize, cycle: &Totals, stages: &[Stage]) -> bool {
+        in_lanes!(Row, {
+            let (now, last, rise) = (&stages[done - 1], &stages[stages.len() - 1], self.shape - 1.0);
+            let saved = rise * (now.ln_work - last.ln_work + (last.ln_count - now.ln_count)).max(0.0);
+            let least = match schedule {
+                // Each stage adds less length than the last for the same work, so the score has one valley.
+                Rule::Sequential => return true,
+                // The failures of a stage only rise. Were they to stay, the score would be concave in 1/N.
+                Rule::Periodic => {
+                    let failures = cycle.failures + self.added * self.factors[0] * (stages.len() - done) as f64;
+                    rise * last.ln_work + failures.ln() - self.shape * last.ln_count
+                }
+                // Each stage has the failures of the first in less time, and its share of the work has a floor.
+                _ => cycle.score - saved,
             };
-            self.stages = better.select(count, self.stages);
-            self.best_score = better.select(score, self.best_score);
-            self.best_length = better.select(self.length, self.best_length);
-            totals.push([self.failures, self.end, self.end]);
-            (score - hope).above(self.best_score).all()
+            least.above(self.best_score).all()
         })
     }
 }
 
-impl PowerLaw<Row> {
-    /// The best stages, with their work, failures and length. They are NaN where the closed form does not hold.
-    fn choose(&self, schedule: Rule, shape: Row, given: Option<Row>, is_free: bool, memory: &mut Memory) -> [Row; 4] {
-        let (zero, one, best_score) = (Row::of(0.0), Row::of(1.0), Row::of(f64::INFINITY));
-        let mut walk = Choice {
-            shape,
-            weight: one,
-            factors: [one, zero, zero],
-            stretch: one,
-            best_score,
-            margin: one,
-            ..Default::default()
-        };
-        // Under a limit of reliability, each stage has the failures of the first, in less time than the one before.
-        let can_stop = schedule != Rule::HazardLimit && (schedule != Rule::Periodic || is_free);
-        let may_stop = can_stop && given.is_none() && self.pattern.only_wears();
-        memory.totals.clear();
-        for (index, stage) in memory.stages.iter().enumerate() {
-            if stage.new_factors {
-                walk.factors = self.pattern.factors(index - 1, shape);
+impl Memory {
+    fn walked(&self) -> &[Totals] {
+        &self.totals[1..=self.walked]
+    }
+
+    /// In each lane, the number of stages that no greater one beats by a margin. It is 0 if none has a cost.
+    #[inline(never)]
+    fn best_stages(&self, margin: &Row) -> Row {
+        in_lanes!(Row, {
+            let (mut stages, mut ceiling) = (Row::of(0.0), Row::of(f64::INFINITY));
+            for (cycle, count) in self.walked().iter().zip(1..) {
+                let better = cycle.score.below(ceiling);
+                (stages, ceiling) =
+                    (better.select(f64::from(count), stages), better.select(cycle.score - *margin, ceiling));
             }
-            if stage.new_factors && schedule == Rule::Sequential {
-                let [growth, carried, kept] = walk.factors;
-                let net = (growth * carried).complement();
-                (walk.stretch, walk.margin) =
-                    ((kept.complement() / net).powf((shape - 1.0).recip()), walk.margin.min(net));
-            }
-            if walk.advance(schedule, given.as_ref(), stage, &mut memory.totals) && may_stop {
-                break;
+            stages
+        })
+    }
+
+    /// The work, the failures and the length of a cycle of so many stages in each lane, and its score.
+    #[inline(never)]
+    fn cycles(&self, stages: &Row) -> [Row; 4] {
+        let mut found = [Row::default(); 4];
+        for lane in 0..LANES {
+            let index = (stages.0[lane] as usize).clamp(1, self.walked) - 1;
+            let Totals { failures, length, score, .. } = &self.totals[index + 1];
+            for (found, row) in found.iter_mut().zip([&self.stages[index].work, failures, length, score]) {
+                found.0[lane] = row.0[lane];
             }
         }
-        // The general model clamps factors beyond these.
-        let in_range = walk.failures.is_finite() & walk.weight.above(1e-100) & walk.weight.below(1e100);
-        let holds = in_range & walk.margin.above(0.0) & walk.stages.above(0.0);
-        let chosen = |lane: usize| (walk.stages.0[lane] as usize).saturating_sub(1);
-        let work = Row::from_fn(|lane| memory.stages[chosen(lane)].work.0[lane]);
-        let failures = Row::from_fn(|lane| memory.totals[chosen(lane)][0].0[lane]);
-        [walk.stages, holds.select(work, f64::NAN), failures, walk.best_length]
+        found
+    }
+}
+
+impl PowerLaw<Row> {
+    /// The best stages, or NaN where the closed form does not hold.
+    #[inline(never)]
+    fn choose(&self, schedule: Rule, shape: Row, given: Option<Row>, is_free: bool, memory: &mut Memory) -> Row {
+        in_lanes!(Row, {
+            let (zero, one, best_score) = (Row::of(0.0), Row::of(1.0), Row::of(f64::INFINITY));
+            let mut walk = Walk {
+                shape,
+                weight: one,
+                factors: [one, zero, zero],
+                stretch: one,
+                shrinking: one,
+                level_end: one,
+                best_score,
+                margin: one,
+                ..Default::default()
+            };
+            let can_stop = schedule != Rule::HazardLimit && (schedule != Rule::Periodic || is_free);
+            let may_stop = can_stop && given.is_none() && self.pattern.only_wears();
+            memory.totals.resize(memory.stages.len() + 1, Totals::default());
+            for (index, stage) in memory.stages.iter().enumerate() {
+                if stage.new_factors {
+                    walk.factors = self.pattern.factors(index - 1, shape);
+                }
+                if stage.new_factors && matches!(schedule, Rule::Sequential | Rule::HazardLimit) {
+                    let ([growth, carried, kept], per_rise) = (walk.factors, (shape - 1.0).recip());
+                    walk.shrinking = growth.recip().powf(per_rise);
+                    if schedule == Rule::Sequential {
+                        let net = (growth * carried).complement();
+                        (walk.stretch, walk.margin) = ((kept.complement() / net).powf(per_rise), walk.margin.min(net));
+                    }
+                }
+                memory.walked = index + 1;
+                let cycles = memory.totals[index..].first_chunk_mut().expect("each stage has its totals");
+                let is_worse = walk.advance(schedule, stage, cycles);
+                if is_worse && may_stop && walk.is_settled(schedule, index + 1, &cycles[1], &memory.stages) {
+                    break;
+                }
+            }
+            let stages = given.unwrap_or_else(|| memory.best_stages(&(shape * LEAST_SAVING)));
+            // The general model clamps factors beyond these.
+            let in_range = walk.weight.above(1e-100) & walk.weight.below(1e100) & walk.power.below(1e200);
+            let is_priced = memory.totals[memory.walked].failures.is_finite() & stages.at_most(memory.walked as f64);
+            (in_range & is_priced & walk.margin.above(0.0) & stages.above(0.0)).select(stages, f64::NAN)
+        })
     }
 
     /// The best size of a cycle as a time, and its cost rate.
@@ -223,28 +279,22 @@ impl PowerLaw<Row> {
         (size, repairs * life.shape / (length * size))
     }
 
-    /// The best interval within the limits for one number of stages, unless it can beat `to_beat` in no lane.
+    /// The best interval within the limits, for a cycle with this work, these failures and this number of stages.
+    #[inline(never)]
     fn periodic(
         &self,
         life: &Weibull<Row>,
         limits: &Limits<Row>,
-        index: usize,
-        memory: &Memory,
-        to_beat: Row,
-    ) -> Option<Found<Row, Row>> {
+        [work, failures, count]: [Row; 3],
+    ) -> Found<Row, Row> {
         in_lanes!(Row, {
-            let (work, failures, count) =
-                (memory.stages[index].work, memory.totals[index][0], Row::of((index + 1) as f64));
             let (minimum, least) = self.free(life, work, failures, count);
-            if !least.below(to_beat).any() {
-                return None;
-            }
             let rate = |t: Row| {
                 in_lanes!(Row, (work + self.repair_cost * failures * self.life.cumulative_hazard(t)) / (count * t))
             };
             let mut cheapest = Cheapest::new();
             cheapest.candidate(limits, minimum, least, &rate);
-            Some(cheapest.finish(limits, &rate))
+            cheapest.finish(limits, &rate)
         })
     }
 }
@@ -261,8 +311,7 @@ impl InLanes for PowerLaw<Row> {
         memory: &mut Memory,
     ) -> Option<Optimum<Row, Row>> {
         in_lanes!(Row, {
-            let (Law::Weibull(life), schedule, infinite) = (&self.life, options.schedule, Row::of(f64::INFINITY))
-            else {
+            let (Law::Weibull(life), schedule) = (&self.life, options.schedule) else {
                 return None;
             };
             let (limits, feasible) = Limits::in_lanes(&options.constraints, interval, &self.life);
@@ -277,34 +326,51 @@ impl InLanes for PowerLaw<Row> {
                 (memory.pattern, memory.stages) = (self.pattern.clone(), self.pattern.stages());
             }
             let is_free = limits.step.is_none() && !(limits.low.above(0.0) | limits.high.is_finite()).any();
-            let [mut stages, work, failures, length] = self.choose(schedule, life.shape, given_stages, is_free, memory);
+            let mut stages = self.choose(schedule, life.shape, given_stages, is_free, memory);
+            let [work, failures, length, score] = memory.cycles(&stages);
             let (size, cost) = self.free(life, work, failures, length);
             let mut found = Found { interval: size, cost, status: Row::of(Status::Optimal.number()) };
-            let (mut solved, mut decision) = (applies & size.is_finite(), Decision::of([]));
-            let single = self.periodic(life, &limits, 0, memory, infinite)?.cost;
+            let (mut solved, mut decision) = (applies & size.is_finite() & stages.above(0.0), Decision::of([]));
+            let even = |index: usize| {
+                [memory.stages[index].work, memory.totals[index + 1].failures, Row::of((index + 1) as f64)]
+            };
+            let single = self.periodic(life, &limits, even(0)).cost;
 
             if schedule == Rule::Periodic {
-                // Each number of stages rounds in its own way, so all that might win are tried.
                 let is_bound = size.at_most(limits.low) | size.at_least(limits.high) | Mask::of(limits.step.is_some());
-                found.cost = is_bound.select(infinite, cost);
-                for index in (0..memory.totals.len()).take_while(|_| is_bound.any()) {
-                    let allowed = given_stages.map_or(is_bound, |given| is_bound & given.equals((index + 1) as f64));
-                    let to_beat = allowed.select(found.cost * (1.0 - LEAST_SAVING), 0.0);
-                    let Some(trial) = self.periodic(life, &limits, index, memory, to_beat) else { continue };
-                    let better = trial.cost.below(to_beat);
+                if is_bound.any() {
+                    found = self.periodic(life, &limits, [work, failures, length]);
+                }
+                // Each number of stages rounds in its own way, so all that might win are tried.
+                let is_open = is_bound & solved & Mask::of(given_stages.is_none());
+                let ceiling_of = |found: Row| score + life.shape * ((found / cost).ln() + 2.0 * LEAST_SAVING);
+                let mut ceiling = is_open.patch(f64::NAN, || ceiling_of(found.cost));
+                for (index, totals) in
+                    memory.walked().iter().enumerate().take(if is_open.any() { usize::MAX } else { 0 })
+                {
+                    let count = (index + 1) as f64;
+                    let wanted = totals.score.below(ceiling) & !stages.equals(count);
+                    if !wanted.any() {
+                        continue;
+                    }
+                    let trial = self.periodic(life, &limits, even(index));
+                    let margin = stages.above(count).select(1.0 + LEAST_SAVING, 1.0 - LEAST_SAVING);
+                    let better = wanted & trial.cost.below(found.cost * margin);
                     (stages, found.interval) =
-                        (better.select((index + 1) as f64, stages), better.select(trial.interval, found.interval));
+                        (better.select(count, stages), better.select(trial.interval, found.interval));
                     (found.cost, found.status) =
                         (better.select(trial.cost, found.cost), better.select(trial.status, found.status));
+                    ceiling = better.patch(ceiling, || ceiling_of(found.cost));
                 }
                 solved = solved & found.cost.is_finite();
             } else {
                 let mut start = Row::of(0.0);
-                for (index, &[_, onward, last]) in
-                    memory.totals.iter().enumerate().take_while(|(index, _)| stages.above(*index as f64).any())
-                {
-                    let (end, exists) =
-                        (stages.equals((index + 1) as f64).select(last, onward), stages.above(index as f64));
+                let cycles = memory.walked();
+                decision.intervals.reserve(cycles.len());
+                for index in (0..cycles.len()).take_while(|&index| stages.above(index as f64).any()) {
+                    let (onward, exists) =
+                        (cycles[(index + 1).min(cycles.len() - 1)].earlier_end, stages.above(index as f64));
+                    let end = stages.equals((index + 1) as f64).select(cycles[index].end, onward);
                     let length = size * (end - start);
                     // The best of a wider problem is the answer only if it is a schedule within the limits.
                     solved = solved & !(exists & !(length.at_least(limits.low) & length.at_most(limits.high)));

@@ -95,7 +95,11 @@ impl<'a> Trial<'a> {
         let [here, beside] = [worth, worth + 1e-4 * self.rate].map(|worth| self.next(bounds, worth));
         let [longer, longer_beside] =
             [&here, &beside].map(|spans| spans.iter().map(|span| span.1 - span.0).sum::<f64>() - self.length);
-        self.next(bounds, worth - falling * longer / (1.0 + falling * (longer_beside - longer) / (1e-4 * self.rate)))
+        // The ends follow the worth nearly in a line.
+        let share = -falling * longer / (1e-4 * self.rate + falling * (longer_beside - longer));
+        Self::feasible(self.model, bounds, here.len(), |index, _| {
+            here[index].1 + share * (beside[index].1 - here[index].1)
+        })
     }
 }
 

@@ -12,6 +12,11 @@ pub struct StageRow {
     pub major_fraction: Row,
     /// The mean cost of a failure's repair, with a major one counting as none.
     pub repair_cost: Row,
+    /// The cost of a major failure, that if the cycle ends with the stage, and the cost of the maintenance after it.
+    pub major_costs: [Row; 2],
+    pub maintenance_cost: Row,
+    /// The age at the start, where all stages have the length 1 and no age is taken off.
+    pub carried: Row,
     /// A Weibull law's major failures follow a Weibull law too.
     majors: Option<Law<Row>>,
 }
@@ -24,8 +29,24 @@ pub struct Passages {
     pub hazards: [(Row, Row); 2],
 }
 
+/// The slope and the curvature of what accrues while a stage runs, from its rates and their slopes at both ends. The
+/// last are the chance of reaching the end, the rates of major failures at both ends, and the slope of the first.
+#[inline(always)]
+fn derivatives(value: Row, [first, first_slope, last, last_slope]: [Row; 4], ending: [Row; 4]) -> [Row; 2] {
+    let [running, early, late, early_slope] = ending;
+    let slope = running * last - first + early * value;
+    [slope, running * (last_slope + (early - late) * last) - first_slope + early_slope * value + early * slope]
+}
+
 impl StageRow {
-    pub fn new(stages: &[Stage]) -> Self {
+    pub fn new(all: &[Stage], first: usize, final_major_cost: Option<f64>) -> Self {
+        let stages = &all[first..];
+        let onward = |age: f64, stage: &Stage| stage.age_factor * (age + 1.0);
+        let mut age = all[..first].iter().fold(0.0, onward);
+        let carried = Row::from_fn(|lane| {
+            let next = stages.get(lane).map_or(age, |stage| onward(age, stage));
+            std::mem::replace(&mut age, next)
+        });
         let each = |value: fn(&Stage) -> f64| Row::from_fn(|lane| value(&stages[lane.min(stages.len() - 1)]));
         let (hazard_scale, time_scale) = (each(|stage| stage.hazard_scale), each(|stage| stage.time_scale));
         let (law, major_fraction) = (stages[0].law.in_lanes(), each(|stage| stage.major_fraction.at(0.0)));
@@ -36,30 +57,43 @@ impl StageRow {
             }
             _ => None,
         };
-        Self { law, hazard_scale, time_scale, major_fraction, repair_cost: each(|stage| stage.price(0.0, 0.0)), majors }
+        let (repair_cost, major_cost) = (each(|stage| stage.price(0.0, 0.0)), each(|stage| stage.major_cost));
+        let major_costs = [major_cost, final_major_cost.map_or(major_cost, Row::of)];
+        let maintenance_cost = each(|stage| stage.maintenance_cost);
+        Self {
+            law,
+            hazard_scale,
+            time_scale,
+            major_fraction,
+            repair_cost,
+            major_costs,
+            maintenance_cost,
+            carried,
+            majors,
+        }
     }
 
     /// The slope and the curvature, of the cost and of the length, where both ages grow by a factor eˣ.
-    pub fn growth(&self, passages: &Passages, start: Row, end: Row, major_cost: f64) -> [[Row; 2]; 2] {
+    pub fn growth(&self, passages: &Passages, start: Row, end: Row) -> [[Row; 2]; 2] {
         in_lanes!(Row, {
             let [(early, early_growth), (late, late_growth)] = passages.hazards;
             // The failures in a unit of x at either end, and how fast they change.
             let (early, late) = (start.weighs(early), end * late);
             let (early_slope, late_slope) =
                 (early.weighs(start * early_growth + 1.0), late.weighs(end * late_growth + 1.0));
+            if !self.major_fraction.above(0.0).any() {
+                let of_cost = [(late - early) * self.repair_cost, (late_slope - early_slope) * self.repair_cost];
+                return [of_cost, [passages.length; 2]];
+            }
+            let major_cost = self.major_costs[0];
             let (price, major) = (self.repair_cost + self.major_fraction * major_cost, self.major_fraction);
             let running = passages.failed.complement();
             let cost = passages.repairs + passages.failed * major_cost;
-            let of_cost = (cost, [early * price, early_slope * price, late * price, late_slope * price]);
-            let mut found = [[Row::default(); 2]; 2];
-            for (found, (value, [first, first_slope, last, last_slope])) in
-                found.iter_mut().zip([of_cost, (passages.length, [start, start, end, end])])
-            {
-                let slope = running * last - first + major * early * value;
-                let at_end = running * (last_slope + major * (early - late) * last);
-                *found = [slope, at_end - first_slope + major * (early_slope * value + early * slope)];
-            }
-            found
+            let (ending, at_ends) =
+                ([running, major * early, major * late, major * early_slope], [start, start, end, end]);
+            let of_cost =
+                derivatives(cost, [early * price, early_slope * price, late * price, late_slope * price], ending);
+            [of_cost, derivatives(passages.length, at_ends, ending)]
         })
     }
 

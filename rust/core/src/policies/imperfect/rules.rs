@@ -1,8 +1,10 @@
 //! Schedules in which one number sets every length: an interval, or a level of hazard or of reliability.
 
 use super::model::{Model, Progress};
-use crate::laws::Law;
+use super::stage::Stage;
+use crate::laws::{Hazards, Law};
 use crate::numerics::lanes::{LANES, Real, Row};
+use crate::numerics::newton::{Residual, newton};
 use crate::numerics::solve::crossing;
 use crate::policies::limits::Limits;
 use crate::policies::staged::Staged;
@@ -13,6 +15,24 @@ pub struct Periodic<'a>(pub &'a Model);
 /// A sum over the stages so far, with its slope and its curvature by ln T.
 type Sum = [f64; 3];
 
+/// A cost over a time, each with its slope and its curvature.
+#[inline(always)]
+fn quotient<R: Real>(cost: [R; 3], time: [R; 3]) -> [R; 3] {
+    let (rate, per_time) = (cost[0] / time[0], time[0].recip());
+    let slope = (cost[1] - rate * time[1]) * per_time;
+    [rate.min(f64::INFINITY), slope, (cost[2] - slope * time[1] * 2.0 - rate * time[2]) * per_time]
+}
+
+/// The ages at the start of some stages. `age` is the first, and becomes that after the last.
+#[inline(never)]
+fn reduced_ages(stages: &[Stage], interval: f64, age: &mut f64) -> Row {
+    let mut ages = Row::of(*age);
+    for (start, stage) in ages.0.iter_mut().zip(stages) {
+        (*start, *age) = (*age, stage.left(*age + interval));
+    }
+    ages
+}
+
 impl Periodic<'_> {
     /// The rates of the cycles that end in a row of stages, and with `SLOPES` their derivatives. `age` is that before
     /// the row, and so are the sums of the cost and the time.
@@ -22,38 +42,34 @@ impl Periodic<'_> {
         interval: f64,
         (age, cost, time): &mut (f64, Sum, Sum),
     ) -> [Row; 3] {
-        let (model, first) = (self.0, chunk * LANES);
-        let (stages, mut start) = (&model.stages[first..model.stages.len().min(first + LANES)], Row::of(*age));
-        for (start, stage) in start.0.iter_mut().zip(stages) {
-            (*start, *age) = (*age, stage.left(*age + interval));
-        }
-        let (row, end) = (model.row(chunk), start + interval);
-        let passages = row.passages::<SLOPES>(stages, start, end);
-        let growth = if SLOPES { row.growth(&passages, start, end, stages[0].major_cost) } else { Default::default() };
-        let (mut costs, mut times) = ([Row::of(1.0); 3], [Row::of(*age + interval); 3]);
-        for (lane, stage) in stages.iter().enumerate() {
-            let (repairs, failed) = (passages.repairs.0[lane], passages.failed.0[lane]);
-            costs[0].0[lane] =
-                cost[0] + repairs + failed * model.major_cost(first + lane, true) + model.replacement_cost;
-            cost[0] = cost[0] + repairs + (failed * stage.major_cost + stage.maintenance_cost);
-            time[0] += passages.length.0[lane];
-            times[0].0[lane] = time[0];
-            for order in 1..if SLOPES { 3 } else { 1 } {
-                cost[order] += growth[0][order - 1].0[lane];
-                time[order] += growth[1][order - 1].0[lane];
-                (costs[order].0[lane], times[order].0[lane]) = (cost[order], time[order]);
-            }
-        }
         in_lanes!(Row, {
+            let (model, first, row) = (self.0, chunk * LANES, self.0.row(chunk));
+            let (stages, mut start) =
+                (&model.stages[first..model.stages.len().min(first + LANES)], row.carried * interval);
+            if model.has_age_reduction {
+                start = reduced_ages(stages, interval, age);
+            }
+            let end = start + interval;
+            let passages = row.passages::<SLOPES>(stages, start, end);
+            let [onward, last] = row.major_costs.map(|major_cost| passages.repairs + passages.failed * major_cost);
+            let (onward, mut costs, mut times) =
+                (onward + row.maintenance_cost, [Row::default(); 3], [Row::default(); 3]);
+            costs[0] = onward.sums_before(&mut cost[0]) + last + model.replacement_cost;
+            times[0] = passages.length.sums_before(&mut time[0]) + passages.length;
+            if SLOPES {
+                let [of_cost, of_time] = row.growth(&passages, start, end);
+                for order in 0..2 {
+                    costs[order + 1] = of_cost[order].sums_before(&mut cost[order + 1]) + of_cost[order];
+                    times[order + 1] = of_time[order].sums_before(&mut time[order + 1]) + of_time[order];
+                }
+            }
             if let Some(mode) = &model.unmaintainable {
                 let (at, price) = (mode.law.in_lanes().hazards(times[0]), Row::of(mode.repair_cost));
                 let slope = price.weighs(times[0] * at.hazard);
                 let others = [price.weighs(at.cumulative), slope, slope.weighs(times[0] * at.growth + 1.0)];
                 costs = [costs[0] + others[0], costs[1] + others[1], costs[2] + others[2]];
             }
-            let (rate, per_time) = (costs[0] / times[0], times[0].recip());
-            let slope = (costs[1] - rate * times[1]) * per_time;
-            [rate.min(f64::INFINITY), slope, (costs[2] - slope * times[1] * 2.0 - rate * times[2]) * per_time]
+            quotient(costs, times)
         })
     }
 
@@ -185,6 +201,37 @@ impl ByLevel<'_> {
         reached.unwrap_or(room).min(room).max(self.limits.low)
     }
 
+    /// A regular schedule has the same failures in each stage, and each end follows from them and the end before.
+    fn curves_of_one_mode(&self, first_length: f64) -> impl Iterator<Item = [f64; 3]> {
+        let (model, first) = (self.model, &self.model.stages[0]);
+        // The failures by an age, with their derivatives. Those of the age are given with it.
+        let failures_by = |stage: &Stage, [age, slope, curvature]: Sum, at: Hazards<f64>| {
+            let hazard = stage.hazard_scale * stage.time_scale * at.hazard;
+            let bend = curvature + stage.time_scale * at.growth * slope * slope;
+            if age > 0.0 { [stage.hazard_scale * at.cumulative, hazard * slope, hazard * bend] } else { [0.0; 3] }
+        };
+        let level = failures_by(first, [first_length; 3], first.law.hazards(first_length));
+        let (mut start, mut time, mut ends) = ([0.0; 3], [0.0; 3], [first_length; 2]);
+        model.stages.iter().zip(1..).map(move |(stage, count)| {
+            let hazards = |age: f64| stage.law.hazards(age * stage.time_scale);
+            let before = if start[0] > 0.0 { failures_by(stage, start, hazards(start[0])) } else { [0.0; 3] };
+            let (wanted, mut at) = ([0, 1, 2].map(|order| before[order] + level[order]), None);
+            let shortfall = |age: f64| {
+                let [failures, slope, _] = failures_by(stage, [age; 3], *at.insert(hazards(age)));
+                Residual::rising(failures / wanted[0], slope / wanted[0])
+            };
+            let age = newton(shortfall, ends[1] * ends[1] / ends[0], 1e-300, true, 1e-7);
+            let [_, hazard, bend] = at.map_or([f64::NAN; 3], |at| failures_by(stage, [age, 1.0, 0.0], at));
+            let slope = wanted[1] / hazard;
+            let end = [age, slope, (wanted[2] - bend * slope * slope) / hazard];
+            time = [0, 1, 2].map(|order| time[order] + end[order] - start[order]);
+            (start, ends) = (end.map(|part| stage.age_factor * part), [ends[1], age]);
+            let mut cost = level.map(|part| part * stage.price(0.0, 0.0) * f64::from(count));
+            cost[0] += model.replacement_cost + stage.maintenance_cost * f64::from(count - 1);
+            quotient(cost, time)
+        })
+    }
+
     /// The length of each stage, and the cycle after it.
     pub fn stages(&self, first_length: f64) -> impl Iterator<Item = (f64, Progress)> {
         let level = self.level(first_length);
@@ -204,6 +251,13 @@ impl Staged for ByLevel<'_> {
 
     fn rates(&self, first_length: f64) -> impl Iterator<Item = f64> {
         self.stages(first_length).map(|(_, cycle)| self.model.closing_rate(&cycle))
+    }
+
+    fn curves(&self, first_length: f64, width: f64) -> impl Iterator<Item = [f64; 3]> {
+        match self.model.unmaintainable {
+            Some(_) => Box::new(self.curves_by_differences(first_length, width)) as Box<dyn Iterator<Item = _>>,
+            None => Box::new(self.curves_of_one_mode(first_length)),
+        }
     }
 
     fn longest(&self) -> impl Iterator<Item = f64> {

@@ -197,7 +197,7 @@ impl<'a> Solver<'a> {
             }
             if done { 0.0 } else { excess }
         };
-        if model.stages.iter().any(|stage| stage.age_reduction > 0.0) {
+        if model.has_age_reduction {
             // Most ends then lie at a corner of the cost, where Newton's method is of no use.
             creep(&mut best, 30, 1e-10, |ends| self.rate(ends, &bounds));
             return best;

@@ -11,7 +11,7 @@ use super::{Cycle, Decision, Given, Optimum, Policy};
 use crate::laws::{Law, Random, Trend};
 use crate::numerics::lanes::{LANES, Row};
 use crate::work::interrupted;
-use crate::{Outcome, arguments, choices};
+use crate::{Outcome, arguments, choices, reference};
 
 arguments! {
     pub struct Arguments {
@@ -47,6 +47,26 @@ fn gaps(decision: &Decision) -> &[f64] {
     if decision.intervals.is_empty() { &decision.values[..1] } else { &decision.intervals }
 }
 
+/// By how much the sum of a smooth sequence from the middle of this row on exceeds its integral, by Gauss's formula
+/// in central differences. `None` if its terms do not die out.
+fn beyond_the_integral(row: &Row) -> Option<f64> {
+    const WEIGHTS: [f64; 6] = [
+        -1.0 / 12.0,
+        11.0 / 720.0,
+        -191.0 / 60_480.0,
+        2497.0 / 3_628_800.0,
+        -14_797.0 / 95_800_320.0,
+        92_427_157.0 / 2_615_348_736_000.0,
+    ];
+    let (mut differences, middle) = (row.0, LANES / 2);
+    let terms = WEIGHTS.map(|weight| {
+        let (term, earlier) = (weight * 0.5 * (differences[middle + 1] - differences[middle - 1]), differences);
+        (1..LANES - 1).for_each(|k| differences[k] = earlier[k - 1] - 2.0 * earlier[k] + earlier[k + 1]);
+        term
+    });
+    (terms[4].abs() < 1e-11 && terms[5].abs() < 1e-12).then(|| 0.5 * row.0[middle] + terms.iter().sum::<f64>())
+}
+
 impl Inspection {
     /// The cost of the checks at `from` + gap, `from` + 2·gap, …, and of the time until the one that finds the
     /// failure, as if all of it were downtime.
@@ -55,6 +75,8 @@ impl Inspection {
             return priced(self.life.sf(from), gap);
         }
         let (life, in_lanes, mut checks) = (&*self.life, self.life.in_lanes::<Row>(), 0.0);
+        // Checks this close cannot fall into step with the lives, to 1e-13 of a check.
+        let life_is_smooth = self.life.is_parametric() && gap < 0.25 * self.spread && !reference::is_on();
         for count in (0u64..).step_by(LANES) {
             let ages = Row::counting_from(count as f64) * gap + from;
             let survivals = in_lanes.probabilities(ages).0;
@@ -67,6 +89,12 @@ impl Inspection {
                     checks += survival * (life.mean_residual_life(t) / gap + 0.5 + life.hazard(t) * gap / 12.0);
                     break;
                 }
+            }
+            let is_resolved = life_is_smooth && t > self.last_kink + 8.0 * gap;
+            if let Some(rest) = is_resolved.then(|| beyond_the_integral(&survivals)).flatten() {
+                let integral = (self.mean - life.restricted_mean(ages.0[LANES / 2])) / gap;
+                checks += survivals.0[..LANES / 2].iter().sum::<f64>() + integral + rest;
+                break;
             }
             checks += survivals.sum();
             if survivals.0[LANES - 1] * ages.0[LANES - 1] <= 1e-17 * checks * gap

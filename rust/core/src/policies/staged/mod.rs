@@ -39,6 +39,10 @@ pub trait Staged {
 
     /// The same rates, each with its slope and its curvature by ln T. By default they come from rates `width` apart.
     fn curves(&self, interval: f64, width: f64) -> impl Iterator<Item = [f64; 3]> {
+        self.curves_by_differences(interval, width)
+    }
+
+    fn curves_by_differences(&self, interval: f64, width: f64) -> impl Iterator<Item = [f64; 3]> {
         let [left, middle, right] = [-width, 0.0, width].map(|shift| self.rates(interval * shift.exp()));
         left.zip(middle).zip(right).map(move |((left, middle), right)| {
             let (slope, curvature, _) = vertex([left, middle, right], width);
@@ -94,13 +98,14 @@ fn while_promising<T: Copy>(
     policy: &impl Staged,
     items: impl Iterator<Item = T>,
     rate: impl Fn(T) -> f64,
+    margin: f64,
     stages: &RangeInclusive<usize>,
 ) -> Vec<T> {
     let (mut kept, mut lowest) = (Vec::with_capacity(*stages.end().min(&32)), f64::INFINITY);
     for (count, item) in (1..=*stages.end()).zip(items) {
         kept.push(item);
         // The margin keeps the neighbours of each row's best N in the rows beside it.
-        if count > *stages.start() && rate(item) > 1.3 * lowest && policy.ever_worse() {
+        if count > *stages.start() && rate(item) > margin * lowest && policy.ever_worse() {
             break;
         }
         lowest = if count >= *stages.start() { lowest.min(rate(item)) } else { lowest };
@@ -109,7 +114,7 @@ fn while_promising<T: Copy>(
 }
 
 fn row(policy: &impl Staged, interval: f64, stages: &RangeInclusive<usize>) -> Pass {
-    (interval, while_promising(policy, policy.rates(interval), |rate| rate, stages))
+    (interval, while_promising(policy, policy.rates(interval), |rate| rate, 1.3, stages))
 }
 
 /// Rows from a typical interval outwards, until the cost has clearly risen or has levelled off.

@@ -73,13 +73,13 @@ pub fn best_stages(policy: &impl Staged, limits: &[Limits], stages: &RangeInclus
 
     // No later stage is better than the first, so no cycle that pays has a longer interval.
     steep = steep.max(steepness(law, top));
-    let (width, close, mut least) = (0.8 / steep, 0.5 * NEAR / steep, f64::INFINITY);
+    let (width, close, mut least) = (1.1 / steep, 0.5 * NEAR / steep, f64::INFINITY);
     let ln = |end: f64| if end.is_normal() { end.ln() } else { (end - 1.0) * f64::INFINITY };
     // For each N that some pass found promising: its limits, and the pass at which it was cheapest.
     let (mut spans, mut cheapest) = (Vec::with_capacity(32), Vec::with_capacity(32));
     for pass in 0.. {
         let (x, mut lowest) = (top.ln() - width * f64::from(pass), f64::INFINITY);
-        let curves = while_promising(policy, policy.curves(x.exp(), close), |curve| curve[0], stages);
+        let curves = while_promising(policy, policy.curves(x.exp(), close), |curve| curve[0], 1.15, stages);
         spans.extend(
             limits[spans.len()..]
                 .iter()
