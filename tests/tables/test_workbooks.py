@@ -63,6 +63,30 @@ def test_an_error_cell_is_not_an_empty_one(error, left):
     assert (records.time.tolist(), records.left_out["row"].to_list()) == ([1.234, 5], [5])
 
 
+@pytest.mark.parametrize("error", ["#NAME?", "#SPILL!"])
+def test_a_rare_error_spoils_only_its_own_cell(error):
+    def with_error(column):
+        source = book([["hours", "status", "remark"], [5, "F", "leak"], [7, "S"], [9, "F"]], then=mark(column))
+        with zipfile.ZipFile(source) as old, zipfile.ZipFile(changed := io.BytesIO(), "w") as new:
+            for name in old.namelist():
+                new.writestr(name, old.read(name).replace(b"#REF!", error.encode()))
+        return io.BytesIO(changed.getvalue())
+
+    def mark(column):
+        return lambda sheet: sheet.write_formula(3, column, "=A1", None, "#REF!")
+
+    assert wo.read_records(with_error(2)).time.tolist() == [5, 7, 9]
+    with pytest.raises(wo.InputError, match=rf'"hours" is not a number: row 4 \("{error[:-1]}'):
+        wo.read_records(with_error(0))
+
+
+def test_an_error_or_an_empty_column_is_no_status():
+    with pytest.raises(wo.InputError, match="not a known status: row 4"):
+        wo.read_records(book([["hours", "status"], [5, "F"], [6, "#N/A"], [7, "S"]]), failed="F")
+    with pytest.raises(wo.InputError, match='"status" is empty'):
+        wo.read_records(book([["hours", "status"], [5], [9], [7]]))
+
+
 def test_an_error_cell_is_not_filled_by_an_option():
     fleet = book([["shape", "scale", "failure_cost"], [2, 1000, 8], [2, 1000, "#REF!"], [2, 1000, None]])
     found = wo.sweep(fleet, "age_replacement", preventive_cost=1, failure_cost=5).to_frame()

@@ -1,5 +1,6 @@
 """Finds and reads the columns that say what happened: the status or kind of work, and the failure mode."""
 
+import re
 from itertools import pairwise
 
 import numpy as np
@@ -7,7 +8,7 @@ import polars as pl
 
 from .._errors import InputError
 from .._text import listed, option, quoted
-from ..tables.table import NO_COLUMN, Table
+from ..tables.table import ERROR_CELL, NO_COLUMN, Table
 from ..tables.vocabulary import words_of
 from . import headers
 from .choices import doubt
@@ -99,6 +100,11 @@ def check_no_status(survey: Survey, *, log: bool) -> None:
             ("every row is a failure", {"status": NO_COLUMN}),
         )
     for column in survey.free():
+        if not log and "time" in table.used and not column.filled and headers.STATUS.rank(column.name) == 0:
+            raise doubt(
+                f"In {table.name}, {quoted(column.name)} is empty, so nothing says which parts failed.",
+                ("every row is a failure", {"status": NO_COLUMN}),
+            )
         if column.is_binary or _could_be_a_status(survey, column, log=log):
             likely = (word for word in column.words if not mentions(word, *SURVIVORS, Kind.OTHER_WORK))
             guess = {"failed": "1" if "1" in column.words else next(likely, next(iter(column.words)))}
@@ -187,6 +193,7 @@ def read_kinds(survey: Survey, *, log: bool) -> pl.Series | None:
     unknown = [value for value, kind in kinds.items() if kind is None]
     # Among numeric codes a stray word is a fault, not one more way to say "did not fail".
     others = [value for value in unknown if not all(map(_is_code, given)) or _is_code(keys[value])] if failed else []
+    others = [value for value in others if not re.match(ERROR_CELL, value)]
     kinds |= dict.fromkeys(others, Kind.OTHER_WORK if log else Kind.SUSPENSION)
     if others and not log:
         table.note(f"In {quoted(column)}, {listed(map(quoted, others))} counted as not failed.")

@@ -14,6 +14,7 @@ _OPENING = r"<(?:\w+:)?c\s[^>]*"
 _FORMULA = r"<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*</(?:\w+:)?f>)"
 _ERROR = rf"""{_OPENING}\bt=["']e["'][^>]*>(?:{_FORMULA})?<(?:\w+:)?v>[^<]*"""
 _NOT_CALCULATED = rf"{_OPENING}>{_FORMULA}(?:<(?:\w+:)?v\s*/>|<(?:\w+:)?v></(?:\w+:)?v>)?</(?:\w+:)?c>"
+_RARE_ERROR = re.compile(rb"v>#(?!N/A<|REF!<|VALUE!<|NUM!<|NULL!<|DIV/0!<)[A-Z_]+[!?]?<")
 _PLACE = re.compile(r"""\br=["']([A-Za-z]+)(\d+)""")
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)""")
 _XLS_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
@@ -37,6 +38,18 @@ def column_number(letters: str) -> int:
 def _shown(error: str) -> str:
     """As typed text, "#N/A" would count as a blank."""
     return f"{error} (error)" if error == "#N/A" else error
+
+
+def with_plain_errors(data: bytes) -> bytes:
+    """An xlsx file with #N/A for #NAME?, #SPILL! and the like, at any one of which the reader gives up."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        names = archive.namelist()
+        if not any(_RARE_ERROR.search(archive.read(name)) for name in names if "worksheets/" in name.lower()):
+            return data
+        with zipfile.ZipFile(plain := io.BytesIO(), "w") as copy:
+            for name in dict.fromkeys(names):
+                copy.writestr(name, _RARE_ERROR.sub(b"v>#N/A<", archive.read(name)))
+    return plain.getvalue()
 
 
 def xlsx_marks(data: bytes, sheet: str) -> Marks:

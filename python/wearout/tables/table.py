@@ -19,6 +19,8 @@ NO_COLUMN = "none"
 """Given for a column's name, this turns off the search for that column."""
 TEXT = (pl.String, pl.Categorical, pl.Enum)
 BLANK_LABEL = "(blank)"
+ERROR_CELL = r"^#[A-Z(]"
+"""How a spreadsheet's errors begin."""
 _BLANKS = [*MISSING, *map(str.upper, MISSING), *map(str.capitalize, MISSING), "NaN", "NaT"]
 _SAMPLE = 2_000
 # What databases write for a date that has not come.
@@ -294,7 +296,7 @@ class Table:
     def _evidence(self, column: str) -> pl.Series:
         """The first cells, without errors and stand-ins for no date, which say nothing of what a column holds."""
         cells = self.text(column, sample=True).drop_nulls()
-        return cells.filter(~cells.str.contains(rf"^#[A-Z(]|{_NO_DATE}"))
+        return cells.filter(~cells.str.contains(f"{ERROR_CELL}|{_NO_DATE}"))
 
     def note(self, sentence: str) -> None:
         """Tell the user, once, of something that was assumed or decided."""

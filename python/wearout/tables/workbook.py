@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._text import listed, option, quoted
-from .cell_marks import Marks, column_number, xls_marks, xlsx_marks
+from .cell_marks import Marks, column_number, with_plain_errors, xls_marks, xlsx_marks
 from .header import HEAD_ROWS, Expected, column_names, filled, find_header, is_units_row, with_units
 from .limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, check_limit
 
@@ -37,7 +37,7 @@ class Sheet(NamedTuple):
 def read_workbook(data: bytes, name: str, sheet: str | None, expected: Expected, notes: list[str]) -> Sheet:
     try:
         is_xlsx = data.startswith(b"PK") and _check_size(data, name)
-        book = fastexcel.read_excel(data)
+        book = fastexcel.read_excel(with_plain_errors(data) if is_xlsx else data)
         sheet, text = _choose_sheet(book, name, sheet, expected)
         if len(book.sheet_names) > 1:
             others = listed(quoted(other) for other in book.sheet_names if other != sheet)
