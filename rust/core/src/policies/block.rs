@@ -11,7 +11,7 @@ use crate::numerics::chebyshev::Panel;
 use crate::numerics::quadrature::gauss;
 use crate::numerics::solve::root;
 use crate::renewal::Process;
-use crate::{Outcome, arguments};
+use crate::{Outcome, arguments, reference};
 
 arguments! {
     pub struct Arguments {
@@ -72,6 +72,22 @@ impl BlockReplacement {
         t >= search.limits.high || cheapest >= search.least_cost() * (1.0 - 0.5 * LEAST_SAVING)
     }
 
+    /// Whether no interval from t on can win, by a floor under M that needs no renewal function: a first failure, and
+    /// two within half the time each.
+    fn is_hopeless(&self, mut t: f64, search: &mut Search) -> bool {
+        let (life, least) = (self.law(), search.least_cost());
+        while !self.is_settled(t, 1.0, search) {
+            let failures = (life.cdf(t) + life.cdf(0.5 * t).powi(2)).max(t / self.mean - 1.0);
+            // Up to here, that many failures alone make the cost rate higher.
+            let next = (self.preventive_cost + self.failure_cost * failures) / least;
+            if next < 1.01 * t || !next.is_normal() {
+                return false;
+            }
+            t = next;
+        }
+        true
+    }
+
     /// D is below 1. Once the oldest life has passed, it is an average of its own values over the last such span, and
     /// cannot exceed them.
     fn scan(&self, mut t: f64, search: &mut Search) -> Outcome<()> {
@@ -85,7 +101,7 @@ impl BlockReplacement {
                 (ceiling, span_end, in_span) =
                     (ceiling.min(in_span + 0.02 * in_span.abs()), t + span, f64::NEG_INFINITY);
             }
-            if self.is_settled(t, ceiling, search) {
+            if self.is_settled(t, ceiling, search) || (!reference::is_on() && self.is_hopeless(t, search)) {
                 break;
             }
         }
@@ -141,11 +157,8 @@ impl IntervalPolicy for BlockReplacement {
             let pays = high == f64::INFINITY || search.least_cost() < self.baseline_rate();
             let is_allowed =
                 low <= first && first <= high && step.is_none_or(|step| step < 0.02 * spread(&**life).min(first));
-            // Any other minimum comes after a mean life. By then M is at least F, and later at least t/μ − 1.
-            let failed = life.cdf(self.mean);
-            let later = (self.preventive_cost + self.failure_cost * failed) / ((1.0 + failed) * self.mean);
-            let is_alone = first.is_finite()
-                && (high <= first.max(self.mean) || search.least_cost() < later.min(self.baseline_rate()));
+            // Any other minimum comes after a mean life.
+            let is_alone = first.is_finite() && (high <= first.max(self.mean) || self.is_hopeless(self.mean, search));
             from = from.filter(|_| !((is_allowed && pays) || is_alone));
         }
         if from.is_some_and(|from| self.scan(from, search).is_err()) {

@@ -60,8 +60,10 @@ impl<R: Real> Smooth<R> for DeferredReplacement<R> {
         let share = self.replacement_cost / (self.downtime_cost_rate * self.life.mean().min(1e300));
         // For a Weibull law that share is a gamma law's probability of the cumulative hazard. This inverts its start.
         let a = self.life.rough_power().recip().min(1.0);
-        let early = (share.max(1e-200).min(1.0) * (a * (a * 0.55 + 0.42) + 1.0)).quick_powf((a + 1.0).recip());
-        share.below(1.0).select(self.life.rough_age(early / (early * 1.15 / (a + 2.0)).complement()), f64::INFINITY)
+        let factorial = a.polynomial(&[1.0, 0.4228, 0.4118, 0.0816, 0.0742, 0.0096]);
+        let early = (share.max(1e-200).min(1.0) * factorial).quick_powf((a + 1.0).recip());
+        let level = early / (early / (a + 2.0)).polynomial(&[1.0, -1.0, -0.35, -0.5]);
+        share.below(1.0).select(self.life.rough_age(level), f64::INFINITY)
     }
 
     #[inline(always)]

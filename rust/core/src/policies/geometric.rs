@@ -60,10 +60,15 @@ impl Staged for GeometricProcess {
         // An interval of 0, or too short to tell from it, stands for the limit.
         let interval = interval.max(1e-100 * self.life.inverse_cumulative_hazard(0.5));
         let (life, mut row) = (self.life.in_lanes::<Row>(), [Row::default(); 3]);
-        (0..).scan((self.replacing(), None), move |(cycle, endless), failures| {
-            let (lane, maintenance) = (failures as usize % LANES, self.maintenance(failures));
+        let (mut speed, mut repair, mut maintenance) = (1.0, self.repair(0), self.maintenance(0));
+        let [slower_repair, slower_maintenance] = [self.repair_ratio, self.maintenance_ratio].map(f64::recip);
+        (0..).scan((self.replacing(), None), move |(cycle, endless), failures: usize| {
+            let lane = failures % LANES;
             if lane == 0 {
-                let speeds = Row::from_fn(|lane| self.life_ratio.powi(failures + lane as i32));
+                let speeds = Row::from_fn(|_| {
+                    let next = speed * self.life_ratio;
+                    std::mem::replace(&mut speed, next)
+                });
                 let at = life.point(speeds * interval);
                 row = [at.restricted_mean / speeds, at.sf, at.cdf];
             }
@@ -76,7 +81,7 @@ impl Staged for GeometricProcess {
                 failed => *cycle = *cycle + attempt * (1.0 / failed),
             }
             let rate = endless.unwrap_or(cycle.rate());
-            *cycle = *cycle + self.repair(failures);
+            (*cycle, repair, maintenance) = (*cycle + repair, repair * slower_repair, maintenance * slower_maintenance);
             Some(if rate.is_nan() { f64::INFINITY } else { rate })
         })
     }

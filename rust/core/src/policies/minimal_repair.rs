@@ -84,12 +84,12 @@ impl<R: Real> Smooth<R> for MinimalRepair<R> {
     }
 
     #[inline(always)]
-    fn closed_form(&self) -> (R, R) {
-        let Law::Weibull(life) = &self.life else { return (R::of(f64::NAN), R::of(f64::NAN)) };
+    fn closed_form(&self) -> [R; 3] {
+        let Law::Weibull(life) = &self.life else { return [R::of(f64::NAN); 3] };
         let level = self.preventive_cost / ((life.shape - 1.0) * self.repair_cost);
         let interval = life.scale * level.quick_powf(life.shape.recip());
         let interval = (level.above(1e-300) & level.below(1e300) & interval.is_finite()).select(interval, f64::NAN);
-        (interval, self.repair_cost * level * life.shape / interval)
+        [interval, self.repair_cost * level * life.shape / interval, R::of(f64::INFINITY)]
     }
 
     #[inline(always)]

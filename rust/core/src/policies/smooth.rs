@@ -67,10 +67,10 @@ pub trait Smooth<R: Real> {
         Mask::of(false)
     }
 
-    /// That minimum and its cost rate, or NaN beyond the formula's reach.
+    /// That minimum and its cost rate, which are NaN beyond the formula's reach, and the rate of an infinite interval.
     #[inline(always)]
-    fn closed_form(&self) -> (R, R) {
-        (R::of(f64::NAN), R::of(f64::NAN))
+    fn closed_form(&self) -> [R; 3] {
+        [R::of(f64::NAN); 3]
     }
 
     /// The longest interval that the model can be trusted with.
@@ -173,8 +173,7 @@ impl<P: Smooth<Row> + Bind> InLanes for P {
     ) -> Option<Optimum<Row, Row>> {
         let is_closed = self.has_closed_form() & Mask::of(attempt == 0 && given[0].is_none());
         let (Found { interval, cost, status }, endless) = if constraints.are_none() && is_closed.all() {
-            let endless = self.endless_rate();
-            let (interval, cost) = clear_closed_form(self, endless);
+            let [interval, cost, endless] = clear_closed_form(self);
             (Found { interval, cost, status: Row::of(Status::Optimal.number()) }, endless)
         } else {
             solve(self, given[0].as_ref(), constraints, attempt)?
@@ -191,9 +190,10 @@ fn clearly_pays(cost: Row, endless: Row) -> Flags {
 
 /// With no constraint, a closed form that clearly pays is the answer. The others are NaN.
 #[inline(always)]
-fn clear_closed_form(policy: &impl Smooth<Row>, endless: Row) -> (Row, Row) {
-    let (interval, cost) = policy.closed_form();
-    (clearly_pays(cost, endless).select(interval, f64::NAN), clearly_pays(cost, endless).select(cost, f64::NAN))
+fn clear_closed_form(policy: &impl Smooth<Row>) -> [Row; 3] {
+    let [interval, cost, endless] = policy.closed_form();
+    let pays = clearly_pays(cost, endless);
+    [pays.select(interval, f64::NAN), pays.select(cost, f64::NAN), endless]
 }
 
 /// The best interval under the constraints, and the cost rate of an infinite one.
@@ -220,7 +220,7 @@ fn solve(
                 (minimum, known) = policy.quick_minimum(!is_closed & covered);
             }
             if is_closed.any() {
-                let (interval, cost) = clear_closed_form(policy, endless);
+                let [interval, cost, _] = clear_closed_form(policy);
                 (minimum, known) = (is_closed.select(interval, minimum), is_closed.select(cost, known));
             }
         }

@@ -3,6 +3,7 @@
 use crate::laws::{Law, Point};
 use crate::numerics::lanes::{Mask, Real};
 use crate::numerics::newton::{Residual, newton};
+use crate::numerics::special::inverse_factorial;
 use crate::policies::Cycle;
 use crate::policies::smooth::Smooth;
 use crate::{arguments, in_lanes};
@@ -186,13 +187,13 @@ impl<R: Real> Smooth<R> for Terms<R> {
     }
 
     #[inline(always)]
-    fn closed_form(&self) -> (R, R) {
-        let Law::Weibull(life) = &self.life else { return (R::of(f64::NAN), R::of(f64::NAN)) };
+    fn closed_form(&self) -> [R; 3] {
+        let Law::Weibull(life) = &self.life else { return [R::of(f64::NAN); 3] };
         let (a, extra) = (life.shape.recip(), self.failure_cost - self.preventive_cost);
         let target = self.preventive_cost / (extra * (life.shape - 1.0));
         let level = weibull_optimum(a, (target.above(1e-300) & target.at_most(SERIES_REACH)).select(target, f64::NAN));
         let interval = life.scale * level.quick_powf(a);
-        (interval, extra * life.shape * level / interval)
+        [interval, extra * life.shape * level / interval, self.failure_cost / (life.scale / inverse_factorial(a))]
     }
 }
 

@@ -47,8 +47,9 @@ struct Stage {
     ln_count: f64,
     /// The logarithm of the effective age at its end, if all lengths are 1.
     ln_end: Row,
-    /// Whether that, or the factors of the maintenance before it, differ from those of the stage before.
-    new_end: bool,
+    /// By how much that exceeds the one before.
+    later: Row,
+    /// Whether the factors of the maintenance before it differ from those of the stage before.
     new_factors: bool,
 }
 
@@ -85,7 +86,7 @@ impl Pattern<Row> {
             }
             end = end + 1.0;
             let (ln_count, new_factors) = (((index + 1) as f64).ln(), (1..=lists).contains(&index));
-            Stage { work, ln_work: work.ln(), ln_count, ln_end: end.ln(), new_end: end != before, new_factors }
+            Stage { work, ln_work: work.ln(), ln_count, ln_end: end.ln(), later: (end / before).ln(), new_factors }
         };
         (0..self.max_stages as usize).map(stage).collect()
     }
@@ -100,8 +101,9 @@ impl Pattern<Row> {
     /// The maintenance after a stage multiplies the failures at each age by the first, and the cumulative hazard at
     /// the end of the stage by the second, to give that at the start of the next. The third is its age factor.
     fn factors(&self, index: usize, shape: Row) -> [Row; 3] {
-        let kept = *at_stage(&self.age_factor, index);
-        [*at_stage(&self.hazard_factor, index) * at_stage(&self.time_factor, index).powf(shape), kept.powf(shape), kept]
+        let (kept, speed) = (*at_stage(&self.age_factor, index), *at_stage(&self.time_factor, index));
+        let faster = if speed == Row::of(1.0) { speed } else { speed.powf(shape) };
+        [*at_stage(&self.hazard_factor, index) * faster, kept.powf(shape), kept]
     }
 }
 
@@ -135,9 +137,11 @@ impl Walk {
             self.weight = self.weight * *growth;
             let score = if schedule == Rule::Periodic {
                 let at_start = *carried * self.power;
-                if stage.new_end {
-                    self.power = (-shape * stage.ln_end).quick_decay().0;
-                }
+                // The ends soon settle, and four terms of the exponential series are then exact.
+                let (change, series) = (shape * stage.later, [1.0, 0.5, 1.0 / 6.0, 1.0 / 24.0]);
+                let moved = (self.power * change).times_plus(change.polynomial(&series), self.power);
+                let is_far = !change.abs().below(2e-3);
+                self.power = if is_far.any() { is_far.select((shape * stage.ln_end).exp(), moved) } else { moved };
                 self.added = self.weight * (self.power - at_start);
                 (cycle.failures, cycle.length) = (before.failures + self.added, before.length + 1.0);
                 cycle.failures.quick_ln() - shape * stage.ln_count
@@ -265,7 +269,7 @@ impl PowerLaw<Row> {
             }
             let stages = given.unwrap_or_else(|| memory.best_stages(&(shape * LEAST_SAVING)));
             // The general model clamps factors beyond these.
-            let in_range = walk.weight.above(1e-100) & walk.weight.below(1e100) & walk.power.below(1e200);
+            let in_range = walk.weight.above(1e-100) & walk.weight.below(1e100);
             let is_priced = memory.totals[memory.walked].failures.is_finite() & stages.at_most(memory.walked as f64);
             (in_range & is_priced & walk.margin.above(0.0) & stages.above(0.0)).select(stages, f64::NAN)
         })

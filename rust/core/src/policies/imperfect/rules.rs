@@ -182,6 +182,26 @@ impl ByLevel<'_> {
         times.find(|&time| at(time) < level)
     }
 
+    /// Whether the gauge is one parametric hazard, which rises until the stage's cap.
+    fn rises_smoothly(&self, stage: &Stage) -> bool {
+        let is_alone = self.model.unmaintainable.is_none() && !reference::is_on();
+        is_alone && stage.law.is_parametric() && stage.law.rises_and_falls().0
+    }
+
+    /// The time from `age` until such a hazard reaches a level, unless that is long after `room`.
+    fn time_to_hazard(&self, stage: &Stage, age: f64, level: f64, guess: f64, room: f64) -> Option<f64> {
+        let (law, wanted) = (&stage.law, level / (stage.hazard_scale * stage.time_scale));
+        let (origin, [typical, latest]) = (law.start(), [guess, room].map(|time| (age + time) * stage.time_scale));
+        let residual = |beyond: f64| {
+            let (at, t) = (law.hazards(origin + beyond), origin + beyond);
+            let rising = Residual::rising(at.hazard / wanted, at.hazard / wanted * at.growth * beyond);
+            Residual { past_peak: at.growth < 0.0, exhausted: t > latest, ..rising }
+        };
+        let is_reached = wanted < law.last_hazard() || stage.cap.is_finite();
+        let (first, least) = ((typical - origin).max(1e-3 * typical), (1e-16 * origin).max(1e-300));
+        is_reached.then(|| (origin + newton(residual, first, least, true, 1e-7)) / stage.time_scale - age)
+    }
+
     fn length(&self, cycle: &Progress, level: f64, guess: f64) -> f64 {
         let stage = &self.model.stages[cycle.stages];
         let room =
@@ -189,13 +209,14 @@ impl ByLevel<'_> {
         let reached = match self.gauge {
             _ if level == f64::INFINITY => None,
             _ if room == 0.0 => Some(0.0),
+            Gauge::CumulativeHazard if self.model.unmaintainable.is_none() && level > 0.0 => {
+                Some(stage.inverse_cumulative_hazard(stage.cumulative_hazard(cycle.age) + level) - cycle.age)
+            }
             _ if self.reading(cycle, 0.0) >= level => match self.time_below(cycle, level, guess, room) {
                 Some(below) => crossing(|time| self.reading(cycle, time) - level, below, guess.max(2.0 * below), room),
                 None => Some(0.0),
             },
-            Gauge::CumulativeHazard if self.model.unmaintainable.is_none() => {
-                Some(stage.inverse_cumulative_hazard(stage.cumulative_hazard(cycle.age) + level) - cycle.age)
-            }
+            Gauge::Hazard if self.rises_smoothly(stage) => self.time_to_hazard(stage, cycle.age, level, guess, room),
             _ => crossing(|time| self.reading(cycle, time) - level, 0.0, guess, room),
         };
         reached.unwrap_or(room).min(room).max(self.limits.low)
@@ -264,17 +285,16 @@ impl Staged for ByLevel<'_> {
         std::iter::repeat(self.model.stages[0].cap.min(self.model.calendar_cap()))
     }
 
-    /// Each stage then has as many failures as the first, in a time that is shorter and shorter.
     fn is_regular(&self) -> bool {
-        let is_free = self.given.is_none() && self.limits.are_none() && self.model.stages[0].cap == f64::INFINITY;
-        is_free
-            && self.gauge == Gauge::CumulativeHazard
-            && self.model.is_regular()
-            && !self.model.stages[0].can_end_early()
+        self.ever_worse() && self.gauge == Gauge::CumulativeHazard && self.model.is_regular()
     }
 
+    /// The stages then grow shorter and shorter, for the same work.
     fn ever_worse(&self) -> bool {
-        self.is_regular() && !reference::is_on()
+        let (model, first) = (self.model, &self.model.stages[0]);
+        let is_free = self.given.is_none() && self.limits.are_none() && first.cap == f64::INFINITY;
+        let has_one_mode = self.gauge == Gauge::CumulativeHazard || model.unmaintainable.is_none();
+        is_free && has_one_mode && model.ever_worse && !first.can_end_early() && !reference::is_on()
     }
 
     fn exact_rate(&self, first: f64, stages: usize) -> Option<f64> {

@@ -157,19 +157,63 @@ fn table(policy: &impl Staged, limits: Limits, stages: &RangeInclusive<usize>) -
     rows
 }
 
-/// A cost that the curve through these points is unlikely to go below.
+/// The local minima among these points, each with a cost that the curve is unlikely to go below near it.
+fn valleys(points: &[Point]) -> impl Iterator<Item = (usize, f64)> {
+    (0..points.len()).filter_map(|index| {
+        let [left, middle, right] =
+            [index.saturating_sub(1), index, (index + 1).min(points.len() - 1)].map(|at| points[at]);
+        let (fall, rise) = (left.1 - middle.1, right.1 - middle.1);
+        let depth = match (middle.1 <= left.1.min(right.1)).then_some(fall + rise)? {
+            0.0 => 0.0,
+            both if !both.is_finite() => 0.3 * middle.1.abs(),
+            both if left.0 == middle.0 || right.0 == middle.0 => 0.225 * both,
+            _ => {
+                // The parabola in ln T, and a margin.
+                let (before, after) = ((middle.0 / left.0).ln(), (right.0 / middle.0).ln());
+                let bend = (fall / before + rise / after) / (before + after);
+                (rise / after - bend * after).powi(2) / (4.0 * bend) + 0.2 * bend * before.max(after).powi(2)
+            }
+        };
+        Some((index, middle.1 - depth))
+    })
+}
+
 fn optimistic(points: &[Point]) -> f64 {
-    let at = |index: usize| {
-        let (left, middle, right) =
-            (points[index.saturating_sub(1)].1, points[index].1, points[(index + 1).min(points.len() - 1)].1);
-        let (tilt, curvature) = (right - left, left + right - 2.0 * middle);
-        match middle <= left.min(right) && curvature > 0.0 {
-            true if curvature.is_finite() => middle - tilt * tilt / (8.0 * curvature) - 0.1 * curvature,
-            true => middle - 0.3 * middle.abs(),
-            false => middle,
+    valleys(points).map(|valley| valley.1).fold(f64::INFINITY, f64::min)
+}
+
+/// Halves the strides beside the valleys that may be the deepest, until few are left. A pass serves them all, and
+/// spares each a search of its own.
+fn sharpen(policy: &impl Staged, rows: &mut Vec<Pass>, limits: &[Limits], stages: &RangeInclusive<usize>) {
+    let mut open: Vec<usize> = stages.clone().collect();
+    for _ in 0..4 {
+        let curves: Vec<Vec<Point>> = open.iter().map(|&count| column(rows, count, limits[count - 1].high)).collect();
+        let reached = curves.iter().flatten().fold(f64::INFINITY, |least, point| least.min(point.1));
+        let (mut wanted, mut left) = (Vec::new(), Vec::new());
+        for (&count, points) in open.iter().zip(&curves) {
+            let deep = valleys(points).filter(|valley| valley.1 < reached - LEAST_SAVING * reached.abs());
+            let before = wanted.len();
+            wanted.extend(
+                deep.flat_map(|(index, _)| [index, index + 1]).filter(|&next| (1..points.len()).contains(&next)),
+            );
+            left.extend((wanted.len() > before).then_some(count));
         }
-    };
-    (0..points.len()).map(at).fold(f64::INFINITY, f64::min)
+        wanted.sort_unstable();
+        wanted.dedup();
+        if left.len() <= 1 || wanted.len() > 8 * left.len() || interrupted() {
+            return;
+        }
+        for next in wanted.into_iter().rev() {
+            rows.insert(next, row(policy, rows[next - 1].0.sqrt() * rows[next].0.sqrt(), stages));
+        }
+        open = left;
+    }
+}
+
+/// The rates of one number of stages, up to an interval.
+fn column(rows: &[Pass], count: usize, high: f64) -> Vec<Point> {
+    let inside = rows.iter().take_while(|row| row.0 <= high);
+    inside.map(|(t, rates)| (*t, rates.get(count - 1).copied().unwrap_or(f64::INFINITY))).collect()
 }
 
 pub struct Best {
@@ -188,12 +232,13 @@ pub fn best_stages(policy: &impl Staged, limits: Limits, stages: RangeInclusive<
     if let Some(best) = is_regular.then(|| regular::best_stages(policy, limits, &stages)).flatten() {
         return best;
     }
-    let rows = table(policy, limits[stages.start() - 1], &stages);
+    let mut rows = table(policy, limits[stages.start() - 1], &stages);
+    if !reference::is_on() {
+        sharpen(policy, &mut rows, limits, &stages);
+    }
     let points_of = |count: usize| -> Vec<Point> {
         let high = limits[count - 1].high;
-        let inside = rows.iter().filter(|row| row.0 <= high);
-        let mut points: Vec<Point> =
-            inside.map(|(t, rates)| (*t, rates.get(count - 1).copied().unwrap_or(f64::INFINITY))).collect();
+        let mut points = column(&rows, count, high);
         if high < rows[rows.len() - 1].0 && points.last().is_none_or(|last| last.0 < high) {
             points.push((high, policy.rate(high, count)));
         }

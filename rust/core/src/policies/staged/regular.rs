@@ -40,18 +40,9 @@ fn estimate(x: f64, [at, slope, curvature]: [f64; 3], (low, high): (f64, f64), s
 /// `None` if a cost turns out to have no such minimum. `limits` has those of each number of stages from 1 on.
 pub fn best_stages(policy: &impl Staged, limits: &[Limits], stages: &RangeInclusive<usize>) -> Option<Best> {
     let (law, first) = (policy.law(), *stages.start());
-    // Once a further stage without a plan gains nothing, none does.
-    let mut last = f64::INFINITY;
-    let gains = |&(count, rate): &(usize, f64)| rate < std::mem::replace(&mut last, rate) || count <= first;
-    let unplanned: Vec<f64> =
-        (1..=*stages.end()).zip(policy.rates(f64::INFINITY)).take_while(gains).map(|(_, rate)| rate).collect();
-    let never = |count: usize| unplanned.get(count - 1).copied().unwrap_or(f64::INFINITY);
     let settle = |count: usize, minimum: f64| {
-        let rate = |interval: f64| match interval {
-            0.0 => f64::INFINITY,
-            f64::INFINITY => never(count),
-            _ => policy.rate(interval, count),
-        };
+        // One stage has a clear minimum, or the search ends. So has each greater number, and no plan is the dearer.
+        let rate = |interval: f64| if interval.is_normal() { policy.rate(interval, count) } else { f64::INFINITY };
         Search::run(limits[count - 1], &rate, |search| search.candidate(minimum))
     };
     let typical = law.rough_age(0.5);
@@ -107,12 +98,6 @@ pub fn best_stages(policy: &impl Staged, limits: &[Limits], stages: &RangeInclus
         let Some(place) =
             (0..open.len()).min_by(|&a, &b| estimates[open[a] - 1].cost.total_cmp(&estimates[open[b] - 1].cost))
         else {
-            // A cycle of major failures alone may do better than any plan.
-            for count in stages.clone().take(unplanned.len()).filter(|count| limits[count - 1].high == f64::INFINITY) {
-                if is_better((count, never(count)), (best.0, best.1.cost)) {
-                    best = (count, settle(count, f64::NAN));
-                }
-            }
             let cost =
                 |count: usize| estimates.get(count.wrapping_sub(1)).map_or(f64::INFINITY, |estimate| estimate.cost);
             let is_valley = |&count: &usize| cost(count) <= cost(count - 1).min(cost(count + 1)).min(1.1 * best.1.cost);
