@@ -338,6 +338,8 @@ VARIANTS = [
         wo.RepairCostRateLimit,
         lambda d: {"life": d.law(), "replacement_cost": d.cost(1, 2), "repair_cost": d.cost(0.2, 0.6)},
         kinds=("weibull", "normal", "gompertz", "system"),
+        # No limit costs less than itself, and far higher ones allow too many repairs to follow.
+        trusted=lambda policy, decision: decision["limit"] < 2 * policy.cost_rate(0),
     ),
 ]
 RECIPES = [

@@ -11,13 +11,13 @@ import wearout as wo
 from scipy import stats
 
 from tests.policies.hard_problems import CLOSE_SCHEDULES, HARD
-from tests.policies.recipes import RECIPES
-from tests.policies.test_properties import COUNTS, cost_name, cost_of, decision_of
+from tests.policies.recipes import RECIPES, leaves_used_units
+from tests.policies.test_properties import COUNTS, cost_name, cost_of, decision_of, is_beyond_reach
 
 ROUNDS = 6 * int(os.environ.get("WEAROUT_TEST_SEEDS", "2"))
 POLICIES = list(dict.fromkeys(recipe.policy for recipe in RECIPES))
 CYCLES, SLACK = 5000, 0.02
-REFUSALS = ("needs the hazard within a period", "the law has a last age", "hazard falls to 0")
+REFUSALS = ("needs the hazard within a period", "the law has a last age", "hazard falls to 0", "5,000 repairs")
 STATED_ACCURACY = {wo.ModifiedBlockReplacement: 1e-3, wo.FiniteHorizonReplacement: 1e-5}
 LAW_ARGUMENTS = ("life", "maintainable", "unmaintainable", "defect", "delay", "slip", "repaired_life")
 FRACTIONS = ("age_factor", "major_fraction", "success_probability", "detection_probability", "renewal_probability")
@@ -98,6 +98,19 @@ def deciding_law(policy):
     return getattr(policy, limited) if limited else policy._laws()[0]
 
 
+def typical_decision(policy, age):
+    return policy.repair_cost / age if isinstance(policy, wo.RepairCostRateLimit) else age
+
+
+def is_searched(policy, decisions):
+    """Which decisions are within the bounds that the manual gives for a search."""
+    if isinstance(policy, wo.ExtendedBlockReplacement) and policy.late == "used":
+        return leaves_used_units(policy, decisions)
+    if isinstance(policy, wo.FailureCountReplacement):
+        return policy.life.cumulative_hazard(250 * decisions["interval"]) >= decisions["failures"]
+    return True
+
+
 def nearby(policy, decision, random, scale):
     """Decisions from a hair's breadth to a hundred times away."""
     step = getattr(deciding_law(policy), "step", None)
@@ -136,11 +149,14 @@ def is_for_a_stated_reason(error):
 def check(built, best, scale, random):
     """Holds an optimum against other decisions and against simulation."""
     least, decision, where = cost_of(built, best), decision_of(built, best), f"{best} of {built}"
-    assert best.status != wo.Status.NOT_CONVERGED, where
+    assert best.status != wo.Status.NOT_CONVERGED or is_beyond_reach(built, best).all(), where
     assert not np.isnan(least), where
     if decision and not is_cut_short(built, best):
         with warnings.catch_warnings(action="ignore", category=wo.WearoutWarning):
-            others = getattr(built, cost_name(built))(**nearby(built, decision, random, scale))
+            rivals = nearby(built, decision, random, typical_decision(built, scale))
+            others = getattr(built, cost_name(built))(**rivals)
+        if best.status == wo.Status.AT_LIMIT:
+            others = np.where(is_searched(built, rivals), others, np.inf)
         accuracy = 1e-5 if hasattr(built, "unmaintainable") else STATED_ACCURACY.get(type(built), 1e-8)
         assert np.nanmin(others) >= least - accuracy * abs(least), where
     if best.status != wo.Status.OPTIMAL or not can_be_sampled(built, best):
@@ -201,7 +217,11 @@ def is_answered_on_a_step(policy, variant, seed):
     try:
         built = policy(**wild_arguments(policy, variant, random, scale))
         law = deciding_law(built)
-        step = law.step if isinstance(law, wo.Discrete) else law.median() * spread(random, 0.01, 0.5)
+        step = (
+            law.step
+            if isinstance(law, wo.Discrete)
+            else typical_decision(built, law.median()) * spread(random, 0.01, 0.5)
+        )
         held |= {name: 5 * step for name in ("switch_time", "deadline") if name in built._decisions}
         allowed = step * np.arange(first, first + count)
         best = built.optimize(**held, step=step, min_interval=allowed[0], max_interval=allowed[-1])
@@ -210,9 +230,11 @@ def is_answered_on_a_step(policy, variant, seed):
             return False
         raise
     if not is_cut_short(built, best):
-        costs = getattr(built, cost_name(built))(**held, **{name: allowed})
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*over 5,000 repairs")
+            costs = getattr(built, cost_name(built))(**held, **{name: allowed})
         accuracy = 1e-5 if hasattr(built, "unmaintainable") else 1e-9
-        assert cost_of(built, best) == pytest.approx(costs.min(), rel=accuracy, abs=0), (
+        assert cost_of(built, best) == pytest.approx(np.nanmin(costs), rel=accuracy, abs=0), (
             f"seed {seed}: {best} of {built}"
         )
     return True

@@ -3,6 +3,7 @@
 import inspect
 import os
 import pickle
+import warnings
 
 import numpy as np
 import pytest
@@ -49,6 +50,14 @@ def decision_of(policy, best):
     return {name: getattr(best, name) for name in names if name != "intervals" and hasattr(best, name)}
 
 
+def is_beyond_reach(policy, best, highest=np.inf):
+    """Where a search may fail: under a limit that could be the best, a unit gets too many repairs to follow."""
+    if not isinstance(policy, wo.RepairCostRateLimit):
+        return np.False_
+    with warnings.catch_warnings(action="ignore", category=wo.WearoutWarning):
+        return np.isnan(policy.cost_rate(np.minimum(np.atleast_1d(best.cost_rate) * (1 - 1e-6), highest)))
+
+
 def rivals(policy, decision, random, count):
     """Other decisions: on a dense grid where there is one to make, and at random where there are several."""
     step = getattr(getattr(policy, "repair_time", getattr(policy, "life", None)), "step", None)
@@ -88,8 +97,9 @@ def test_no_other_decision_beats_the_optimum(recipe, kind):
             assert_allclose(cost(**decision), least, rtol=1e-9)
         if recipe.unrestricted:
             others = rivals(policy, decision, np.random.default_rng(seed), 1000 if recipe.accuracy < 1e-6 else 40)
-            costs = np.where(recipe.trusted(policy, others) if recipe.trusted else True, cost(**others), np.inf)
-            assert np.min(costs) >= least - recipe.accuracy * abs(least), (seed, policy, best)
+            if recipe.trusted:
+                others = {name: values[recipe.trusted(policy, others)] for name, values in others.items()}
+            assert np.min(cost(**others)) >= least - recipe.accuracy * abs(least), (seed, policy, best)
 
 
 @every_law
@@ -112,6 +122,8 @@ def test_units_of_time_and_money_change_nothing_else(recipe, kind):
 
 
 def stacked(values):
+    if isinstance(values[0], wo.Series):
+        return wo.Series(*map(stacked, zip(*(law.laws for law in values), strict=True)))
     if isinstance(values[0], wo.Law):
         return type(values[0])(**{name: [law.parameters[name] for law in values] for name in values[0].parameters})
     return values if isinstance(values[0], float) else values[0]

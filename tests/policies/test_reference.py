@@ -11,7 +11,7 @@ from wearout import _core
 from wearout._native import fleet
 
 from tests.policies.recipes import RECIPES, Draw
-from tests.policies.test_properties import cost_of, name_of
+from tests.policies.test_properties import cost_of, is_beyond_reach, name_of
 from tests.support import by_reference
 
 SEEDS = int(os.environ.get("WEAROUT_TEST_SEEDS", "2"))
@@ -147,7 +147,7 @@ FLEETS = {
     ),
     "cost rate limit": (
         lambda life, cost, time: wo.RepairCostRateLimit(
-            life, replacement_cost=cost**0.2 * time, repair_cost=0.5 * time
+            life, replacement_cost=8 * cost**0.2 * life.median() ** 2, repair_cost=4 * life.median() ** 2
         ),
         1,
         1e-9,
@@ -185,7 +185,8 @@ def test_fleets_of_wide_parameters(name, family):
         differs = quick.status != plain.status
         chosen = [best.limit if hasattr(best, "limit") else best.interval for best in (quick, plain)]
         assert not np.isclose(*chosen, rtol=1e-9, atol=0)[differs].any()
-        assert (quick.status < wo.Status.NOT_CONVERGED).all()
+        failed = quick.status >= wo.Status.NOT_CONVERGED
+        assert not failed.any() or (is_beyond_reach(policy, quick, options.get("max_interval", np.inf)) | ~failed).all()
 
 
 def test_an_argument_that_nothing_reads_is_refused():

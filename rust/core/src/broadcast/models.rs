@@ -108,8 +108,10 @@ impl Models<'_> {
 /// How to build a model from its arguments `M`, and how to evaluate it at up to a row of points `P`.
 pub struct Work<'a, M, Model, P> {
     pub build: fn(M) -> Outcome<Model>,
-    pub compute: &'a (dyn Fn(&Model, &dyn Fn(usize) -> P, &mut [Outcome<f64>]) + Sync),
+    pub compute: &'a Compute<'a, Model, P>,
 }
+
+type Compute<'a, Model, P> = dyn Fn(&Model, &dyn Fn(usize) -> P, &mut [Outcome<f64>]) + Sync + 'a;
 
 /// A `compute` that takes one point at a time.
 pub fn pointwise<Model, P>(

@@ -1,16 +1,18 @@
 //! The partial mean of a smooth law across lanes, for the laws and discount rates that have no formula for it.
 //!
 //! Gauss's rule marches away from a pivot, in the logarithm of the age. Below the pivot F is a sum of powers of the
-//! age, so the panels may double. Above it they keep the width of the law's steepest feature.
+//! age, so the panels may grow. Above it they keep the width of the law's steepest feature.
 
 use super::Law;
 use crate::in_lanes;
 use crate::numerics::lanes::{Mask, Real};
 use crate::numerics::quadrature::gauss;
 
-/// The first width downwards, and the width upwards, times the steepness. They keep 13 digits, as a test shows.
+/// The first width downwards, and the width upwards, times the steepness. With this growth they keep 12
+/// digits, as a test shows.
 const WIDTHS: (f64, f64) = (1.0, 0.75);
-const MOST_PANELS: usize = 24;
+const GROWTH: f64 = 1.5;
+const MOST_PANELS: usize = 30;
 const NEGLIGIBLE: f64 = 2e-14;
 
 #[derive(Clone, Copy)]
@@ -63,7 +65,7 @@ pub fn partial_mean<R: Real>(probabilities: &dyn Fn(R, R) -> (R, R), outline: Ou
                 );
                 total = total + active.select(integral, 0.0);
                 active = active & last.above(total * NEGLIGIBLE) & (to.below(ln_end) | Mask::of(!upwards));
-                (from, width) = (active.select(to, from), if upwards { width } else { width * 2.0 });
+                (from, width) = (active.select(to, from), if upwards { width } else { width * GROWTH });
             }
             open = open | active;
         }
@@ -74,7 +76,8 @@ pub fn partial_mean<R: Real>(probabilities: &dyn Fn(R, R) -> (R, R), outline: Ou
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::laws::{Kind, integrate_over};
+    use crate::laws::Kind;
+    use crate::numerics::quadrature::integrate;
 
     #[test]
     fn every_family_agrees_with_adaptive_quadrature() {
@@ -94,7 +97,8 @@ mod tests {
                 let t = law.inverse_cumulative_hazard(level);
                 let (rate, (sf, cdf)) = (span / t, law.probabilities(t));
                 let later = |age: f64| if level < 1.0 { cdf - law.cdf(age) } else { law.sf(age) - sf };
-                let exact = integrate_over(&*law, 0.0, t, |age| (-rate * age).exp() * later(age));
+                let breaks: Vec<f64> = (0..=64).map(|part| t * f64::from(part) / 64.0).collect();
+                let exact = integrate(|age| (-rate * age).exp() * later(age), &breaks);
                 let error = partial_mean(&|age, _| law.probabilities(age), Outline::of(&law), t, rate) / exact - 1.0;
                 assert!(error.is_nan() || error.abs() < 1e-12, "{:?} {level} {span}: {error}", law.parameters());
                 answered += usize::from(!error.is_nan());

@@ -135,10 +135,10 @@ pub fn pieces<const K: usize, T>(
     breaks: &[f64],
     beside: [f64; K],
 ) -> Vec<Piece<K, T>> {
-    split(&mut |nodes| in_lanes!(Row, f(nodes)), breaks, beside)
+    split(&mut |nodes| in_lanes!(Row, f(nodes)), breaks, beside, TOLERANCE)
 }
 
-fn split<const K: usize, T>(f: Integrands<K, T>, breaks: &[f64], beside: [f64; K]) -> Vec<Piece<K, T>> {
+fn split<const K: usize, T>(f: Integrands<K, T>, breaks: &[f64], beside: [f64; K], tolerance: f64) -> Vec<Piece<K, T>> {
     let mut pieces: Vec<Piece<K, T>> = Vec::with_capacity(breaks.len() + 2);
     pieces.extend(breaks.windows(2).filter(|span| span[0] < span[1]).map(|span| Piece::new(f, span[0], span[1])));
     let mut cut_from_zero = 0.125;
@@ -147,7 +147,7 @@ fn split<const K: usize, T>(f: Integrands<K, T>, breaks: &[f64], beside: [f64; K
             from_fn(|k| pieces.iter().fold(beside[k].abs(), |sum, piece| sum + piece.values[k].abs()));
         let error = |piece: &Piece<K, T>| (0..K).map(|k| piece.errors[k] / sizes[k]).fold(0.0, f64::max);
         let worst = pieces.iter().map(error).enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
-        let Some((index, _)) = worst.filter(|worst| worst.1 > TOLERANCE && (splits < 30 || !interrupted())) else {
+        let Some((index, _)) = worst.filter(|worst| worst.1 > tolerance && (splits < 30 || !interrupted())) else {
             break;
         };
         let Piece { low, high, .. } = pieces[index];
@@ -168,7 +168,7 @@ pub fn integrate_rows<const K: usize>(
     breaks: &[f64],
     before: [f64; K],
 ) -> [f64; K] {
-    let pieces = split(&mut |nodes| (in_lanes!(Row, f(nodes)), ()), breaks, before);
+    let pieces = split(&mut |nodes| (in_lanes!(Row, f(nodes)), ()), breaks, before, TOLERANCE);
     from_fn(|k| before[k] + pieces.iter().map(|piece| piece.values[k]).sum::<f64>())
 }
 
@@ -179,7 +179,13 @@ pub fn roughly(mut f: impl FnMut(Row) -> Row, breaks: &[f64], size: f64) -> f64 
 
 /// ∫f for a function that takes one argument at a time.
 pub fn integrate(mut f: impl FnMut(f64) -> f64, breaks: &[f64]) -> f64 {
-    split(&mut |nodes| ([Row(nodes.0.map(&mut f))], ()), breaks, [0.0]).iter().map(|piece| piece.values[0]).sum()
+    integrate_noisy(&mut |nodes| Row(nodes.0.map(&mut f)), breaks, 0.0)
+}
+
+/// ∫f for a function of which this share is rounding. No splitting would get below that.
+pub fn integrate_noisy(f: &mut dyn FnMut(Row) -> Row, breaks: &[f64], noise: f64) -> f64 {
+    let pieces = split(&mut |nodes| ([f(nodes)], ()), breaks, [0.0], noise.max(TOLERANCE));
+    pieces.iter().map(|piece| piece.values[0]).sum()
 }
 
 #[cfg(test)]

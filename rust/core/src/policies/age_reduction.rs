@@ -44,7 +44,12 @@ impl AgeReduction {
         done.weighs((interval - self.given.age_reduction).max(0.0))
     }
 
-    /// The failures of the stage that follows them.
+    /// The interval with which the last stage ends at this age.
+    fn ending_at(&self, age: f64, stages: f64) -> f64 {
+        age.min(self.given.age_reduction + (age - self.given.age_reduction) / stages)
+    }
+
+    /// The failures of the stage that follows this many.
     #[inline(always)]
     fn failures(&self, interval: Row, done: Row) -> Row {
         let (life, age) = (&self.in_lanes, self.age(interval, done));
@@ -58,8 +63,8 @@ impl AgeReduction {
         MinimalRepair { life: life.clone(), preventive_cost, repair_cost }.best(limits)
     }
 
-    /// The cost rates of 1, 2, … stages, until all have risen. No stage is better than the one before.
-    fn pass(&self, intervals: Row) -> Vec<Row> {
+    /// The cost rates of 1, 2, … stages. If no stage is better than the one before, they end once all have risen.
+    fn pass(&self, intervals: Row, is_ever_worse: bool) -> Vec<Row> {
         let (mut rates, mut repairs, mut last) = (Vec::with_capacity(50), Row::of(0.0), Row::of(0.0));
         let ages = intervals.above(self.given.age_reduction).any();
         in_lanes!(Row, {
@@ -70,6 +75,7 @@ impl AgeReduction {
                 repairs = repairs + last;
                 rates.push(self.cycle(intervals, done + 1.0, repairs).rate());
                 if let [.., before, _, now] = rates[..]
+                    && is_ever_worse
                     && !now.below(before).any()
                 {
                     break;
@@ -107,7 +113,7 @@ impl Counted for AgeReduction {
         search.candidate(reduction);
         // The intervals with which the last stage ends at the law's quantiles, and then those that are quantiles.
         let ages = quantile_grid(&**self.life(), TAIL_CUTOFF);
-        let mut grid: Vec<f64> = ages.iter().map(|&age| age.min(reduction + (age - reduction) / stages)).collect();
+        let mut grid: Vec<f64> = ages.iter().map(|&age| self.ending_at(age, stages)).collect();
         let last = grid.last().copied().unwrap_or(0.0);
         grid.extend(ages.into_iter().filter(|&age| age > last).chain((reduction > 0.0).then_some(reduction)));
         grid.sort_by(f64::total_cmp);
@@ -125,17 +131,23 @@ impl Counted for AgeReduction {
         let shorter = |t: f64| {
             let end = (t + self.age(t, most - 1.0)) / ratio;
             let corners = [corner + probe, corner, corner - probe].into_iter().filter(|&at| at < t - 0.5 * probe);
-            corners.fold(end.min(corner + (end - corner) / most), f64::max)
+            corners.fold(self.ending_at(end, most), f64::max)
         };
         let top = Some(single.interval).filter(|t| t.is_finite()).unwrap_or_else(|| life.rough_age(1e3));
         let least_work = (self.cycle(0.0, most, 0.0).cost / most).min(self.given.replacement_cost);
         let shortest = (least_work / single.cost).min(top) / (ratio * ratio) - 2.0 * probe;
         let grid = downwards(top * ratio * ratio, limits, shorter).take_while(|&t| t > shortest);
-        Some(by_passes(grid.collect(), |intervals| self.pass(intervals)))
+        // The least interval may take a long cycle past the peak of the hazard.
+        let is_ever_worse = limits.low <= self.ending_at(self.trusted, most);
+        Some(by_passes(grid.collect(), |intervals| self.pass(intervals, is_ever_worse)))
+    }
+
+    fn corner(&self, stages: f64) -> f64 {
+        self.ending_at(self.life().start(), stages)
     }
 
     fn searched(&self, limits: Limits, stages: f64) -> Limits {
-        limits.capped(self.trusted.min((self.trusted + (stages - 1.0) * self.given.age_reduction) / stages))
+        limits.capped(self.ending_at(self.trusted, stages))
     }
 }
 

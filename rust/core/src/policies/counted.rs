@@ -52,9 +52,15 @@ pub trait Counted {
         limits
     }
 
+    /// An interval at which the cost of this count has a corner, or NaN.
+    fn corner(&self, _count: f64) -> f64 {
+        f64::NAN
+    }
+
     fn solve(&self, limits: Limits, count: f64, curve: &[Point]) -> Found {
         let (limits @ Limits { low, high, .. }, rate) = (self.searched(limits, count), |t| self.rate(t, count));
         Search::run(limits, &rate, |search| {
+            search.candidate(self.corner(count));
             let (Some(first), Some(last)) = (curve.first(), curve.last()) else {
                 return self.local_minima(count, search);
             };
@@ -142,17 +148,18 @@ fn prospect(points: &[Point], Limits { low, high, step, .. }: Limits, rate: impl
         return (if low == high { reached } else { f64::NEG_INFINITY }, reached);
     }
     let mut hope = reached;
-    for (end, next) in [(points[0], points[1]), (points[last], points[last - 1])] {
-        hope = if low < end.0 && end.0 < high { hope.min(end.1 - 10.0 * (next.1 - end.1)) } else { hope };
+    // A curve that still falls at an end may do so for many more strides.
+    let to_low = ((points[0].0 - low) / (points[1].0 - points[0].0)).max(10.0);
+    for (end, next, strides) in [(points[0], points[1], to_low), (points[last], points[last - 1], 10.0)] {
+        hope = if low < end.0 && end.0 < high { hope.min(end.1 - strides * (next.1 - end.1)) } else { hope };
     }
     for index in 1..last {
         let (left, middle, right) = (points[index - 1], points[index], points[index + 1]);
         let is_edge = index == 1 || index == last - 1 || low >= left.0 || high <= right.0;
-        if !(is_edge || (middle.1 <= left.1 && middle.1 <= right.1)) || low > right.0 || high < left.0 {
-            continue;
-        } else if step
-            .is_some_and(|step| on_step(middle.0) == middle.0 && (right.0 - left.0 - 2.0 * step).abs() < 1e-6 * step)
-        {
+        let is_valley = middle.1 <= left.1 && middle.1 <= right.1;
+        let has_no_gap =
+            |step: f64| on_step(middle.0) == middle.0 && (right.0 - left.0 - 2.0 * step).abs() < 1e-6 * step;
+        if !(is_edge || is_valley) || low > right.0 || high < left.0 || step.is_some_and(has_no_gap) {
             continue;
         }
         // The parabola, in units of the width. Its error is a small share of its curvature.

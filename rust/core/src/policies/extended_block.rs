@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use super::block::BlockReplacement;
 use super::constrain::Found;
-use super::counted::ladder;
+use super::counted::{ladder, stride};
 use super::interval::{IntervalPolicy, continuous, mortal};
 use super::limits::{Constraints, Limits, check_on_table};
 use super::minimal_repair::MinimalRepair;
@@ -288,7 +288,16 @@ impl Policy for ExtendedBlockReplacement {
                     .map(|k| f64::from(k) * step)
                     .filter(is_open)
                     .for_each(|t| search.candidate(t)),
-                None => search.scan(ladder(life, shortest, top).filter(is_open)),
+                None => {
+                    let mut grid: Vec<f64> = ladder(life, shortest, top).filter(is_open).collect();
+                    // A minimum is found only between two points, and at a corner the floor may leave just one.
+                    let beside = [1.0 / stride(life), 1.0, stride(life)].map(|ratio| ratio * plain.interval);
+                    grid.extend(
+                        beside.into_iter().filter(|_| life.start() > 0.0 || grid.len() < 3).collect::<Vec<_>>(),
+                    );
+                    grid.sort_unstable_by(f64::total_cmp);
+                    search.scan(grid);
+                }
             }
         });
         let (switch, _) = self.switch(found.interval, switch_time)?;

@@ -119,6 +119,10 @@ impl<P: IntervalPolicy> Policy for P {
     fn optimize(&self, given: Given, constraints: &Constraints) -> Outcome<Optimum> {
         let limits = if P::AT_ZERO.is_some() { Limits::from_zero } else { Limits::of };
         let Found { interval, cost, status } = self.best(limits(constraints, given[0], self.law())?);
+        if status == Status::NotConverged && !cost.is_finite() {
+            // The cycle knows the reason.
+            self.cycle(interval)?;
+        }
         let status = P::AT_ZERO.filter(|_| interval == 0.0 && self.longest() > 0.0).unwrap_or(status);
         Ok(Optimum { decision: Decision::of([interval]), cost, saving: saving(cost, self.baseline_rate()), status })
     }

@@ -105,6 +105,10 @@ impl Counted for QuasiRenewalMaintenance {
         grid.truncate(grid.partition_point(|&age| age < self.trusted) + 2);
         let row = |some: &[f64]| chance.failures(padded(some)).0;
         let failures: Vec<f64> = grid.chunks(LANES).flat_map(row).collect();
+        // Beside an interval with endless failures, the cost is too steep for this grid.
+        if is_smooth && !failures.iter().all(|failures| failures.is_finite()) {
+            return None;
+        }
         Some(Box::new(move |repairs, ceiling| {
             // A further repair only adds to the later failures, so it must pay for itself.
             let (last, later) = (self.early[(repairs as usize).saturating_sub(1)].0, &self.early[repairs as usize..]);

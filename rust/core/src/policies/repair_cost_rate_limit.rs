@@ -1,17 +1,21 @@
 //! Replace at a failure if the repairs so far, that one included, would cost too much for the age (Beichelt).
 
+use std::cell::Cell;
+
+use super::constrain::Found;
 use super::counted::stride;
 use super::interval::{IntervalPolicy, continuous, wearing_for_ever};
 use super::limits::Limits;
+use super::minimal_repair::MinimalRepair;
 use super::search::Search;
 use super::simulation::next_failure;
 use super::sums::TAIL_CUTOFF;
-use super::{Cycle, Status};
+use super::{Cycle, LEAST_SAVING, Status};
 use crate::laws::{Law, Random, Trend};
 use crate::numerics::lanes::{LANES, Real, Row};
 use crate::numerics::newton::{FOR_A_MINIMUM, Residual, newton};
 use crate::numerics::quadrature::integrate_rows;
-use crate::{Outcome, arguments, in_lanes};
+use crate::{Outcome, arguments, in_lanes, reference};
 
 const MOST_REPAIRS: u32 = 5000;
 
@@ -31,14 +35,26 @@ fn poisson(mean: f64) -> impl Iterator<Item = f64> {
 }
 
 impl RepairCostRateLimit {
-    /// A cost rate that a limit does not go below, or NaN if a unit could get too many repairs to follow.
+    /// A cost rate that no limit goes below. A cycle is one of minimal repair, with its last repair spared.
+    fn least_rate(&self) -> f64 {
+        let (life, repair_cost) = (self.life.clone(), self.repair_cost);
+        let by_age = MinimalRepair { life, preventive_cost: self.replacement_cost - repair_cost, repair_cost };
+        if by_age.preventive_cost > 0.0 { by_age.best(Limits::NONE).cost } else { 0.0 }
+    }
+
+    /// A cost rate that a limit does not go below, under any law.
+    fn plain_floor(&self, limit: f64) -> f64 {
+        limit * (self.replacement_cost / self.repair_cost).min(1.0)
+    }
+
+    /// A higher one, where the law allows it.
     ///
     /// When it is replaced, a unit's failures have cost at least the limit times its age, and at most one repair more.
     /// Under a rising hazard that bounds the mean age, since the failures are at least those by that age.
     fn floor(&self, limit: f64) -> f64 {
         let (life, extra) = (&self.life, self.replacement_cost - self.repair_cost);
         if extra <= 0.0 || life.trend() != Trend::Rising {
-            return limit * (self.replacement_cost / self.repair_cost).min(1.0);
+            return self.plain_floor(limit);
         }
         let residual = |age: f64| {
             let (at, earned) = (life.hazards(age), age * limit / self.repair_cost);
@@ -46,11 +62,7 @@ impl RepairCostRateLimit {
             Residual::rising(ratio, (age * at.hazard - ratio * earned) / (earned + 1.0))
         };
         let oldest = newton(residual, life.rough_age(2.0), 1e-300, true, FOR_A_MINIMUM);
-        if oldest * limit > 0.3 * f64::from(MOST_REPAIRS) * self.repair_cost {
-            f64::NAN
-        } else {
-            limit + extra / oldest
-        }
+        limit + (extra / oldest).max(0.0)
     }
 }
 
@@ -131,6 +143,25 @@ impl IntervalPolicy for RepairCostRateLimit {
         self.replacement_cost / self.life.mean()
     }
 
+    /// A limit that allows too many repairs to follow does no harm, if its floor rules it out.
+    fn best(&self, limits: Limits) -> Found {
+        let unpriced = Cell::new(f64::INFINITY);
+        let rate = |limit: f64| {
+            let cycle = self.cycle(limit).inspect_err(|_| unpriced.set(unpriced.get().min(self.floor(limit))));
+            cycle.map_or(f64::INFINITY, Cycle::rate)
+        };
+        let found = Search::run(limits, &rate, |search| match reference::is_on() {
+            true => self.reference_scan(search),
+            false => self.local_minima(search),
+        });
+        let may_win = |floor: f64| floor < found.cost * (1.0 - LEAST_SAVING);
+        if may_win(unpriced.get()) && may_win(self.least_rate()) {
+            Found { status: Status::NotConverged, ..found }
+        } else {
+            found
+        }
+    }
+
     /// Only the limits whose floor is low enough are priced, the most hopeful first.
     fn local_minima(&self, search: &mut Search) {
         let (life, ratio, Limits { low, high, .. }) = (&self.life, stride(&self.life).min(1.15), search.limits);
@@ -140,9 +171,8 @@ impl IntervalPolicy for RepairCostRateLimit {
         let limits = std::iter::successors(Some(first), |&limit| Some(higher(limit)).filter(|&next| next > limit));
         let bounded = limits.take(4000).map(|limit| (limit, self.floor(limit)));
         let last = plain * ratio * (self.repair_cost / self.replacement_cost).max(1.0);
-        let mut points: Vec<_> =
-            bounded.take_while(|&(limit, floor)| limit < last.min(0.999 * endless) && !floor.is_nan()).collect();
-        let rate = |limit: f64| self.cycle(limit).map_or(f64::INFINITY, Cycle::rate);
+        let mut points: Vec<_> = bounded.take_while(|&(limit, _)| limit < last.min(0.999 * endless)).collect();
+        let rate = search.cost;
         let hopeful = points.iter().filter(|point| point.1 < plain).min_by(|a, b| a.1.total_cmp(&b.1));
         let Some(hopeful) = hopeful.map(|point| (point.0, rate(point.0))) else { return };
         if hopeful.1 < f64::INFINITY {

@@ -9,7 +9,7 @@ use crate::work::interrupted;
 
 pub struct Search<'a> {
     pub limits: Limits,
-    cost: &'a dyn Fn(f64) -> f64,
+    pub cost: &'a dyn Fn(f64) -> f64,
     cheapest: Cheapest<f64>,
     /// Whether the limits and an infinite interval have been priced.
     has_ends: bool,
@@ -122,7 +122,13 @@ impl<'a> Search<'a> {
     pub fn refine(&mut self, points: &[Point]) {
         let lowest = points.iter().map(|point| point.1).fold(f64::INFINITY, f64::min);
         for (index, &point) in points.iter().enumerate() {
-            let (left, right) = (points[index.saturating_sub(1)], points[(index + 1).min(points.len() - 1)]);
+            if points[index.saturating_sub(1)..(index + 2).min(points.len())].iter().any(|next| next.1 < point.1) {
+                continue;
+            }
+            // Where a law starts, its quantiles crowd so closely that their costs differ by rounding alone.
+            let is_apart = |other: &&Point| (other.0 - point.0).abs() > 1e-9 * point.0;
+            let left = *points[..index].iter().rfind(is_apart).unwrap_or(&points[0]);
+            let right = *points[index..].iter().find(is_apart).unwrap_or(&points[points.len() - 1]);
             let depth = left.1.max(right.1) - point.1;
             // A local minimum cannot hide much more than it shows, which spares refining the rounding of a level tail.
             let promising = self.limits.step.is_some() || point.1 - 4.0 * depth <= lowest;

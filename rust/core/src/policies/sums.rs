@@ -1,8 +1,9 @@
 //! Sums that several policies need of a law whose hazard is multiplied by a factor.
 
+use crate::in_lanes;
 use crate::laws::{Law, Life, Weibull};
 use crate::numerics::lanes::{Real, Row};
-use crate::numerics::quadrature::{integrate, integrate_rows};
+use crate::numerics::quadrature::{integrate, integrate_noisy};
 use crate::numerics::solve::STEEPEST;
 
 /// Beyond this cumulative hazard, too few units are left to matter.
@@ -29,7 +30,12 @@ pub fn integrate_between(law: &dyn Life, from: f64, to: f64, cuts: &[f64], f: im
     integrate(f, &cut_between(law, from, to, cuts))
 }
 
-fn cut_between(law: &dyn Life, from: f64, to: f64, cuts: &[f64]) -> Vec<f64> {
+/// The rounding in the survival of a unit that has already outlived this cumulative hazard.
+pub fn survival_noise(outlived: f64) -> f64 {
+    (2e-15 * outlived).min(1e-5)
+}
+
+pub fn cut_between(law: &dyn Life, from: f64, to: f64, cuts: &[f64]) -> Vec<f64> {
     let mut breaks = law.kinks();
     breaks.extend([law.start(), law.end()].iter().chain(cuts));
     breaks.retain(|&age| from < age && age < to);
@@ -64,9 +70,6 @@ pub fn mean_uptime(law: &Law, factor: f64, from: f64, to: f64) -> f64 {
         .collect();
     let end = if cumulative_hazard > 700.0 { cuts[3] } else { to };
     let in_lanes = law.in_lanes::<Row>();
-    integrate_rows(
-        |ages| [((in_lanes.cumulative_hazard(ages) - before) * -factor).exp()],
-        &cut_between(&**law, from, end, &cuts),
-        [0.0],
-    )[0]
+    let mut alive = |ages| in_lanes!(Row, ((in_lanes.cumulative_hazard(ages) - before) * -factor).exp());
+    integrate_noisy(&mut alive, &cut_between(&**law, from, end, &cuts), survival_noise(factor * before))
 }

@@ -1,5 +1,6 @@
 //! The laws of systems, made from the laws of independent parts.
 
+mod assembly;
 mod rows;
 mod standby;
 mod structure;
@@ -28,7 +29,7 @@ pub fn structured(structure: impl Structure + 'static, parts: Vec<Law>) -> Law {
         steps if steps <= CHEAP => Size::Medium,
         _ => Size::Large,
     };
-    Law::other(Whole::new(structure::Assembly::new(structure, parts), size))
+    Law::other(Whole::new(assembly::Assembly::new(structure, parts), size))
 }
 
 /// Works while at least `needed` of the parts work.

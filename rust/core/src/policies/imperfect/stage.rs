@@ -5,9 +5,11 @@ use std::cell::RefCell;
 use crate::laws::Law;
 use crate::numerics::chebyshev::{ORDER, Panel};
 use crate::numerics::curve::{Curve, March};
+use crate::numerics::lanes::Row;
+use crate::numerics::quadrature::integrate_noisy;
 use crate::numerics::solve::crossing;
 use crate::policies::profile::Profile;
-use crate::policies::sums::{TAIL_CUTOFF, integrate_between, mean_uptime, priced};
+use crate::policies::sums::{TAIL_CUTOFF, cut_between, mean_uptime, priced, survival_noise};
 
 pub struct Stage {
     pub law: Law,
@@ -158,7 +160,8 @@ impl Stage {
         let cuts: Vec<f64> = knots.map(|knot| knot * scale).collect();
         let integrand =
             |scaled: f64| priced((before - self.major_cumulative_hazard(scaled / scale)).exp(), f(scaled / scale));
-        integrate_between(&*self.law, start * scale, end * scale, &cuts, integrand) / scale
+        let breaks = cut_between(&*self.law, start * scale, end * scale, &cuts);
+        integrate_noisy(&mut |ages| Row(ages.0.map(integrand)), &breaks, survival_noise(before)) / scale
     }
 
     pub fn passage(&self, start: f64, end: f64) -> Passage {
