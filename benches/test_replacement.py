@@ -110,12 +110,13 @@ def test_age_reliability(race, note, million):
 
 
 def test_age_memory(note, million):
-    import tracemalloc
-
-    tracemalloc.start()
-    best = age(*million)
-    added = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
+    """In a new process, since memory that an earlier call has freed would be used again unseen."""
+    script = (
+        "import tracemalloc; from benches import baselines, test_replacement as ours; "
+        f"fleet = baselines.fleet({len(million[0])}); ours.age(2, 1, 5); tracemalloc.start(); ours.age(*fleet); "
+        "print(tracemalloc.get_traced_memory()[1])"
+    )
+    added, best = int(subprocess.check_output([sys.executable, "-c", script], cwd=ROOT)), age(*million)
     inputs = sum(column.nbytes for column in million)
     outputs = sum(column.nbytes for column in (best.interval, best.cost_rate, best.saving, best.status))
     note(

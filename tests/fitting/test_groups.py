@@ -20,6 +20,26 @@ def test_groups_and_rows_give_exactly_what_each_gives_alone(name, kinds):
         assert found.group(3).confidence_interval() == alone[3].confidence_interval()
 
 
+@pytest.mark.parametrize("kinds", [(), ("count", "entry")], ids=str)
+@pytest.mark.parametrize("name", ["weibull", "gompertz"])
+def test_neighbours_of_other_sizes_change_nothing(name, kinds):
+    sizes = np.random.default_rng(0).permutation([*range(40, 70), 127, 128, 129, 300])
+    samples = [sample(name, TRUE[name], size, seed, kinds) for seed, size in enumerate(sizes)]
+    columns = {key: np.concatenate([records[key] for records in samples]) for key in samples[0]}
+    found = wo.fit(**columns, law=name, by=np.arange(len(sizes)).repeat(sizes))
+    assert [found.law[index] for index in range(len(sizes))] == [wo.fit(**one, law=name).law for one in samples]
+
+
+@pytest.mark.parametrize("kind", [object, str])
+def test_labels_that_nearly_agree_stay_apart(kind):
+    long = "pump station 12"
+    labels = sorted(["", "a", "\0a", "aa", "š", "\1a", "泵", long, long + "3", long + "4", "x" + long[1:]])
+    time = np.arange(1.0, 2 * len(labels) + 1)
+    found = wo.fit(time, by=np.array(labels * 2, dtype=kind), law="exponential")
+    assert list(found.groups) == labels
+    assert found.law.mean() == pytest.approx(time.reshape(2, -1).mean(axis=0))
+
+
 @pytest.mark.parametrize("name", TRUE)
 def test_rows_of_counts_are_resamples(name):
     records = sample(name, TRUE[name], 80, 1, ("entry",))

@@ -35,9 +35,15 @@ choices! {
 
 arguments! {
     struct Question {
+        socket: Socket,
         function: Function,
-        t: f64,
         phases: Option<f64>,
+    }
+}
+
+arguments! {
+    struct Time {
+        t: f64,
     }
 }
 
@@ -63,7 +69,9 @@ fn process(Socket { life, age }: Socket) -> Outcome<Process> {
 fn evaluate<'py>(py: Python<'py>, arguments: Arguments<'py>) -> PyResult<(Bound<'py, PyAny>, Reasons)> {
     let (fleet, mut result) = (arguments.fleet()?, output(py, &arguments.shape)?);
     let values = result.as_slice_mut()?;
-    let one = |process: &Process, Question { function, t, phases }| match function {
+    type Asked = (Process, Function, Option<f64>);
+    let build = |Question { socket, function, phases }| Ok((process(socket)?, function, phases));
+    let one = |(process, function, phases): &Asked, t| match function {
         Function::Expected => process.expected(t),
         Function::Ross => Ok(renewal::ross(&process.law, t, phases.unwrap_or(1.0) as usize)),
         Function::Density => process.density(t),
@@ -73,15 +81,15 @@ fn evaluate<'py>(py: Python<'py>, arguments: Arguments<'py>) -> PyResult<(Bound<
         Function::UpperBound => Ok(process.bounds(t).1),
         Function::LongRunMeanAge => Ok(process.long_run_mean_age()),
     };
-    let compute = |process: &Process, question: &dyn Fn(usize) -> Question, found: &mut [Outcome<f64>]| {
-        let is_tabled = found.len() > 1 && question(0).function == Function::Expected;
-        let times = || Row::from_fn(|lane| question(lane.min(found.len() - 1)).t);
+    let compute = |asked @ (process, function, _): &Asked, time: &dyn Fn(usize) -> Time, found: &mut [Outcome<f64>]| {
+        let is_tabled = found.len() > 1 && *function == Function::Expected;
+        let times = || Row::from_fn(|lane| time(lane.min(found.len() - 1)).t);
         let tabled = is_tabled.then(|| process.shared()?.expected_along(times())).flatten();
         for (lane, found) in found.iter_mut().enumerate() {
-            *found = tabled.map_or_else(|| one(process, question(lane)), |row| Ok(row.0[lane]));
+            *found = tabled.map_or_else(|| one(asked, time(lane).t), |row| Ok(row.0[lane]));
         }
     };
-    let work = Work { build: process, compute: &compute };
+    let work = Work { build, compute: &compute };
     let reasons = run(py, || Ok(fleet.bind()?.fill_from_models(values, 4, &work).into_sorted()))?;
     Ok((finished(result), reasons))
 }

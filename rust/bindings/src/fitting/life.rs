@@ -4,7 +4,10 @@ use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 use wearout_core::Error;
-use wearout_core::fitting::life::{self, Groups, Kind, Layout, Method, Model, Outcome, Positions, Records, Scratch};
+use wearout_core::fitting::life::{
+    self, Estimate, Groups, Kind, Layout, Method, Model, Outcome, Positions, Records, Scratch,
+};
+use wearout_core::numerics::lanes::LANES;
 use wearout_core::work::{for_blocks, interrupted};
 
 use super::Floats;
@@ -48,25 +51,33 @@ fn per_group<'py, const N: usize>(
     py: Python<'py>,
     lives: &Lives,
     (name, has_location, shapes): &Models,
-    fill: impl Fn(Records, Model, &mut Scratch, &mut [f64; N]) -> Outcome<()> + Sync,
+    method: Method,
+    fill: impl Fn(Records, Model, Outcome<Estimate>, &mut [f64; N]) -> Outcome<()> + Sync,
 ) -> PyResult<Table<'py>> {
     let kind = Kind::named(name).ok_or_else(|| exception(Error::Input(format!("the law {name} cannot be fitted"))))?;
     let (groups, shapes, has_location) = (lives.groups()?, optional(shapes)?, *has_location);
     let (mut numbers, mut lacks) = (output(py, &[groups.size(), N])?, output::<u8>(py, &[groups.size()])?);
     let rows = (numbers.as_slice_mut()?.as_chunks_mut::<N>().0, lacks.as_slice_mut()?);
     let cost = (groups.width() + 20) * if kind == Kind::Weibull && !has_location { 1 } else { 20 };
-    let grain = 4000usize.div_ceil(cost);
+    let grain = 8000usize.div_ceil(cost);
+    let together = grain.min(LANES);
     run(py, || {
         for_blocks(groups.size(), grain, rows, |block, (numbers, lacks)| {
-            let mut scratch = Scratch::default();
-            for ((group, row), lack) in block.zip(numbers).zip(lacks) {
+            let (mut scratch, mut some) = (Scratch::default(), Vec::with_capacity(together));
+            for (batch, (numbers, lacks)) in numbers.chunks_mut(together).zip(lacks.chunks_mut(together)).enumerate() {
                 // Asking reads the clock, which would be a noticeable part of a quick fit.
-                if group % grain == 0 && interrupted() {
+                if batch % (grain / together) == 0 && interrupted() {
                     return;
                 }
-                let model = Model { kind, has_location, known_shape: shapes.map(|shapes| shapes[group]) };
-                *row = [f64::NAN; N];
-                *lack = fill(groups.get(group), model, &mut scratch, row).map_or_else(|lack| lack as u8, |()| 0);
+                some.clear();
+                some.extend((block.start + batch * together..).take(lacks.len()).map(|group| {
+                    (groups.get(group), Model { kind, has_location, known_shape: shapes.map(|shapes| shapes[group]) })
+                }));
+                life::estimate(&some, method, &mut scratch, |place, found| {
+                    let ((records, model), row) = (some[place], &mut numbers[place]);
+                    *row = [f64::NAN; N];
+                    lacks[place] = fill(records, model, found, row).map_or_else(|lack| lack as u8, |()| 0);
+                });
             }
         });
         Ok(())
@@ -86,9 +97,9 @@ fn estimate<'py>(py: Python<'py>, lives: Lives, models: Models, method: &str, po
         "rrx" => Method::RanksOnX(positions(position)),
         _ => Method::Likelihood,
     };
-    per_group::<6>(py, &lives, &models, |records, model, scratch, row| {
+    per_group::<6>(py, &lives, &models, method, |records, _, found, row| {
         row[..2].copy_from_slice(&records.totals());
-        let found = life::estimate(records, model, method, scratch)?;
+        let found = found?;
         row[2..].copy_from_slice(&[found.slope, found.place, found.location, found.log_likelihood]);
         Ok(())
     })
@@ -97,8 +108,8 @@ fn estimate<'py>(py: Python<'py>, lives: Lives, models: Models, method: &str, po
 /// Each row is: 3 estimates, their 3 × 3 covariance, and 3 × 2 bounds.
 #[pyfunction]
 fn uncertainty<'py>(py: Python<'py>, lives: Lives, models: Models, score: Option<f64>) -> PyResult<Table<'py>> {
-    per_group::<18>(py, &lives, &models, |records, model, scratch, row| {
-        let found = life::uncertainty(records, model, score, scratch)?;
+    per_group::<18>(py, &lives, &models, Method::Likelihood, |records, model, top, row| {
+        let found = life::uncertainty(records, model, top?, score)?;
         row.copy_from_slice(&[&found.centre, found.covariance.as_flattened(), found.bounds.as_flattened()].concat());
         Ok(())
     })

@@ -66,7 +66,7 @@ impl<'a> Inputs<'a> {
         Ok(Self { varying, laws })
     }
 
-    #[inline(never)]
+    #[inline]
     fn are_valid(&self, asset: usize) -> bool {
         self.varying.iter().all(|column| !column.get(asset).is_nan())
     }

@@ -78,7 +78,8 @@ impl Models<'_> {
 
     fn fill(&self, values: &mut [f64], grain: usize) -> Refusals {
         let (size, refusals) = (values.len(), Refusals::default());
-        let order = (self.numbers.is_some() && !(0..size).map(|asset| self.of(asset)).is_sorted()).then(|| {
+        let are_several = self.numbers.is_some_and(|numbers| numbers.constant().is_none());
+        let order = (are_several && !(0..size).map(|asset| self.of(asset)).is_sorted()).then(|| {
             let mut order: Vec<usize> = (0..size).collect();
             order.sort_by_cached_key(|&asset| self.of(asset));
             order

@@ -6,7 +6,7 @@ use super::maximise::Maximum;
 use super::paper::Kind;
 use super::profile::Scratch;
 use super::records::Records;
-use super::{Estimate, Method, Model, Outcome, estimate, most_likely};
+use super::{Estimate, Model, Outcome, most_likely};
 use crate::numerics::solve::{crossing, minimum, root};
 
 /// In the order slope, place, location, on the working scale. A parameter that is not fitted has no spread.
@@ -157,10 +157,9 @@ impl Ridge<'_> {
     }
 }
 
-/// The covariance at the maximum of the likelihood. With the normal `score` of a confidence, also the bounds of the
+/// The covariance at `top`, the maximum of the likelihood. With the normal `score` of a confidence, also the bounds of the
 /// likelihood ratio.
-pub fn uncertainty(records: Records, model: Model, score: Option<f64>, scratch: &mut Scratch) -> Outcome<Uncertainty> {
-    let top = estimate(records, model, Method::Likelihood, scratch)?;
+pub fn uncertainty(records: Records, model: Model, top: Estimate, score: Option<f64>) -> Outcome<Uncertainty> {
     let peak = Peak::new(records, model, top.location)?;
     let (mut covariance, mut bounds) = (peak.covariance(), [[0.0; 2]; 3]);
     if model.has_location {

@@ -24,6 +24,8 @@ use likelihood::Likelihood;
 use paper::Standard;
 pub use profile::Scratch;
 
+use crate::numerics::lanes::LANES;
+
 /// Why a group has no estimate. Python has the words for each number.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(u8)]
@@ -66,21 +68,55 @@ pub struct Estimate {
     pub log_likelihood: f64,
 }
 
-pub fn estimate(records: Records, model: Model, method: Method, scratch: &mut Scratch) -> Outcome<Estimate> {
-    let found = match method {
+/// Groups of up to so many records are fitted side by side. A larger one fills rows by itself.
+const FEW_RECORDS: usize = 128;
+
+/// Hands `found` the place and the estimate of each of up to a row of groups, whose models differ only in their shapes.
+pub fn estimate(
+    groups: &[(Records, Model)],
+    method: Method,
+    scratch: &mut Scratch,
+    mut found: impl FnMut(usize, Outcome<Estimate>),
+) {
+    let Some(&(first, model)) = groups.first() else { return };
+    let is_free = method == Method::Likelihood && !model.has_location && model.known_shape.is_none();
+    let is_small = |records: Records| is_free && records.time.len() <= FEW_RECORDS && has_profile(records, model);
+    let (mut small, mut places, mut count) = ([first; LANES], [0; LANES], 0);
+    for (place, &(records, model)) in groups.iter().enumerate() {
+        if is_small(records) {
+            (small[count], places[count], count) = (records, place, count + 1);
+        } else {
+            found(place, alone(records, model, method, scratch).and_then(|fitted| in_range(fitted, model)));
+        }
+    }
+    if count > 0 {
+        let fitted = profile::side_by_side(&small[..count], model, scratch);
+        (0..count).for_each(|lane| found(places[lane], fitted(lane).and_then(|fitted| in_range(fitted, model))));
+    }
+}
+
+fn alone(records: Records, model: Model, method: Method, scratch: &mut Scratch) -> Outcome<Estimate> {
+    match method {
         Method::Likelihood if model.has_location => location::most_likely(records, model, scratch),
         Method::Likelihood => most_likely(records, model, 0.0, scratch),
         Method::RanksOnY(positions) => ranks::regress(records, model, positions, false),
         Method::RanksOnX(positions) => ranks::regress(records, model, positions, true),
-    }?;
+    }
+}
+
+fn in_range(found: Estimate, model: Model) -> Outcome<Estimate> {
     let place_fits = found.place.abs() < 700.0 || model.kind == Kind::Normal && found.place.is_finite();
     if place_fits && found.slope.abs() < 700.0 { Ok(found) } else { Err(Lack::OutOfRange) }
 }
 
+fn has_profile(records: Records, model: Model) -> bool {
+    let place_is_free = model.known_shape.is_none() || model.kind != Kind::Gompertz;
+    model.kind.standard() == Some(Standard::Extreme) && place_is_free && !records.has_intervals()
+}
+
 /// The maximum of the likelihood at a given location.
 fn most_likely(records: Records, model: Model, location: f64, scratch: &mut Scratch) -> Outcome<Estimate> {
-    let place_is_free = model.known_shape.is_none() || model.kind != Kind::Gompertz;
-    if model.kind.standard() == Some(Standard::Extreme) && place_is_free && !records.has_intervals() {
+    if has_profile(records, model) {
         return profile::most_likely(records, model, location, scratch);
     }
     let likelihood = Likelihood::new(records, model, location)?;
