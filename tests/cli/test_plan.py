@@ -116,6 +116,7 @@ def test_early_failures_are_run_to_failure_with_good_evidence(run, saved):
         ("may_not_pay", {"hours": quantiles(1.6, 10)}),
         ("beyond_records", {"hours": np.minimum(quantiles(3, 900), 300), "failed": quantiles(3, 900) < 300}),
         ("trend", {"meter": np.cumsum(quantiles(2, 30)[::-1])}),
+        ("trend", {"meter": np.cumsum(quantiles(2, 30))}),
     ],
 )
 def test_each_doubt_is_raised_and_weakens_the_recommendation(run, saved, code, columns):

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 import pytest
 import wearout as wo
+from wearout.condition.scoring import HEAD_START, Trials, calibrated, calibrated_law, holds
 
 from tests.condition.simulated import THRESHOLD, paths, until
 from tests.support import outside_data
@@ -176,3 +177,11 @@ def test_nasas_engines_as_published():
     truth = np.loadtxt(truth)
     assert np.sqrt(np.mean((np.minimum(median, 125) - truth) ** 2)) <= 15
     assert 0.83 <= np.mean((low <= truth) & (truth <= high)) <= 0.96
+
+
+def test_ranges_from_ten_units_reach_the_worst_of_their_errors():
+    """A new unit's error is within the k least of 10 others with a chance of k/11. Only k = 10 gives 90%."""
+    left, units = np.exp(np.arange(1, 11) / 20 * (-1) ** np.arange(10)) - HEAD_START, np.arange(10)
+    outlooks = np.tile([0.0, 0.1], (10, 1))
+    widened = calibrated(outlooks, Trials(units, units, left, np.ones(10))).applied(outlooks) * [1, 1.001]
+    assert holds(calibrated_law(widened, np.zeros(10), 1.0), left).all()

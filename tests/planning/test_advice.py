@@ -5,6 +5,8 @@ import pytest
 import wearout as wo
 from scipy import stats
 from wearout._evidence import Caution
+from wearout.planning.cautions import about_ranges
+from wearout.planning.model import Uncertainty
 from wearout.report.text import Text
 
 from benches.advice import SCENARIOS
@@ -171,3 +173,9 @@ def test_the_ranges_of_a_repairable_plan_cover_the_truth():
     # Three standard errors of a share of 0.9 in 100 samples.
     assert ((plans["interval_low"] <= truth) & (truth <= plans["interval_high"])).mean() == pytest.approx(0.9, abs=0.09)
     assert (plans["evidence"] == "good").mean() > 0.7
+
+
+@pytest.mark.parametrize(("share", "codes"), [(0.24, []), (0.26, ["interval_unsure"])])
+def test_an_interval_is_unsure_if_it_is_costly_in_over_a_quarter_of_the_resamples(share, codes):
+    sure = Uncertainty("age_replacement", (50, 200), (0.1, 0.4), 1.0, 1.0, share, 1000)
+    assert [warning.code for warning in about_ranges(sure, 1000, 0.9, "running to failure")] == codes

@@ -139,3 +139,8 @@ def test_times_that_rise_within_each_asset_are_not_taken_for_lives():
 def test_published_data_has_its_published_counts(name, options, failures, suspensions):
     records = wo.read_records(outside_data(f"{name}.csv"), **options)
     assert (records.failures, records.suspensions) == (failures, suspensions)
+
+
+def test_mttf_counts_only_the_time_under_observation():
+    table = {"entry": [100, 0, 50], "hours": [300, 400, 250], "status": [*"FFS"], "downtime (h)": [2, 4, None]}
+    assert wo.fit_records(table).to_frame()["mttf"][0] == pytest.approx((200 + 400 + 200) / 2)
