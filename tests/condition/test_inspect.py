@@ -5,7 +5,7 @@ import pytest
 import wearout as wo
 from numpy.testing import assert_allclose
 
-from tests.support import ROOT
+from tests.support import LINERS, ROOT
 
 RATINGS = ROOT / "examples" / "culvert_ratings.csv"
 COSTS = ["--inspection-cost", 50, "--preventive-cost", 800, "--failure-cost", 12000]
@@ -122,6 +122,8 @@ def test_a_target_for_a_hidden_failure_is_near_the_rule_of_thumb(run):
         (["--hidden", "--mean-life", 50, "--test-time", 1, "--availability", 0.999], "The highest is"),
         (["--hidden", "--mean-life", 50, "--availability", 99], "--availability"),
         (["--hidden", "--mean-life", 50, "--availability", 0.9, *COSTS], "has no use"),
+        ([LINERS, "--pf-interval", 30, *COSTS], "`wearout fit`"),
+        ([LINERS], "`wearout fit`"),
     ],
 )
 def test_mistakes_name_their_remedy(run, flags, words):

@@ -9,7 +9,7 @@ import polars as pl
 from .._errors import InputError
 from .._numbers import NOT_NEGATIVE, OPEN_PROBABILITY, POSITIVE, Range, scalar
 from .._plotting import axes
-from .._text import figure, listed, option, percent
+from .._text import figure, is_command, listed, option, percent
 from ..records.opening import open_table
 from ..records.ratings import read_ratings
 from ..report import wording
@@ -147,6 +147,14 @@ class InspectionPlan(Findings):
         text.warnings([advice.warnings], [None])
 
 
+def _without_ratings() -> str:
+    fit = "`wearout fit`" if is_command() else "`fit_records`"
+    return (
+        f"The file is taken to hold condition ratings. If it holds failures or work orders, leave it out, and give the "
+        f"mean life that {fit} finds in it as {option('mean_life')}."
+    )
+
+
 def plan_inspection(
     ratings: object = None,
     *,
@@ -225,12 +233,14 @@ def plan_inspection(
             elsewhere = (
                 f" For a hidden failure, use {option('hidden', True)}, or give a file of ratings."
                 if "pf_interval" in absent
-                else ""
+                else f" {_without_ratings()}" * (ratings is not None)
             )
             raise InputError(f"For {job}, give {listed(map(option, absent))}.{elsewhere}", argument=absent[0])
 
     costs, step = {name: given[name] for name in _COSTS if name in given}, given.get("step")
     if ratings is not None:
+        if other := [name for name in ("pf_interval", "hidden", "mean_life") if name in named]:
+            raise InputError(f"{option(other[0])} has no use with a file. {_without_ratings()}", argument=other[0])
         check("a plan from ratings", _COSTS, "interval", *columns)
         table = open_table(ratings, Format(sheet, encoding, decimal, date_order))
         read = read_ratings(table, unit, time, rating, repaired, states, skip_bad_rows)
