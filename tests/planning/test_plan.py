@@ -226,3 +226,38 @@ def test_a_year_is_counted_in_the_unit_of_the_records(unit, in_a_year):
 def test_parts_that_are_all_changed_at_a_visit_carry_its_cost():
     plan = wo.plan(LINERS, **COSTS, visit_cost=3000, repair_cost=30_000, resamples=0)
     assert plan.assets.select("policy", "preventive_cost").row(0) == ("minimal_repair", 23_000)
+
+
+def work_orders():
+    """Belts have 3 planned changes that cost 100, 200 and nothing known. Photo eyes have none."""
+    days = np.datetime64("2020-01-01") + np.cumsum([0, 90, 110, 80, 120, 100, 95, 105, 85])
+    return {
+        "date": np.tile(days, 2),
+        "asset": ["C1"] * 18,
+        "component": ["Drive belt"] * 9 + ["Photo eye"] * 9,
+        "work type": ["failure"] * 6 + ["preventive"] * 3 + ["failure"] * 9,
+        "cost": [900] * 6 + [100, 200, None] + [400] * 9,
+    }
+
+
+def test_a_missing_cost_is_not_mended_by_replacing_those_of_other_groups():
+    belt, eye = wo.plan(work_orders(), resamples=0).to_frame().sort("group").iter_rows(named=True)
+    assert (belt["preventive_cost"], belt["failure_cost"]) == (150, 900)
+    assert "would also replace the costs" in eye["error"]
+
+
+def test_a_group_that_the_table_of_costs_misses_is_named():
+    def planned(*names):
+        costs = {"component": names, "preventive_cost": [90] * len(names)}
+        return wo.plan(work_orders(), costs=costs, resamples=0)
+
+    assert 'The table of costs has none for "Drive belt".' in str(planned("Photo eye", "Gearbox"))
+    assert "table of costs" not in str(planned("Photo eye", "Drive belt", "Drive belts"))
+    with pytest.raises(wo.InputError, match=r'"drive belts".*"Drive belt" has no row'):
+        planned("Photo eye", "Drive Belts")
+
+
+def test_a_price_with_a_comma_is_in_thousands(tmp_path):
+    path = tmp_path / "costs.csv"
+    path.write_text('component,preventive_cost,failure_cost\nPhoto eye,£90,\nDrive belt,£180,"£3,000"\n', "utf-8")
+    assert wo.plan(work_orders(), costs=path, resamples=0).to_frame().sort("group")["failure_cost"][0] == 3000

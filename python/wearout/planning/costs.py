@@ -18,6 +18,7 @@ from ..records import Records, account
 from ..tables.vocabulary import key_of
 
 LOST_PRODUCTION = "Work orders seldom include lost production, so a failure may cost more."
+NOT_LISTED = "The table of costs has none for this group."
 _WORK = {"preventive_cost": "a planned change", "failure_cost": "a failure"}
 _MAY_BE_FREE = ("visit_cost", "maintenance_cost")
 
@@ -86,6 +87,15 @@ def _matched(mode_costs: Mapping[str, float], records: Records) -> dict[str, flo
     return matched
 
 
+def _how_to_give(name: str, logged: Mapping[str | None, Mapping[str, Any]]) -> str:
+    if any(sums[f"{name} used"] for sums in logged.values()):
+        return (
+            f"Give it in a table for {option('costs')}, with the columns of the group and {name}. "
+            f"{option(name)} would also replace the costs that the records give for the other groups."
+        )
+    return f"Give {option(name)}, or a row in {option('costs')}."
+
+
 def gather_costs(
     records: Records,
     given: Mapping[str, float],
@@ -104,6 +114,8 @@ def gather_costs(
     costs = {}
     for part in dict.fromkeys(parts_of(records).values()):
         amounts, own, notes, error = {**given, **listed_costs[part]}, mode_costs | of_modes[part], [], None
+        if table is not None and not listed_costs[part] and not of_modes[part]:
+            notes.append(NOT_LISTED)
         for name, work in _WORK.items():
             used, total = (logged[part][f"{name} {count}"] if part in logged else 0 for count in ("used", "of"))
             if name not in amounts and used:
@@ -112,7 +124,7 @@ def gather_costs(
                 notes.append(f"The cost of {work} is the mean of {used:,} in the records{others}.")
                 notes += [LOST_PRODUCTION] if name == "failure_cost" else []
             elif name not in amounts and not (name == "failure_cost" and own):
-                error = f"The cost of {work} is not known. Give {option(name)}, or a row in {option('costs')}."
+                error = f"The cost of {work} is not known. {_how_to_give(name, logged)}"
         if not error and not min([*(amounts.get(name, 1) for name in _WORK), *own.values()]) > 0:
             error = "The costs of a planned change and of a failure must both be above zero."
         costs[part] = Costs(amounts, notes, error, own)

@@ -19,7 +19,7 @@ from ..report.findings import Cells, Reported
 from ..report.text import Text
 from . import documents, wording
 from .assets import FleetTotals, assets_of, due_of, totals_of
-from .costs import LOST_PRODUCTION
+from .costs import LOST_PRODUCTION, NOT_LISTED
 from .model import GroupPlan, PlanOptions
 from .schedule import Schedule, with_stops
 from .schedule import frame as schedule_frame
@@ -217,6 +217,10 @@ class Plan(Reported):
             text.say()
             text.say(" ".join(wording.schedule(self._schedule, planned, self._unit)))
             self._describe_schedule(text)
+        unlisted = dict.fromkeys(str(group.fit.part) for group in planned if NOT_LISTED in group.costs.notes)
+        if unlisted and len(self._groups) > 1:
+            text.say()
+            text.say(f"The table of costs has none for {listed(map(quoted, unlisted), 5)}.")
         self._describe_fleet(text)
         names = [group.fit.group if len(self._groups) > 1 else None for group in planned]
         text.warnings([group.warnings for group in planned], names)

@@ -15,6 +15,8 @@ _VALID = {
 TWO_READINGS = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 _SPACED = r"^[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?$"
 _WITH_UNIT = r"^(?<before>[^\d\s.,+-]*)\s*(?<number>[+-]?[\d.,](?:[\d.,'’ ]*\d)?)\s*(?<after>[^\d\s.,]*)\.?$"
+_PRICED_WITH_POINTS = ("£", "$", "gbp", "usd")
+"""Nobody writes three pounds as £3,000."""
 _SAMPLE = 2_000
 
 
@@ -34,6 +36,8 @@ def parse_numbers(text: pl.Series, decimal: str | None, settle: Callable[[pl.Ser
 
     text, unit = (text, "") if plain else _bare(text)
     mark = decimal or decimal_mark(text)
+    if mark is None and unit in _PRICED_WITH_POINTS and not text.str.contains(r"\.\d{3}|,\d\d?$").any():
+        mark = "point"
     if mark is None:
         mark = settle(text) if text.str.contains(TWO_READINGS).any() else "point"
     digits = text.str.replace_all("," if mark == "point" else ".", "", literal=True)
