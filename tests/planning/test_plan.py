@@ -261,3 +261,24 @@ def test_a_price_with_a_comma_is_in_thousands(tmp_path):
     path = tmp_path / "costs.csv"
     path.write_text('component,preventive_cost,failure_cost\nPhoto eye,£90,\nDrive belt,£180,"£3,000"\n', "utf-8")
     assert wo.plan(work_orders(), costs=path, resamples=0).to_frame().sort("group")["failure_cost"][0] == 3000
+
+
+def test_the_wrong_kind_of_argument_is_told_the_right_call(pumps):
+    for source in (LINERS, str(LINERS), wo.read_records(LINERS)):
+        with pytest.raises(wo.InputError, match="fit_records"):
+            wo.fit(source)
+    with pytest.raises(wo.InputError, match=r"\.assets"):
+        wo.forecast(pumps, period=90)
+    with pytest.raises(wo.InputError, match="give a table"):
+        wo.plan(work_orders(), preventive_cost={"Photo eye": 90})
+
+
+def test_a_forecast_names_the_first_row_that_has_no_plan():
+    parts = wo.plan(work_orders(), resamples=0).assets.sort("component")
+    with pytest.warns(wo.WearoutWarning, match="The first is row 2:"):
+        wo.forecast(parts, period=90)
+
+
+def test_the_page_counts_the_rows_behind_a_mean_cost():
+    page = wo.plan(work_orders(), resamples=0).report()
+    assert "the mean over 2 rows of the records (leaving out 1 with no cost above zero)" in page

@@ -177,3 +177,7 @@ def test_a_range_of_one_interval_is_given_as_that(run, tmp_path):
     page = (tmp_path / "plan.html").read_text("utf-8")
     assert "the best interval is 300 days and" in page
     assert not re.search(r"\b(\d+) to \1 days", page)
+
+
+def test_the_page_of_one_part_does_not_say_to_replace_all_of_the_machines_parts(records):
+    assert "Every 900 days, replace all parts of this kind." in planned(records, 600, step=30).report()

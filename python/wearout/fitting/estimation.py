@@ -1,5 +1,6 @@
 """`fit`: checks the request, chooses the law, and reports what has no estimate."""
 
+import os
 from dataclasses import dataclass
 from typing import Any, Literal, TypedDict, Unpack, overload
 
@@ -150,6 +151,8 @@ def fit(  # type: ignore[misc, unused-ignore]
     >>> wo.fit([410, 620, 750, 900, 900], [1, 1, 1, 0, 0]).law
     Weibull(shape=2.90966, scale=902.871)
     """
+    if isinstance(time, str | os.PathLike) or hasattr(type(time), "in_service"):
+        raise InputError("`fit` takes the ages as numbers. For a file or records, use `fit_records`.", argument="time")
     law, method = choice("law", law, LAWS), choice("method", method, METHODS)
     position = choice("plotting_position", plotting_position, ("benard", "hazen"))
     records = lives(time, failed, count, entry, last_ok, by)

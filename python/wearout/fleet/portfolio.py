@@ -84,7 +84,7 @@ class Portfolio:
             # The command lists them in a section of their own.
             if not is_command():
                 left_out = counted(bad.size, "invalid row")
-                warn(f"The totals leave out {left_out}. The first is asset {bad[0] + 1:,}: {reason}.")
+                warn(f"The totals leave out {left_out}. The first is row {bad[0] + 1:,}: {reason}.")
 
 
 class FleetResult(ABC):

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._numbers import NOT_NEGATIVE, POSITIVE, scalar
-from .._text import figure, listed, option, quoted
+from .._text import counted, figure, listed, option, quoted
 from ..fitting.group import GroupFit
 from ..fitting.groups import OTHER_MODES
 from ..fitting.samples import parts_and_modes, parts_of
@@ -38,6 +38,12 @@ class Costs:
 
 def checked_costs(**costs: float | None) -> dict[str, float]:
     """Those that were given."""
+    if by_group := [name for name, cost in costs.items() if isinstance(cost, Mapping)]:
+        raise InputError(
+            f"{by_group[0]} is one number for all groups. For each its own, give a table, as in "
+            f"costs={{'component': ['Seal', 'Bearing'], '{by_group[0]}': [400, 900]}}.",
+            argument=by_group[0],
+        )
     allowed = {name: NOT_NEGATIVE if name in _MAY_BE_FREE else POSITIVE for name in costs}
     return {name: scalar(name, cost, allowed[name]) for name, cost in costs.items() if cost is not None}
 
@@ -120,8 +126,8 @@ def gather_costs(
             used, total = (logged[part][f"{name} {count}"] if part in logged else 0 for count in ("used", "of"))
             if name not in amounts and used:
                 amounts[name] = logged[part][name] / used
-                others = f" (the other {total - used:,} have no cost above zero)" if used < total else ""
-                notes.append(f"The cost of {work} is the mean of {used:,} in the records{others}.")
+                others = f" (leaving out {total - used:,} with no cost above zero)" if used < total else ""
+                notes.append(f"The cost of {work} is the mean over {counted(used, 'row')} of the records{others}.")
                 notes += [LOST_PRODUCTION] if name == "failure_cost" else []
             elif name not in amounts and not (name == "failure_cost" and own):
                 error = f"The cost of {work} is not known. {_how_to_give(name, logged)}"

@@ -26,7 +26,7 @@ def action(best: Option, unit: str | None) -> str:
     if best.policy == MINIMAL_REPAIR:
         renewal = f"and replace it at an age of {every}" if math.isfinite(best.interval) else "and plan no replacement"
         return f"Repair a part when it fails, {renewal}."
-    which = f"each part older than {measure(best.min_age, unit)}" if best.min_age else "all parts"
+    which = f"each part older than {measure(best.min_age, unit)}" if best.min_age else "all parts of this kind"
     return f"Every {every}, replace {which}. In between, replace those that fail."
 
 

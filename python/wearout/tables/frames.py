@@ -31,7 +31,8 @@ def from_frame(source: Any) -> pl.DataFrame:
         return plainly_named(source.lazy().collect())
     source = source.compute() if is_dask(source) else source
     if not isinstance(source, Mapping) and not hasattr(source, "iloc"):
-        raise InputError(f"Expected a path, or a pandas or Polars frame, but got {type(source).__name__}.")
+        remedy = " Give its .assets, the table of the parts in service." if hasattr(type(source), "assets") else ""
+        raise InputError(f"Expected a path, or a pandas or Polars frame, but got {type(source).__name__}.{remedy}")
     if hasattr(source, "iloc"):
         source = source.to_frame() if source.ndim == 1 else source
         # An index with no name is kept if it holds names, and not the numbers of rows.
