@@ -251,10 +251,8 @@ def test_a_group_that_the_table_of_costs_misses_is_named():
         costs = {"component": names, "preventive_cost": [90] * len(names)}
         return wo.plan(work_orders(), costs=costs, resamples=0)
 
-    assert 'The table of costs has none for "Drive belt".' in str(planned("Photo eye", "Gearbox"))
+    assert 'The table of costs has none for "Drive belt".' in str(planned("Photo eye", "Drive Belts"))
     assert "table of costs" not in str(planned("Photo eye", "Drive belt", "Drive belts"))
-    with pytest.raises(wo.InputError, match=r'"drive belts".*"Drive belt" has no row'):
-        planned("Photo eye", "Drive Belts")
 
 
 def test_a_price_with_a_comma_is_in_thousands(tmp_path):

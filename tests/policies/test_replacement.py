@@ -98,6 +98,9 @@ def test_limits_set_the_status():
     assert_allclose(LIFE.sf(AGE.optimize(min_reliability=0.99).interval), 0.99)
     stepped = AGE.optimize(step=[100, 100, 800], max_interval=[500, 450, np.inf])
     assert_array_equal([stepped.interval, stepped.status], [[500, 400, 800], [0, wo.Status.AT_LIMIT, 0]])
+    # The optimum is at 493. A limit holds two steps back where one step is cheaper, and one step never.
+    stepped = AGE.optimize(step=[500, 250, 800], min_interval=[1000, 500, 800])
+    assert_array_equal([stepped.interval, stepped.status], [[1000, 500, 800], [wo.Status.AT_LIMIT, 0, 0]])
     forced = wo.AgeReplacement(wo.Exponential(1), preventive_cost=1, failure_cost=5).optimize(max_interval=2)
     assert (forced.interval, forced.status) == (2, wo.Status.AT_LIMIT)
     assert forced.saving < 0

@@ -1,8 +1,5 @@
 """Reads a table of costs with one row for each component or group."""
 
-import difflib
-import re
-
 import polars as pl
 
 from .._errors import InputError
@@ -26,24 +23,6 @@ _COSTS = (
     Role("repair_cost", "repaircost repair costoriparazione costereparacion coutreparation reparaturkosten"),
     Role("visit_cost", "visitcost visit"),
 )
-_ALIKE, _MOST_COMPARED = 0.85, 200
-
-
-def _refuse_misspelt(table: Table, groups: pl.DataFrame, keys: pl.Series) -> None:
-    """A row that nearly names a group without one was meant for it, and that group would get other costs unseen."""
-    unlisted = dict(
-        groups.filter(~pl.col("key").is_in(keys.implode())).select("key", "group").head(_MOST_COMPARED).rows()
-    )
-    spare = pl.DataFrame({"key": keys, "row": table.ledger.rows}).filter(~pl.col("key").is_in(groups["key"].implode()))
-    for key, row in spare.head(_MOST_COMPARED).rows():
-        # Names with other numbers, as P-101 and P-102, are other things.
-        rivals = [name for name in unlisted if re.findall(r"\d+", name) == re.findall(r"\d+", key)]
-        if near := difflib.get_close_matches(key, rivals, 1, _ALIKE):
-            group = quoted(unlisted[near[0]])
-            raise InputError(
-                f"In {table.name}, row {row} is for {quoted(key)}, which is no group of the records, and {group} has "
-                f"no row. Correct the name. If they are different things, add a row for {group}, even an empty one."
-            )
 
 
 def read_costs(table: Table, records: Records) -> dict[str, dict[str, float]]:
@@ -73,7 +52,6 @@ def read_costs(table: Table, records: Records) -> dict[str, dict[str, float]]:
 
     wanted = [label_key(pl.col(f"by {place}")) for place in keys]
     groups = records._groups.select("group", key=pl.concat_str(wanted, separator=GROUP_SEPARATOR))
-    _refuse_misspelt(table, groups, costs["key"])
     matched = groups.join(costs.filter(table.ledger.kept).unique("key"), on="key").drop("key")
     return {
         row.pop("group"): {name: cost for name, cost in row.items() if cost is not None}
