@@ -16,7 +16,7 @@ _DOUBTS = {
     "rival_disagrees": "another law disagrees",
     "trend": "trend in the log",
     "beyond_records": "beyond the records",
-    "at_limit": "at a limit",
+    "at_limit": "no true optimum",
     "not_converged": "not converged",
     "may_not_pay": "may not pay",
     "interval_unsure": "best plan unsure",
