@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 import wearout as wo
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import optimize, special, stats
+from scipy import integrate, optimize, special, stats
 
 from benches import baselines
 
@@ -86,6 +86,25 @@ def test_uniform_lives_have_closed_forms():
     )
 
 
+@pytest.mark.parametrize(("preventive_time", "failure_time"), [(150, 0), (150, 400), (0, 400)])
+def test_discounting_and_downtime_together_agree_with_integrals(preventive_time, failure_time):
+    rate, life = 2e-3, stats.weibull_min(2.5, scale=1000)
+
+    def cost(interval):
+        failed, uptime = (
+            integrate.quad(lambda t, f=f: np.exp(-rate * t) * f(t), 0, interval)[0] for f in (life.pdf, life.sf)
+        )
+        planned = np.exp(-rate * interval) * life.sf(interval)
+        down = -(planned * np.expm1(-rate * preventive_time) + failed * np.expm1(-rate * failure_time)) / rate
+        return (planned + 9 * failed) / (uptime + down)
+
+    expected = optimize.minimize_scalar(cost, bounds=(50, 2000), options={"xatol": 1e-4})
+    times = {"preventive_time": preventive_time, "failure_time": failure_time}
+    best = wo.AgeReplacement(LIFE, preventive_cost=1, failure_cost=9, discount_rate=rate, **times).optimize()
+    assert_allclose(best.interval, expected.x, rtol=1e-5)
+    assert_allclose(best.cost_rate, expected.fun, rtol=1e-10)
+
+
 def test_the_deeper_of_two_dips_wins():
     life = stats.rv_histogram(([0.15, 0, 0.85], [1, 1.1, 3, 3.1]), density=False)()
     best = wo.AgeReplacement(life, preventive_cost=1, failure_cost=[5, 30]).optimize()
@@ -153,6 +172,8 @@ def test_life_tables_take_whole_periods_and_no_minimal_repair():
     table = wo.Discrete([0.1, 0.2, 0.7], step=10)
     policy = wo.AgeReplacement(table, preventive_cost=1, failure_cost=9)
     assert policy.optimize(min_reliability=[0.9, 0.7], min_interval=[0, 15]).interval.tolist() == [10, 20]
+    # Left free this would run on, and only 70% reach the age of 20.
+    assert wo.AgeReplacement(table, preventive_cost=1, failure_cost=1.1).optimize(min_reliability=0.8).interval == 10
     with pytest.raises(wo.InputError, match="multiple of the life table's step"):
         policy.cost_rate(15)
     with pytest.raises(wo.InputError, match="needs the hazard within a period"):

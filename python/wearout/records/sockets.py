@@ -103,7 +103,8 @@ class _Weighing:
         rows = self.survey.sample
         failed, values = self.failed[rows], column.hashes[rows]
         rarer = min(failed.sum(), (~failed).sum())
-        return bool(rarer >= 4 and not np.isin(values[failed], values[~failed]).any() and column.repeats)
+        # NumPy 2.0 overflows on hashes if it is left to choose the method.
+        return bool(rarer >= 4 and not np.isin(values[failed], values[~failed], kind="sort").any() and column.repeats)
 
     def _is_described(self, column: Profile) -> bool:
         """Whether another column has one value for each of this one's, as a model or a site has for an asset."""
