@@ -191,9 +191,8 @@ impl<R: Real> Smooth<R> for Terms<R> {
         let Law::Weibull(life) = &self.life else { return [R::of(f64::NAN); 3] };
         let (a, extra) = (life.shape.recip(), self.failure_cost - self.preventive_cost);
         let target = self.preventive_cost / (extra * (life.shape - 1.0));
-        let target = (target.above(1e-280) & target.at_most(SERIES_REACH)).select(target, f64::NAN);
-        let (level, age) = weibull_optimum(life.shape, target);
-        let interval = life.scale * age;
+        let level = weibull_optimum(a, (target.above(1e-300) & target.at_most(SERIES_REACH)).select(target, f64::NAN));
+        let interval = life.scale * level.quick_powf(a);
         [interval, extra * life.shape * level / interval, self.failure_cost / (life.scale / inverse_factorial(a))]
     }
 }
@@ -201,7 +200,7 @@ impl<R: Real> Smooth<R> for Terms<R> {
 /// Up to this right side, the root below is good to 1e-11, as a test shows.
 const SERIES_REACH: f64 = 0.45;
 
-/// The cumulative hazard u at the optimum of a plain Weibull law of scale 1, and the age. With a = 1/shape,
+/// The cumulative hazard u at the optimum of a plain Weibull law, with no power or exponential. With a = 1/shape,
 ///
 /// ```text
 /// a·Σₙ (−1)ⁿ uⁿ⁺¹ / [(n + 1)!·(a + n)] = c_p / [(c_f − c_p)(shape − 1)]
@@ -209,39 +208,35 @@ const SERIES_REACH: f64 = 0.45;
 ///
 /// Reverting the series gives the root to third order, and one step of Halley's method the rest.
 #[inline(always)]
-fn weibull_optimum<R: Real>(shape: R, target: R) -> (R, R) {
-    // One division gives a/(a + n) = 1/(1 + n·shape) for n from 1 to 10.
-    let factor = |n: f64| shape.times_plus(R::of(n), 1.0);
-    let pair = |n: f64| factor(n) * factor(n + 1.0);
+fn weibull_optimum<R: Real>(a: R, target: R) -> R {
+    // One division gives 1/(a + n) for n from 1 to 10.
+    let pair = |n: f64| (a + n) * (a + (n + 1.0));
     let pairs = [pair(1.0), pair(3.0), pair(5.0), pair(7.0), pair(9.0)];
     let (early, late) = (pairs[0] * pairs[1], pairs[2] * pairs[3]);
     let all = (early * late * pairs[4]).recip();
     let (per_early, per_late) = (all * late * pairs[4], all * early * pairs[4]);
     let inverses =
         [per_early * pairs[1], per_early * pairs[0], per_late * pairs[3], per_late * pairs[2], all * early * late];
-    let (second, third) = (inverses[0] * (factor(2.0) * 0.5), inverses[0] * (factor(1.0) * (1.0 / 6.0)));
+    let (second, third) = (a * inverses[0] * (a + 2.0) * 0.5, a * inverses[0] * (a + 1.0) * (1.0 / 6.0));
     let u = target * target.times_plus(target.times_plus(second * second * 2.0 - third, second), 1.0);
-    // The left side is u + u²·P. Horner's rule gives P and its slope.
+    // The left side is u + a·u²·P. Horner's rule gives P and its slope.
     #[inline(always)]
     fn with_term<R: Real>([value, slope]: [R; 2], u: R, coefficient: R) -> [R; 2] {
         [value.times_plus(u, coefficient), slope.times_plus(u, value)]
     }
     #[inline(always)]
-    fn with_pair<const N: usize, R: Real>(sums: [R; 2], shape: R, u: R, inverses: &[R; 5]) -> [R; 2] {
+    fn with_pair<const N: usize, R: Real>(sums: [R; 2], a: R, u: R, inverses: &[R; 5]) -> [R; 2] {
         let (n, even) = (N as f64, 1.0 / (1..=N as u64 + 1).product::<u64>() as f64);
-        let sums = with_term(sums, u, inverses[N / 2 - 1] * shape.times_plus(R::of((n - 1.0) * even), even));
-        with_term(sums, u, inverses[N / 2 - 1] * shape.times_plus(R::of(-n * (n + 1.0) * even), -(n + 1.0) * even))
+        let sums = with_term(sums, u, inverses[N / 2 - 1] * a.times_plus(R::of(even), (n - 1.0) * even));
+        with_term(sums, u, inverses[N / 2 - 1] * a.times_plus(R::of(-(n + 1.0) * even), -n * (n + 1.0) * even))
     }
-    let sums = with_pair::<8, R>(with_pair::<10, R>([R::of(0.0); 2], shape, u, &inverses), shape, u, &inverses);
-    let sums = with_pair::<4, R>(with_pair::<6, R>(sums, shape, u, &inverses), shape, u, &inverses);
-    let ([value, rise], a) = (with_pair::<2, R>(sums, shape, u, &inverses), shape.recip());
-    let (gap, rise) = ((u * u).times_plus(value, u - target), u.times_plus(rise, value + value));
+    let sums = with_pair::<8, R>(with_pair::<10, R>([R::of(0.0); 2], a, u, &inverses), a, u, &inverses);
+    let sums = with_pair::<4, R>(with_pair::<6, R>(sums, a, u, &inverses), a, u, &inverses);
+    let ([value, rise], early) = (with_pair::<2, R>(sums, a, u, &inverses), a * u);
+    let (gap, rise) = ((early * u).times_plus(value, u - target), u.times_plus(rise, value + value));
     // The curvature follows from the equation that the incomplete gamma function obeys.
-    let (slope, curvature) = (u.times_plus(rise, 1.0), (u - a * u) * value - (u + a).times_plus(rise, a));
-    let change = gap * slope / ((gap * curvature * 0.5 - slope * slope) * u);
-    // The power of the rough root need not wait for the step. The binomial series corrects it.
-    let binomial = change.times_plus((a - 2.0) * (1.0 / 3.0), 1.0).times_plus(change * (a - 1.0) * 0.5, 1.0);
-    (change.times_plus(u, u), u.quick_powf(a) * binomial.times_plus(change * a, 1.0))
+    let (slope, curvature) = (early.times_plus(rise, 1.0), a * ((u - early) * value - (u + a).times_plus(rise, 1.0)));
+    u - gap * slope / (slope * slope - gap * curvature * 0.5)
 }
 
 #[cfg(test)]
@@ -255,9 +250,7 @@ mod tests {
             [1.001, 1.2, 2.0, 3.0, 7.0, 200.0].into_iter().flat_map(|shape| [(shape, 1e-3), (shape, SERIES_REACH)])
         {
             let life = Law::Weibull(Weibull { shape, scale: 1.0, location: 0.0 });
-            let (level, age) = weibull_optimum(shape, target);
-            assert!((age / life.inverse_cumulative_hazard(level) - 1.0).abs() < 1e-12, "{shape} {target}");
-            let at = life.point(life.inverse_cumulative_hazard(level));
+            let at = life.point(life.inverse_cumulative_hazard(weibull_optimum(1.0 / shape, target)));
             let error = (at.hazard * at.restricted_mean - at.cdf) / (target * (shape - 1.0)) - 1.0;
             assert!(error.abs() < 1e-11, "{shape} {target}: {error}");
         }
