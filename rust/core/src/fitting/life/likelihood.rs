@@ -161,13 +161,16 @@ impl Likelihood {
         let standard = self.model.kind.standard();
         let steepness = if standard.is_some() { a } else { a.min(a.sqrt()) * self.axis().unit };
         let starts = between.iter().map(|&([low, _], count)| (low, count));
-        let terms = exact.iter().chain(survived).copied().filter(|term| term.1 > 0.0).chain(starts);
+        // A gamma law that wears out is near a Weibull law, whose scale is known for late entries too.
+        let like_weibull = standard.is_none() && (1.0..100.0).contains(&a) && between.is_empty();
+        let terms = exact.iter().chain(survived).copied().filter(|term| term.1 > 0.0 || like_weibull).chain(starts);
         let last = terms.clone().fold(f64::MIN, |last, term| last.max(term.0));
         let cumulative_hazard: f64 = terms.map(|(x, count)| count * (steepness * (x - last)).exp()).sum();
-        let offset = steepness * last + (cumulative_hazard / failures).ln();
+        let offset = steepness * last + (cumulative_hazard.max(1e-12) / failures).ln();
         match standard {
             Some(Standard::Normal) if offset.abs() < 30.0 => -Standard::Normal.score((-offset.max(0.0)).exp()),
             Some(_) => offset,
+            None if like_weibull => offset / steepness + ln_gamma(1.0 + 1.0 / a.sqrt()) / self.axis().unit,
             None => offset / steepness,
         }
     }
