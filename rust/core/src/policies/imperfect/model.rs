@@ -90,8 +90,9 @@ impl Model {
         let caps: Vec<f64> = laws.iter().map(|law| if renewed { f64::INFINITY } else { trusted_age(&**law) }).collect();
         let repairs = profiles(given.repair_cost, given.repair_cost_ages);
         let (mut hazard_scale, mut time_scale) = (1.0, 1.0);
-        let stage = |index: usize| {
-            let stage = Stage {
+        let mut stages = Vec::with_capacity(given.max_stages as usize);
+        for index in 0..given.max_stages as usize {
+            stages.push(Stage {
                 law: at_stage(&laws, index).clone(),
                 hazard_scale,
                 time_scale,
@@ -103,12 +104,10 @@ impl Model {
                 maintenance_cost: *at_stage(&maintenance_cost, index),
                 cap: at_stage(&caps, index) / time_scale,
                 major_table: Default::default(),
-            };
+            });
             hazard_scale = (hazard_scale * at_stage(&hazard, index)).clamp(1e-100, 1e100);
             time_scale = (time_scale * at_stage(&time, index)).clamp(1e-100, 1e100);
-            stage
-        };
-        let stages: Vec<Stage> = (0..given.max_stages as usize).map(stage).collect();
+        }
         let unmaintainable = given
             .unmaintainable
             .map(|law| Unmaintainable::new(law, given.unmaintainable_repair_cost.unwrap_or(0.0), &laws))

@@ -101,7 +101,7 @@ fn while_promising<T: Copy>(
     margin: f64,
     stages: &RangeInclusive<usize>,
 ) -> Vec<T> {
-    let (mut kept, mut lowest) = (Vec::with_capacity(*stages.end().min(&32)), f64::INFINITY);
+    let (mut kept, mut lowest) = (Vec::with_capacity(*stages.end().min(&40)), f64::INFINITY);
     for (count, item) in (1..=*stages.end()).zip(items) {
         kept.push(item);
         // The margin keeps the neighbours of each row's best N in the rows beside it.
@@ -226,8 +226,9 @@ pub struct Best {
 }
 
 pub fn best_stages(policy: &impl Staged, limits: Limits, stages: RangeInclusive<usize>) -> Best {
-    let limits: &[Limits] =
-        &policy.longest().take(*stages.end()).map(|longest| limits.capped(longest)).collect::<Vec<_>>();
+    let mut each = vec![limits; *stages.end()];
+    each.iter_mut().zip(policy.longest()).for_each(|(limits, longest)| *limits = limits.capped(longest));
+    let limits = &each[..];
     let is_regular = policy.is_regular() && !limits[0].fixed && !reference::is_on();
     if let Some(best) = is_regular.then(|| regular::best_stages(policy, limits, &stages)).flatten() {
         return best;

@@ -26,9 +26,11 @@ struct Estimate {
 }
 
 /// From the cost and its derivatives at `x`. Each derivative is about `steepness` times the one before.
+#[inline(always)]
 fn estimate(x: f64, [at, slope, curvature]: [f64; 3], (low, high): (f64, f64), steepness: f64) -> Estimate {
     let wanted = if curvature > 0.0 { -slope / curvature } else { -slope * f64::INFINITY };
-    let distance = (x + wanted.clamp(-1.0 / steepness, 1.0 / steepness)).clamp(low, high) - x;
+    let reach = steepness.recip();
+    let distance = (x + wanted.clamp(-reach, reach)).clamp(low, high) - x;
     let error = 0.35 * steepness * (curvature.abs() + slope.abs()) * distance.abs().powi(3);
     let cost = at + distance * (slope + 0.5 * curvature * distance);
     match distance.abs() * steepness < 0.99 && (cost + error).is_finite() {
@@ -67,7 +69,7 @@ pub fn best_stages(policy: &impl Staged, limits: &[Limits], stages: &RangeInclus
     let (width, close, mut least) = (1.1 / steep, 0.5 * NEAR / steep, f64::INFINITY);
     let ln = |end: f64| if end.is_normal() { end.ln() } else { (end - 1.0) * f64::INFINITY };
     // For each N that some pass found promising: its limits, and the pass at which it was cheapest.
-    let (mut spans, mut cheapest) = (Vec::with_capacity(32), Vec::with_capacity(32));
+    let (mut spans, mut cheapest) = (Vec::with_capacity(40), Vec::with_capacity(40));
     for pass in 0.. {
         let (x, mut lowest) = (top.ln() - width * f64::from(pass), f64::INFINITY);
         let curves = while_promising(policy, policy.curves(x.exp(), close), |curve| curve[0], 1.15, stages);
