@@ -293,7 +293,7 @@ def _choose(problems: dict[str, FitProblem]) -> tuple[FitProblem, Estimates, dic
 
 
 def _report(problem: FitProblem, found: Estimates) -> None:
-    if not (lacking := np.flatnonzero(~np.isin(found.lacks, HAS_LAW))).size:
+    if not (lacking := np.flatnonzero(~np.isin(found.lacks, HAS_LAW, kind="sort"))).size:
         return
     why = reason(found.lacks[lacking[0]], problem.name, problem.method)
     if problem.lives.shape and FAULTS.get() is not None:

@@ -10,7 +10,7 @@ use super::records::Records;
 use super::{Estimate, Lack, Model, Outcome};
 use crate::fitting::sums::{CHUNK, add, reduce};
 use crate::numerics::lanes::{LANES, Mask, Real, Row};
-use crate::numerics::simd::{exp, ln};
+use crate::numerics::simd::{exp_and_exp_m1, ln};
 use crate::work::for_each;
 use crate::{in_lanes, vectorised};
 
@@ -96,7 +96,7 @@ vectorised! {
     fn moments(x: &[f64], counts: &[f64], a: &Row) -> [Row; 4] {
         let mut sums = [Row::default(); 4];
         for (x, count) in rows(x).zip(rows(counts)) {
-            let term = count * (*a * x).max(-600.0).map(exp);
+            let term = count * (*a * x).max(-600.0).map(|power| exp_and_exp_m1(power).0);
             let (first, square) = (term * x, x * x);
             sums = [sums[0] + term, sums[1] + first, term.times_plus(square, sums[2]), first.times_plus(square, sums[3])];
         }

@@ -144,7 +144,7 @@ pub fn number_labels<'a, T: Hash + Eq + Copy + Into<u32> + 'a>(
     codes: &mut [isize],
 ) -> Vec<usize> {
     // The tables keep copies, which lie together in the cache where the labels themselves do not.
-    let (mut short, mut long) = (FxHashMap::<[u64; 2], isize>::default(), FxHashMap::<Vec<T>, isize>::default());
+    let (mut short, mut long) = (FxHashMap::<(u64, u64), isize>::default(), FxHashMap::<Vec<T>, isize>::default());
     let mut firsts = Vec::new();
     for (row, (label, code)) in labels.zip(codes).enumerate() {
         let next = firsts.len() as isize;
@@ -162,12 +162,12 @@ pub fn number_labels<'a, T: Hash + Eq + Copy + Into<u32> + 'a>(
 /// A label of up to 15 bytes as a number, which is compared with no call and no second look into memory. The zeros
 /// that pad an array of text are left out, but not their count.
 #[inline(always)]
-fn packed<T: Copy + Into<u32>>(label: &[T]) -> Option<[u64; 2]> {
+fn packed<T: Copy + Into<u32>>(label: &[T]) -> Option<(u64, u64)> {
     let (head, tail) = label.split_at(label.len().min(15));
     let (key, bits) =
         head.iter().fold((0u128, 0), |(key, bits), &unit| (key << 8 | u128::from(unit.into()), bits | unit.into()));
     let fits = bits < 256 && label.len() < 256 && tail.iter().all(|&unit| unit.into() == 0);
-    fits.then_some([key as u64, (key >> 64) as u64 | (label.len() as u64) << 56])
+    fits.then_some((key as u64, (key >> 64) as u64 | (label.len() as u64) << 56))
 }
 
 /// A stable counting sort: fills `order` with the rows of group 0, then of group 1, and so on.
