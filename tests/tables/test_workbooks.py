@@ -2,6 +2,8 @@
 
 import datetime
 import io
+import struct
+import sys
 import zipfile
 from zoneinfo import ZoneInfo
 
@@ -124,6 +126,29 @@ def test_xls_opens_and_its_errors_are_named():
     with pytest.raises(wo.InputError, match=r'row 4 \("#REF!"\)'):
         wo.read_records(io.BytesIO(buffer.getvalue()))
     assert wo.read_records(io.BytesIO(buffer.getvalue()), skip_bad_rows=True).time.tolist() == [410.125, 950]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on memory")
+@pytest.mark.parametrize("damage", ["a loop of sectors", "lost bytes"])
+def test_a_damaged_xls_file_is_refused(damage, capfd):
+    old, buffer = xlwt.Workbook(), io.BytesIO()
+    old.add_sheet("Data").write(0, 0, "hours")
+    old.save(buffer)
+    data = bytearray(buffer.getvalue())
+    if damage == "lost bytes":
+        del data[4500:]
+    else:
+        (directory,), (table,) = struct.unpack_from("<I", data, 48), struct.unpack_from("<I", data, 76)
+        struct.pack_into("<I", data, 512 * (table + 1) + 4 * directory, directory)
+    with pytest.raises(wo.InputError, match="cannot be read as an xlsx, xls or ods workbook"):
+        wo.read_records(io.BytesIO(data))
+    assert not capfd.readouterr().err
+
+
+def test_an_xlsx_file_that_has_lost_bytes_is_refused():
+    data = book([["hours"], [410]]).getvalue()
+    with pytest.raises(wo.InputError, match="some of its bytes are missing"):
+        wo.read_records(io.BytesIO(data[:200] + data[210:]))
 
 
 def ods(rows):

@@ -3,6 +3,8 @@
 import datetime
 import io
 import logging
+import subprocess
+import sys
 import zipfile
 import zlib
 from typing import IO, Literal, NamedTuple
@@ -24,6 +26,17 @@ logging.getLogger("fastexcel").addHandler(logging.NullHandler())
 
 _REMEDY = "Save the table alone as CSV"
 _FILLED_CELL = r"""<(?:\w+:)?c\s[^>]*?\br\s*=\s*["'][A-Za-z]+\d+["'](?:[^>]*[^/>])?>"""
+_TRIAL = """
+import os, resource, sys, fastexcel
+resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+resource.setrlimit(resource.RLIMIT_DATA, (3 << 30, 3 << 30))
+try:
+    fastexcel.read_excel(sys.stdin.buffer.read())
+except Exception:
+    pass
+except BaseException:  # A panic.
+    os.abort()
+"""
 
 
 class Sheet(NamedTuple):
@@ -37,6 +50,8 @@ class Sheet(NamedTuple):
 def read_workbook(data: bytes, name: str, sheet: str | None, expected: Expected, notes: list[str]) -> Sheet:
     try:
         is_xlsx = data.startswith(b"PK") and _check_size(data, name)
+        if not data.startswith(b"PK"):
+            _try_in_a_child(data)
         book = fastexcel.read_excel(with_plain_errors(data) if is_xlsx else data)
         sheet, text = _choose_sheet(book, name, sheet, expected)
         if len(book.sheet_names) > 1:
@@ -134,6 +149,18 @@ def _choose_sheet(
     return best[1:]
 
 
+def _try_in_a_child(data: bytes) -> None:
+    """A damaged xls file can make the reader panic, or send it round a loop that takes all memory."""
+    if sys.platform != "linux" or not sys.executable:
+        return
+    try:
+        ended = subprocess.run([sys.executable, "-P", "-c", _TRIAL], input=data, capture_output=True, timeout=60)
+    except subprocess.TimeoutExpired:
+        raise RuntimeError("it takes over a minute") from None
+    if ended.returncode < 0:
+        raise RuntimeError("it is damaged")
+
+
 def _check_size(data: bytes, name: str) -> bool:
     """Refuse a zip bomb, and a sheet whose far corner would make the reader allocate every cell up to it.
 
@@ -141,6 +168,8 @@ def _check_size(data: bytes, name: str) -> bool:
     """
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
+        if any(member.header_offset < 0 for member in members):
+            raise zipfile.BadZipFile("some of its bytes are missing")
         parts = {member.filename.lower() for member in members}
         if not parts & {"xl/workbook.xml", "content.xml"}:
             raise InputError(f"{name} is an archive, but not a workbook. Unpack it, or save it as xlsx or CSV.")
