@@ -36,19 +36,21 @@ def test_age_baseline(race, note, million):
     note(AGE, f"largest relative difference in cost: {np.max(abs(age(*million).cost_rate / cost - 1)):.1e}")
 
 
+def in_a_new_process(assets, statements):
+    """The number that they print. They have `ours`, `baselines` and a `fleet`, and no memory has yet been freed."""
+    start = f"from benches import baselines, test_replacement as ours; fleet = baselines.fleet({assets}); "
+    return float(subprocess.check_output([sys.executable, "-c", start + statements], cwd=ROOT))
+
+
 def test_age_first_call(note, million):
     """Later calls reuse memory that the process has freed. A first one waits for the system to clear it.
 
     Neither side's imports are timed.
     """
-    script = (
-        "import time; from benches import baselines, test_replacement as ours; fleet = baselines.fleet({size}); "
-        "ours.wo.AgeReplacement; began = time.perf_counter(); {call}(*fleet); print(time.perf_counter() - began)"
-    )
+    script = "import time; ours.wo.AgeReplacement; t = time.perf_counter(); {}(*fleet); print(time.perf_counter() - t)"
 
     def seconds(call):
-        command = [sys.executable, "-c", script.format(size=len(million[0]), call=call)]
-        return min(float(subprocess.check_output(command, cwd=ROOT)) for _ in range(3))
+        return min(in_a_new_process(len(million[0]), script.format(call)) for _ in range(3))
 
     ours, theirs = seconds("ours.age"), seconds("baselines.age_replacement")
     note(AGE, f"first call of a new process: {ours * 1e3:.1f} ms, baseline {theirs * 1e3:.0f} ms, {theirs / ours:.1f}×")
@@ -112,11 +114,10 @@ def test_age_reliability(race, note, million):
 def test_age_memory(note, million):
     """In a new process, since memory that an earlier call has freed would be used again unseen."""
     script = (
-        "import tracemalloc; from benches import baselines, test_replacement as ours; "
-        f"fleet = baselines.fleet({len(million[0])}); ours.age(2, 1, 5); tracemalloc.start(); ours.age(*fleet); "
+        "import tracemalloc; ours.age(2, 1, 5); tracemalloc.start(); ours.age(*fleet); "
         "print(tracemalloc.get_traced_memory()[1])"
     )
-    added, best = int(subprocess.check_output([sys.executable, "-c", script], cwd=ROOT)), age(*million)
+    added, best = in_a_new_process(len(million[0]), script), age(*million)
     inputs = sum(column.nbytes for column in million)
     outputs = sum(column.nbytes for column in (best.interval, best.cost_rate, best.saving, best.status))
     note(

@@ -293,6 +293,7 @@ def _choose(problems: dict[str, FitProblem]) -> tuple[FitProblem, Estimates, dic
 
 
 def _report(problem: FitProblem, found: Estimates) -> None:
+    # For so few values, this kind compares directly, and is the quicker.
     if not (lacking := np.flatnonzero(~np.isin(found.lacks, HAS_LAW, kind="sort"))).size:
         return
     why = reason(found.lacks[lacking[0]], problem.name, problem.method)

@@ -48,9 +48,10 @@ class Sheet(NamedTuple):
 
 
 def read_workbook(data: bytes, name: str, sheet: str | None, expected: Expected, notes: list[str]) -> Sheet:
+    is_xls = not data.startswith(b"PK")
     try:
-        is_xlsx = data.startswith(b"PK") and _check_size(data, name)
-        if not data.startswith(b"PK"):
+        is_xlsx = not is_xls and _check_size(data, name)
+        if is_xls:
             _try_in_a_child(data)
         book = fastexcel.read_excel(with_plain_errors(data) if is_xlsx else data)
         sheet, text = _choose_sheet(book, name, sheet, expected)
@@ -66,11 +67,11 @@ def read_workbook(data: bytes, name: str, sheet: str | None, expected: Expected,
             top += 1
         if top >= text.height:
             return Sheet(text.clear().rename(dict(zip(text.columns, names, strict=True))), top, {})
-        marks = xlsx_marks(data, sheet) if is_xlsx else Marks([], []) if data.startswith(b"PK") else xls_marks(data)
+        marks = xlsx_marks(data, sheet) if is_xlsx else xls_marks(data) if is_xls else Marks([], [])
         return _typed(book, sheet, names, top, marks)
     except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ParseError) as error:
         cause = str(error).partition("\n")[0]
-        remedy = "Save it as xlsx or CSV, without a password" if not data.startswith(b"PK") else _REMEDY
+        remedy = "Save it as xlsx or CSV, without a password" if is_xls else _REMEDY
         raise InputError(f"{name} cannot be read as an xlsx, xls or ods workbook ({cause}). {remedy}.") from None
 
 

@@ -291,10 +291,9 @@ impl Policy for ExtendedBlockReplacement {
                 None => {
                     let mut grid: Vec<f64> = ladder(life, shortest, top).filter(is_open).collect();
                     // A minimum is found only between two points, and at a corner the floor may leave just one.
-                    let beside = [1.0 / stride(life), 1.0, stride(life)].map(|ratio| ratio * plain.interval);
-                    grid.extend(
-                        beside.into_iter().filter(|_| life.start() > 0.0 || grid.len() < 3).collect::<Vec<_>>(),
-                    );
+                    if life.start() > 0.0 || grid.len() < 3 {
+                        grid.extend([1.0 / stride(life), 1.0, stride(life)].map(|ratio| ratio * plain.interval));
+                    }
                     grid.sort_unstable_by(f64::total_cmp);
                     search.scan(grid);
                 }

@@ -56,8 +56,12 @@ pub trait IntervalPolicy: Sized {
     }
 
     fn best(&self, limits: Limits) -> Found {
-        let rate = |interval: f64| self.cycle(interval).map_or(f64::NAN, Cycle::rate);
-        Search::run(limits.capped(self.longest()), &rate, |search| match reference::is_on() {
+        self.best_at_rates(limits, &|interval| self.cycle(interval).map_or(f64::NAN, Cycle::rate))
+    }
+
+    /// The search itself, for a policy that has its own way with the intervals that it cannot price.
+    fn best_at_rates(&self, limits: Limits, rate: &dyn Fn(f64) -> f64) -> Found {
+        Search::run(limits.capped(self.longest()), rate, |search| match reference::is_on() {
             true => self.reference_scan(search),
             false => self.local_minima(search),
         })

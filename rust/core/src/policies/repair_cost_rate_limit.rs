@@ -15,7 +15,7 @@ use crate::laws::{Law, Random, Trend};
 use crate::numerics::lanes::{LANES, Real, Row};
 use crate::numerics::newton::{FOR_A_MINIMUM, Residual, newton};
 use crate::numerics::quadrature::integrate_rows;
-use crate::{Outcome, arguments, in_lanes, reference};
+use crate::{Outcome, arguments, in_lanes};
 
 const MOST_REPAIRS: u32 = 5000;
 
@@ -150,10 +150,7 @@ impl IntervalPolicy for RepairCostRateLimit {
             let cycle = self.cycle(limit).inspect_err(|_| unpriced.set(unpriced.get().min(self.floor(limit))));
             cycle.map_or(f64::INFINITY, Cycle::rate)
         };
-        let found = Search::run(limits, &rate, |search| match reference::is_on() {
-            true => self.reference_scan(search),
-            false => self.local_minima(search),
-        });
+        let found = self.best_at_rates(limits, &rate);
         let may_win = |floor: f64| floor < found.cost * (1.0 - LEAST_SAVING);
         if may_win(unpriced.get()) && may_win(self.least_rate()) {
             Found { status: Status::NotConverged, ..found }

@@ -16,6 +16,10 @@ use crate::{in_lanes, vectorised};
 
 /// Halley's method cubes the error, so a last step of this size leaves about 1e-13.
 const CONVERGED: f64 = 5e-5;
+/// Failures whose mean x is not below this are all at the oldest age.
+const NO_SPREAD: f64 = -1e-15;
+/// The first a, times the mean x of the failures.
+const FIRST_GUESS: f64 = -1.7;
 
 /// Memory that the fits of one thread share: the x and the signed count of each term.
 #[derive(Default)]
@@ -147,7 +151,7 @@ impl Totals {
     fn check(self, model: Model) -> Outcome<Self> {
         match () {
             _ if self.span <= 0.0 || self.failures == 0.0 => Err(Lack::NoFailure),
-            _ if model.known_shape.is_none() && self.failed_sum / self.failures >= -1e-15 => Err(Lack::NoSpread),
+            _ if model.known_shape.is_none() && self.failed_sum / self.failures >= NO_SPREAD => Err(Lack::NoSpread),
             _ => Ok(self),
         }
     }
@@ -262,7 +266,7 @@ pub fn most_likely(records: Records, model: Model, location: f64, scratch: &mut 
     let (totals, failed_mean) = (Totals { span, failures, failed_sum }.check(model)?, failed_sum / failures);
     let solved = match model.known_shape {
         Some(shape) => [shape, scratch.moments(shape)[0], 0.0],
-        None => solve(|a| scratch.moments(a), failed_mean, scratch.near.unwrap_or(-1.7 / failed_mean), true),
+        None => solve(|a| scratch.moments(a), failed_mean, scratch.near.unwrap_or(FIRST_GUESS / failed_mean), true),
     };
     totals.estimate(model.kind, location, solved)
 }
@@ -289,7 +293,7 @@ pub fn side_by_side(
             (failures, sum) = (failures + counts, counts.times_plus(Row(*x), sum));
         }
         let mean = sum / failures;
-        (failures, sum, solve(|a| moments(x, counts, &a), mean, Row::of(-1.7) / mean, mean.below(-1e-15)))
+        (failures, sum, solve(|a| moments(x, counts, &a), mean, Row::of(FIRST_GUESS) / mean, mean.below(NO_SPREAD)))
     });
     move |lane| {
         let totals = Totals { span: span.0[lane], failures: failures.0[lane], failed_sum: failed_sum.0[lane] };

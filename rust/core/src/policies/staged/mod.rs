@@ -17,6 +17,9 @@ use crate::numerics::solve::{Point, vertex};
 use crate::work::interrupted;
 use crate::{Outcome, arguments, reference};
 
+/// Lists by stage start with room for so many, which spares most of them growing.
+const USUAL_STAGES: usize = 40;
+
 pub trait Staged {
     /// The law that sets the scale of the interval.
     fn law(&self) -> &Law;
@@ -101,7 +104,7 @@ fn while_promising<T: Copy>(
     margin: f64,
     stages: &RangeInclusive<usize>,
 ) -> Vec<T> {
-    let (mut kept, mut lowest) = (Vec::with_capacity(*stages.end().min(&40)), f64::INFINITY);
+    let (mut kept, mut lowest) = (Vec::with_capacity(*stages.end().min(&USUAL_STAGES)), f64::INFINITY);
     for (count, item) in (1..=*stages.end()).zip(items) {
         kept.push(item);
         // The margin keeps the neighbours of each row's best N in the rows beside it.

@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Best, Staged, is_better, steepness, while_promising};
+use super::{Best, Staged, USUAL_STAGES, is_better, steepness, while_promising};
 use crate::numerics::solve::{NEAR, descend};
 use crate::policies::LEAST_SAVING;
 use crate::policies::constrain::Found;
@@ -69,7 +69,7 @@ pub fn best_stages(policy: &impl Staged, limits: &[Limits], stages: &RangeInclus
     let (width, close, mut least) = (1.1 / steep, 0.5 * NEAR / steep, f64::INFINITY);
     let ln = |end: f64| if end.is_normal() { end.ln() } else { (end - 1.0) * f64::INFINITY };
     // For each N that some pass found promising: its limits, and the pass at which it was cheapest.
-    let (mut spans, mut cheapest) = (Vec::with_capacity(40), Vec::with_capacity(40));
+    let (mut spans, mut cheapest) = (Vec::with_capacity(USUAL_STAGES), Vec::with_capacity(USUAL_STAGES));
     for pass in 0.. {
         let (x, mut lowest) = (top.ln() - width * f64::from(pass), f64::INFINITY);
         let curves = while_promising(policy, policy.curves(x.exp(), close), |curve| curve[0], 1.15, stages);
